@@ -1,0 +1,72 @@
+// What differs between receivers: the family, its sources, and the commands it has.
+
+import { Command } from "./frames.ts";
+
+export type Family = "hda" | "860" | "450";
+
+/** Each source's code in command 0x1D. VCR and UHD are one socket under two names. */
+export const SOURCE_CODES = {
+  FOLLOW: 0x00,
+  CD: 0x01,
+  BD: 0x02,
+  AV: 0x03,
+  SAT: 0x04,
+  PVR: 0x05,
+  VCR: 0x06,
+  UHD: 0x06,
+  AUX: 0x08,
+  DISPLAY: 0x09,
+  FM: 0x0b,
+  DAB: 0x0c,
+  NET: 0x0e,
+  USB: 0x0f,
+  STB: 0x10,
+  GAME: 0x11,
+  BT: 0x12,
+} as const;
+
+export type Source = keyof typeof SOURCE_CODES;
+
+export interface Model {
+  name: string;
+  make: string;
+  family: Family;
+  hasZone2: boolean;
+  hasAuro: boolean;
+  hasLogic16: boolean;
+  missingCommands: number[];
+}
+
+const FAMILY_860 = ["AV860", "AVR850", "AVR550", "AVR390", "SR250", "RV-6", "RV-9", "MC-10"];
+const FAMILY_450 = ["AVR380", "AVR450", "AVR750"];
+const JBL_SYNTHESIS = ["SDP-55", "SDP-58", "SDR-35", "SDR-38"];
+const SINGLE_ZONE = ["AVR5", "AVR10"];
+const HDA_ONLY_COMMANDS = [Command.zone2Block, Command.roomEqNames, Command.nowPlaying];
+
+/** A name that is not listed behaves as an HDA receiver with two zones. */
+export function describeModel(name: string): Model {
+  const family = familyOf(name);
+  const isJbl = JBL_SYNTHESIS.includes(name);
+  const hasZone2 = !SINGLE_ZONE.includes(name);
+  return {
+    name,
+    make: isJbl ? "JBL SYNTHESIS" : "ARCAM",
+    family,
+    hasZone2,
+    hasAuro: family === "hda" && name !== "AVR5",
+    hasLogic16: isJbl,
+    missingCommands: [...(family === "hda" ? [] : HDA_ONLY_COMMANDS), ...(hasZone2 ? [] : [Command.zone2Block])],
+  };
+}
+
+function familyOf(name: string): Family {
+  if (FAMILY_860.includes(name)) return "860";
+  if (FAMILY_450.includes(name)) return "450";
+  return "hda";
+}
+
+export function amxReply({ make, name }: Model): Buffer {
+  return Buffer.from(
+    `AMXB<Device-SDKClass=Receiver><Device-Make=${make}><Device-Model=${name}><Device-Revision=2.0.0>\r`,
+  );
+}

@@ -1,0 +1,217 @@
+// The simulator as its users see it: the ports, the log, and the life of each request.
+
+import { Client } from "./client.ts";
+import type { Faults } from "./faults.ts";
+import type { Request } from "./frames.ts";
+import { describeModel, type Model } from "./models.ts";
+import { type Connection, type ConnectionEvents, openPort, type Port, type Transport } from "./ports.ts";
+import { applyPatch, defaultState, type SimulatorState, type StatePatch } from "./state.ts";
+import { Switchboard } from "./switchboard.ts";
+import { Timers } from "./timers.ts";
+import { Unit } from "./unit.ts";
+
+const LOG_LIMIT = 10_000;
+
+export interface SimulatorOptions {
+  model?: string;
+  host?: string;
+  /** 0, the default, takes a free port. */
+  websocketPort?: number;
+  tcpPort?: number;
+  latencyMs?: number;
+  faults?: Faults;
+  state?: StatePatch;
+}
+
+export interface ReceivedRequest extends Request {
+  /** As `Date.now()`. */
+  at: number;
+  transport: Transport;
+  /** It arrived while an answer to the same client was still due, or shared a message with another request. */
+  overlapped: boolean;
+}
+
+export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  const simulator = new Simulator(options);
+  await simulator.start();
+  return simulator;
+}
+
+export class Simulator {
+  readonly model: Model;
+  readonly host: string;
+  /** Changing this directly tells nobody; `remote()` does. */
+  readonly state: SimulatorState = defaultState();
+  /** The latest requests, including those that were ignored. */
+  readonly received: ReceivedRequest[] = [];
+  /** A request takes effect, and is answered, this long after it arrives. */
+  latencyMs: number;
+  faults: Faults;
+
+  readonly #portNumbers: Record<Transport, number>;
+  readonly #openPorts: Port[] = [];
+  readonly #timers = new Timers();
+  readonly #changeListeners = new Set<() => void>();
+  readonly #requestListeners = new Set<(request: ReceivedRequest) => void>();
+  readonly #switchboard = new Switchboard(this);
+  readonly #unit = new Unit(this, this.#timers, () => {
+    for (const listener of this.#changeListeners) listener();
+  });
+  #lastTransition: Promise<void> = Promise.resolve();
+
+  constructor(options: SimulatorOptions = {}) {
+    this.model = describeModel(options.model ?? "AVR30");
+    this.host = options.host ?? "127.0.0.1";
+    this.latencyMs = options.latencyMs ?? 75;
+    this.faults = { ...options.faults };
+    this.#portNumbers = { websocket: options.websocketPort ?? 0, tcp: options.tcpPort ?? 0 };
+    applyPatch(this.state, options.state ?? {});
+  }
+
+  get websocketPort(): number {
+    return this.#portNumbers.websocket;
+  }
+
+  get tcpPort(): number {
+    return this.#portNumbers.tcp;
+  }
+
+  get connections(): number {
+    return this.#switchboard.clients.size;
+  }
+
+  /** Opens the ports, under the same numbers as last time. */
+  start(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.#openPorts.length > 0) return;
+      try {
+        await this.#listen("tcp");
+        await this.#listen("websocket");
+      } catch (error) {
+        await this.#shutDown();
+        throw error;
+      }
+      // An older model's port was opened only to learn a number on which nothing listens.
+      if (this.model.family !== "hda" && !this.faults.websocketOnOlderModels) await this.#openPorts.pop()?.close();
+    });
+  }
+
+  /** Pulls the plug: requests under way are lost, and the state is kept. */
+  stop(): Promise<void> {
+    return this.#inTurn(() => this.#shutDown());
+  }
+
+  /** A change made on the remote or by the source. A volume given with a power-on counts as set afterwards. */
+  remote(patch: StatePatch): void {
+    const changes = this.#unit.change(patch, { volumeAfterPowerOn: patch.zone2?.volume !== undefined });
+    this.#switchboard.deliver({ replies: [], changes });
+  }
+
+  /** Sends these bytes to every client, whatever the faults. */
+  sendRaw(bytes: Uint8Array | readonly number[]): void {
+    for (const client of this.#switchboard.clients) client.send(Buffer.from(bytes));
+  }
+
+  dropConnections(): void {
+    for (const client of this.#switchboard.clients) this.#switchboard.drop(client);
+  }
+
+  clearReceived(): void {
+    this.received.length = 0;
+  }
+
+  /** Called after every change of state. Returns a function that unsubscribes. */
+  onChange(listener: () => void): () => void {
+    this.#changeListeners.add(listener);
+    return () => void this.#changeListeners.delete(listener);
+  }
+
+  /** Called before a request is handled, so a fault set by the listener hits it. Returns a function that unsubscribes. */
+  onRequest(listener: (request: ReceivedRequest) => void): () => void {
+    this.#requestListeners.add(listener);
+    return () => void this.#requestListeners.delete(listener);
+  }
+
+  /** Keeps a start and a stop from running into each other. */
+  #inTurn(transition: () => Promise<void>): Promise<void> {
+    this.#lastTransition = this.#lastTransition.then(transition, transition);
+    return this.#lastTransition;
+  }
+
+  async #listen(transport: Transport): Promise<void> {
+    const port = await openPort(transport, this.host, this.#portNumbers[transport], {
+      refuses: () => Boolean(transport === "tcp" ? this.faults.refuseTcp : this.faults.refuseWebsocket),
+      accept: (connection) => this.#accept(connection),
+    });
+    this.#portNumbers[transport] = port.number;
+    this.#openPorts.push(port);
+  }
+
+  async #shutDown(): Promise<void> {
+    this.dropConnections();
+    this.#timers.cancelAll();
+    await Promise.all(this.#openPorts.splice(0).map((port) => port.close()));
+  }
+
+  #accept(connection: Connection): ConnectionEvents {
+    const client = new Client(connection);
+    const drop = () => this.#switchboard.drop(client);
+    this.#switchboard.add(client);
+    client.restartIdleTimer(this.faults.idleCloseMs, drop);
+    return {
+      onMessage: (bytes) => {
+        const requests = client.read(bytes);
+        for (const request of requests) this.#receive(client, request, requests.length > 1);
+        client.restartIdleTimer(this.faults.idleCloseMs, drop);
+      },
+      onPing: (pong) => {
+        if (this.#switchboard.serves(client) && !this.faults.noPong) pong();
+      },
+      onClose: drop,
+    };
+  }
+
+  #receive(client: Client, request: Request, sharedMessage: boolean): void {
+    const overlapped = sharedMessage || client.answersDue > 0;
+    const entry = { ...request, at: Date.now(), transport: client.transport, overlapped };
+    this.received.push(entry);
+    if (this.received.length > LOG_LIMIT) this.received.shift();
+    for (const listener of this.#requestListeners) listener(entry);
+    if (!this.#isLost(client, request)) this.#answer(client, request);
+  }
+
+  #isLost(client: Client, { command }: Request): boolean {
+    const { faults, state } = this;
+    if (!this.#switchboard.carries(client, command)) return true;
+    if (faults.deafInStandby && !state.main.power && !state.zone2.power) return true;
+    if (faults.loseOverlapping && client.answersDue > 0) return true;
+    return this.#countDown("ignoreNext");
+  }
+
+  #answer(client: Client, { zone, command, data }: Request): void {
+    const answerIsLost = this.#countDown("loseNextReplies");
+    const lateByMs = this.faults.lateNextReplyMs ?? 0;
+    delete this.faults.lateNextReplyMs;
+    const send = (deliver: () => void) => {
+      if (answerIsLost) return;
+      if (lateByMs > 0) this.#timers.after(lateByMs, deliver);
+      else deliver();
+    };
+
+    this.#switchboard.lastAsker = client;
+    client.answersDue++;
+    this.#timers.after(this.latencyMs, () => {
+      if (lateByMs > 0) this.#timers.after(lateByMs, () => client.answersDue--);
+      else client.answersDue--;
+      if (command === "AMX") send(() => this.#switchboard.identify(client));
+      else
+        this.#unit.handle({ zone, command, data }, (outcome) => send(() => this.#switchboard.deliver(outcome, client)));
+    });
+  }
+
+  #countDown(fault: "ignoreNext" | "loseNextReplies"): boolean {
+    const remaining = this.faults[fault] ?? 0;
+    if (remaining > 0) this.faults[fault] = remaining - 1;
+    return remaining > 0;
+  }
+}

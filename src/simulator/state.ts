@@ -1,0 +1,111 @@
+import { ZONE_2 } from "./frames.ts";
+import type { Source } from "./models.ts";
+
+export interface ZoneState {
+  power: boolean;
+  volume: number;
+  mute: boolean;
+  source: Source;
+}
+
+/** Levels are in dB and delays in ms. Modes, formats and other choices are the protocol's own codes. */
+export interface SimulatorState {
+  main: ZoneState;
+  zone2: ZoneState & { maxVolume: number; fixedVolume: boolean; maxOnVolume: number };
+  sound: {
+    twoChannelMode: number;
+    multichannelMode: number;
+    direct: boolean;
+    roomEq: number;
+    roomEqNames: string[];
+    bass: number;
+    treble: number;
+    balance: number;
+    subwooferTrim: number;
+    lipSync: number;
+    dolbyAudio: number;
+    compression: number;
+  };
+  signal: {
+    width: number;
+    height: number;
+    rate: number;
+    interlaced: boolean;
+    aspect: number;
+    hdr: number;
+    audioFormat: number;
+    channels: number;
+    sampleRate: number;
+  };
+  /** `playback` is the HDA family's code on every model: 0 stopped, 1 changing, 2 playing, 3 paused. */
+  network: { playback: number; title: string; artist: string; album: string };
+  /** `preset` is 0xFF when none is selected, `presets` lists the filled slots, and `frequency` is in MHz. */
+  tuner: { preset: number; presets: number[]; frequency: number; rdsText: string; dabStation: string; dabText: string };
+}
+
+export type StatePatch = { [Group in keyof SimulatorState]?: Partial<SimulatorState[Group]> };
+
+const TWO_CHANNEL_LAYOUTS = [0x00, 0x01, 0x02, 0x0e, 0x0f, 0x10, 0x11, 0x12, 0x1e, 0x1f];
+const UNKNOWN_LAYOUTS = [0x20, 0x21];
+
+/** A 4K HDR10 film in Dolby Atmos 7.1 at 48 kHz plays in the main zone, and Zone 2 is off. */
+export function defaultState(): SimulatorState {
+  return {
+    main: { power: true, volume: 40, mute: false, source: "BD" },
+    zone2: { power: false, volume: 30, mute: false, source: "NET", maxVolume: 83, fixedVolume: false, maxOnVolume: 50 },
+    sound: {
+      twoChannelMode: 0x01,
+      multichannelMode: 0x02,
+      direct: false,
+      roomEq: 1,
+      roomEqNames: ["Sofa", "Whole room"],
+      bass: 0,
+      treble: 0,
+      balance: 0,
+      subwooferTrim: 0,
+      lipSync: 0,
+      dolbyAudio: 0,
+      compression: 0,
+    },
+    signal: {
+      width: 3840,
+      height: 2160,
+      rate: 24,
+      interlaced: false,
+      aspect: 0x02,
+      hdr: 0x01,
+      audioFormat: 0x16,
+      channels: 0x1c,
+      sampleRate: 0x02,
+    },
+    network: { playback: 0x02, title: "Clair de lune", artist: "Claude Debussy", album: "Suite bergamasque" },
+    tuner: {
+      preset: 1,
+      presets: [1, 2, 3, 4, 5],
+      frequency: 98.5,
+      rdsText: "The evening concert",
+      dabStation: "Classical One",
+      dabText: "Live from the town hall",
+    },
+  };
+}
+
+/** Changes `state` in place, so that references to it and to its groups stay live. */
+export function applyPatch(state: SimulatorState, patch: StatePatch): void {
+  for (const group of Object.keys(patch) as (keyof SimulatorState)[]) {
+    Object.assign(state[group], structuredClone(patch[group]));
+  }
+}
+
+export function zoneState(state: SimulatorState, zone: number): ZoneState {
+  return zone === ZONE_2 ? state.zone2 : state.main;
+}
+
+export function sourcePlayingIn(state: SimulatorState, zone: number): Source {
+  const { source } = zoneState(state, zone);
+  return source === "FOLLOW" ? state.main.source : source;
+}
+
+export function playsMultichannel({ signal }: SimulatorState): boolean {
+  return !TWO_CHANNEL_LAYOUTS.includes(signal.channels) && !UNKNOWN_LAYOUTS.includes(signal.channels);
+}

@@ -1,0 +1,184 @@
+// The receiver itself, without its sockets: what it does and says for each frame.
+
+import { isDeepStrictEqual } from "node:util";
+import type { Device } from "./device.ts";
+import { Command, type Frame, MAIN_ZONE, READ, type Reply, replyTo, Status, ZONE_2 } from "./frames.ts";
+import { keyEffect } from "./keys.ts";
+import { pushableStatus, READINGS, type Reading, statusFrame } from "./readings.ts";
+import { applyPatch, type StatePatch, zoneState } from "./state.ts";
+import type { Timers } from "./timers.ts";
+import { WRITES } from "./writes.ts";
+import { BLOCK_LENGTH, decodeZone2Block } from "./zone2-block.ts";
+
+/** `replies` are for the client that asked; `changes` are status frames for whoever hears pushes. */
+export interface Outcome {
+  replies: Reply[];
+  changes: Reply[];
+}
+
+/** Takes an outcome: once at the time of the request, and again for each effect that comes later. */
+export type Respond = (outcome: Outcome) => void;
+
+/** An AV41 was measured to say nothing at all to this command, and 0x83 to its neighbours. */
+const UNANSWERED_COMMAND = 0xfe;
+
+const SILENCE: Outcome = { replies: [], changes: [] };
+
+function answer(frame: Frame, status: number, data?: number[]): Outcome {
+  return { replies: [replyTo(frame, status, data)], changes: [] };
+}
+
+/** A refused key comes back with its two bytes. */
+function refuse(frame: Frame): Outcome {
+  return answer(frame, Status.notNow, frame.command === Command.key ? frame.data : []);
+}
+
+export class Unit {
+  readonly #device: Device;
+  readonly #timers: Timers;
+  readonly #onChange: () => void;
+  #wakingUntil = 0;
+
+  constructor(device: Device, timers: Timers, onChange: () => void) {
+    this.#device = device;
+    this.#timers = timers;
+    this.#onChange = onChange;
+  }
+
+  handle(frame: Frame, respond: Respond): void {
+    respond(this.#turnAway(frame) ?? this.#execute(frame, respond));
+  }
+
+  /** Applies a change under the receiver's own rules, and returns a status frame for each value that it altered. */
+  change(patch: StatePatch, { volumeAfterPowerOn = false } = {}): Reply[] {
+    const { state, faults } = this.#device;
+    const { main, zone2 } = state;
+    const before = structuredClone(state);
+    const statusBefore = pushableStatus(this.#device);
+
+    applyPatch(state, patch);
+    if (zone2.power && !before.zone2.power) {
+      if (faults.zone2WakesMain) main.power = true;
+      if (faults.zone2NeedsMain && !main.power) zone2.power = false;
+      else if (!volumeAfterPowerOn) zone2.volume = Math.min(zone2.volume, zone2.maxOnVolume);
+    }
+    zone2.volume = Math.min(zone2.volume, zone2.maxVolume);
+    if ((main.power && !before.main.power) || (zone2.power && !before.zone2.power)) {
+      this.#wakingUntil = Date.now() + (faults.wakeMs ?? 0);
+    }
+
+    if (isDeepStrictEqual(before, state)) return [];
+    const changes = pushableStatus(this.#device).filter(
+      (status) => !statusBefore.some((old) => isDeepStrictEqual(old, status)),
+    );
+    this.#onChange();
+    return changes;
+  }
+
+  /** The reasons not to look at a frame's data at all. */
+  #turnAway(frame: Frame): Outcome | undefined {
+    const { model, faults } = this.#device;
+    const { zone, command } = frame;
+    if (command === UNANSWERED_COMMAND || (command === Command.power && frame.data.length === 0)) return SILENCE;
+    if (faults.busy) return refuse(frame);
+    if (faults.wakeMs && Date.now() < this.#wakingUntil && command !== Command.power) {
+      return faults.wakeSilent ? SILENCE : refuse(frame);
+    }
+    if (zone !== MAIN_ZONE && !(zone === ZONE_2 && model.hasZone2)) return answer(frame, Status.badZone);
+    if (model.missingCommands.includes(command) || faults.unknownCommands?.includes(command)) {
+      return answer(frame, Status.unknownCommand);
+    }
+    if (command === Command.zone2Block && zone !== MAIN_ZONE) return answer(frame, Status.badZone);
+    if (command === Command.zone2Block && faults.setupMenuOpen) return refuse(frame);
+    return undefined;
+  }
+
+  #execute(frame: Frame, later: Respond): Outcome {
+    const { command, data } = frame;
+    if (command === Command.key) return this.#pressKey(frame, later);
+    if (command === Command.zone2Block && data.length === BLOCK_LENGTH) return this.#writeBlock(frame, later);
+
+    const reading = READINGS[command];
+    const [byte] = data;
+    const isRead = data.length === 1 && (reading?.selectors ?? [READ]).some((selector) => selector === byte);
+    const rawReply = this.#device.faults.rawReplies?.[command];
+    if (isRead && rawReply) return answer(frame, Status.ok, rawReply);
+    if (!reading) return answer(frame, Status.unknownCommand);
+    if (byte === undefined || data.length > 1) return answer(frame, Status.wrongLength);
+    // An AV40 lets such a request time out.
+    if (frame.zone === ZONE_2 && !reading.perZone) return SILENCE;
+    return isRead ? this.#read(frame, reading, byte) : this.#write(frame, reading, byte);
+  }
+
+  #read(frame: Frame, reading: Reading, selector: number): Outcome {
+    const { state, faults } = this.#device;
+    if (!zoneState(state, frame.zone).power && !reading.inStandby && faults.standby !== "answers") {
+      return faults.standby === "silent" ? SILENCE : refuse(frame);
+    }
+    if (reading.available?.(state, frame.zone) === false) return refuse(frame);
+    return answer(frame, Status.ok, reading.encode(this.#device, frame.zone, selector));
+  }
+
+  #write(frame: Frame, reading: Reading, byte: number): Outcome {
+    const { state, faults } = this.#device;
+    const { zone, command } = frame;
+    // An XR-8S lets a direct power write time out.
+    if (command === Command.power) return SILENCE;
+    const patch = WRITES[command]?.(this.#device, byte, zone);
+    if (!patch) return answer(frame, Status.unknownParameter);
+    if (!zoneState(state, zone).power || reading.available?.(state, zone) === false) return refuse(frame);
+    const changes = faults.lyingAcks ? [] : this.change(patch);
+    return { replies: [statusFrame(this.#device, zone, command)], changes };
+  }
+
+  #writeBlock(frame: Frame, later: Respond): Outcome {
+    const { state, faults } = this.#device;
+    const block = decodeZone2Block(frame.data, state);
+    if (!block) return answer(frame, Status.unknownParameter);
+    if (faults.lyingAcks) return faults.no2FAck ? SILENCE : answer(frame, Status.ok, frame.data);
+
+    const zone2 = faults.blockWritesPowerOnly ? { power: block.power } : block;
+    const delayMs = this.#powerOnDelayMs({ zone2 });
+    if (delayMs > 0) {
+      this.#timers.after(delayMs, () => later({ replies: [], changes: this.change({ zone2: { power: true } }) }));
+    }
+    const changes = this.change({ zone2: { ...zone2, power: zone2.power && delayMs === 0 } });
+    return { replies: faults.no2FAck ? [] : [statusFrame(this.#device, frame.zone, frame.command)], changes };
+  }
+
+  #pressKey(frame: Frame, later: Respond): Outcome {
+    const { faults } = this.#device;
+    const { zone, data } = frame;
+    if (data.length !== 2) return answer(frame, Status.wrongLength);
+    const code = Buffer.from(data).readUInt16BE();
+    const effect = keyEffect(this.#device, zone, code);
+    if (!effect) return refuse(frame);
+
+    const echo = faults.noEcho ? [] : [replyTo(frame, Status.ok, data)];
+    if (faults.ignoreKeys) return { replies: echo, changes: [] };
+    const firstReplies = faults.staleStatusAfterKey ? [...echo, statusFrame(this.#device, zone, effect.reports)] : echo;
+
+    const delayMs = (faults.keyStatusDelayMs ?? 0) + this.#powerOnDelayMs(effect.patch);
+    if (delayMs > 0) {
+      this.#timers.after(delayMs, () => later(this.#applyKey(zone, code)));
+      return { replies: firstReplies, changes: [] };
+    }
+    const { replies, changes } = this.#applyKey(zone, code);
+    return { replies: [...firstReplies, ...replies], changes };
+  }
+
+  /** Works the effect out afresh, since a delayed volume step starts from the volume of that moment. */
+  #applyKey(zone: number, code: number): Outcome {
+    const { faults } = this.#device;
+    const effect = keyEffect(this.#device, zone, code);
+    if (!effect) return SILENCE;
+    const changes = faults.lyingAcks ? [] : this.change(effect.patch);
+    return faults.noStatusAfterKey ? SILENCE : { replies: [statusFrame(this.#device, zone, effect.reports)], changes };
+  }
+
+  #powerOnDelayMs({ main, zone2 }: StatePatch): number {
+    const { state, faults } = this.#device;
+    const switchesOn = (main?.power && !state.main.power) || (zone2?.power && !state.zone2.power);
+    return switchesOn ? (faults.powerOnDelayMs ?? 0) : 0;
+  }
+}

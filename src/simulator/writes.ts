@@ -1,0 +1,74 @@
+// The values that can be set directly, by one data byte. Power, mute and source are not among them: they take a key.
+
+import type { Device } from "./device.ts";
+import { Command, ZONE_2 } from "./frames.ts";
+import type { SimulatorState, StatePatch } from "./state.ts";
+
+/** The change that a data byte asks for, or undefined if the byte means nothing. */
+type Write = (device: Device, byte: number, zone: number) => StatePatch | undefined;
+
+type Level = "treble" | "bass" | "balance" | "subwooferTrim" | "lipSync";
+
+const MAX_VOLUME = 99;
+const STEP_UP = 0xf1;
+const STEP_DOWN = 0xf2;
+const NO_PRESET = 0xff;
+
+const clamp = (value: number, min: number, max: number) => Math.min(Math.max(value, min), max);
+
+export const WRITES: Record<number, Write> = {
+  [Command.volume]: ({ state }, byte, zone) => (byte <= MAX_VOLUME ? volumePatch(state, zone, byte) : undefined),
+  [Command.treble]: level("treble", { min: -12, max: 12, step: 1 }),
+  [Command.bass]: level("bass", { min: -12, max: 12, step: 1 }),
+  [Command.balance]: level("balance", { min: -6, max: 6, step: 1 }),
+  [Command.subwooferTrim]: level("subwooferTrim", { min: -10, max: 10, step: 0.5 }),
+  [Command.lipSync]: level("lipSync", { min: 0, max: 250, step: 5 }),
+  [Command.compression]: (_, byte) => (byte <= 2 ? { sound: { compression: byte } } : undefined),
+  [Command.dolbyAudio]: writeDolbyAudio,
+  [Command.roomEq]: writeRoomEq,
+  [Command.preset]: writePreset,
+  [Command.frequency]: writeFrequency,
+};
+
+export function volumePatch(state: SimulatorState, zone: number, wanted: number): StatePatch {
+  const volume = clamp(wanted, 0, MAX_VOLUME);
+  if (zone !== ZONE_2) return { main: { volume } };
+  return state.zone2.fixedVolume ? {} : { zone2: { volume } };
+}
+
+/** A number of steps with the sign in the top bit, or one step up or down. */
+function level(name: Level, { min, max, step }: { min: number; max: number; step: number }): Write {
+  return ({ state }, byte) => {
+    if (byte === STEP_UP || byte === STEP_DOWN) {
+      return { sound: { [name]: clamp(state.sound[name] + (byte === STEP_UP ? step : -step), min, max) } };
+    }
+    const value = (byte > 0x80 ? 0x80 - byte : byte) * step;
+    return value >= min && value <= max ? { sound: { [name]: value } } : undefined;
+  };
+}
+
+/** Before the HDA family this is Dolby Volume, which is only on or off. */
+function writeDolbyAudio({ model }: Device, byte: number): StatePatch | undefined {
+  return byte <= (model.family === "hda" ? 3 : 1) ? { sound: { dolbyAudio: byte } } : undefined;
+}
+
+/** Before the HDA family there are no slots: 0xF1 is on and 0xF2 is off. */
+function writeRoomEq({ model, state }: Device, byte: number): StatePatch | undefined {
+  if (model.family !== "hda") {
+    return byte === 0xf1 || byte === 0xf2 ? { sound: { roomEq: Number(byte === 0xf1) } } : undefined;
+  }
+  if (byte > 3) return undefined;
+  return byte <= state.sound.roomEqNames.length ? { sound: { roomEq: byte } } : {};
+}
+
+function writePreset({ state }: Device, byte: number): StatePatch | undefined {
+  if (byte < 1 || byte > 50) return undefined;
+  return state.tuner.presets.includes(byte) ? { tuner: { preset: byte } } : {};
+}
+
+/** 0 tunes down and 1 up, by 0.05 MHz. */
+function writeFrequency({ state }: Device, byte: number): StatePatch | undefined {
+  if (byte > 1) return undefined;
+  const steps = Math.round(state.tuner.frequency * 20) + (byte === 1 ? 1 : -1);
+  return { tuner: { frequency: clamp(steps / 20, 87.5, 108), preset: NO_PRESET } };
+}
