@@ -1,0 +1,48 @@
+configuration:
+  host:
+    name: Receiver address
+    description: >-
+      The receiver's name or IP address, such as 192.168.1.20, with a port only if it is not the usual one.
+      Give the receiver a fixed address in your router.
+  transport:
+    name: Connection type
+    description: >-
+      "auto" tries the WebSocket on port 50001, then TCP on port 50000, and keeps the one that answers more.
+      Choose "websocket" or "tcp" to use only that one.
+  family:
+    name: Receiver family
+    description: >-
+      Leave at "auto" unless the receiver does not say what it is. "hda" is the AVR10, AVR20, AVR30, AV40 and their
+      relatives; "860" is the AV860, AVR850, AVR550, AVR390 and SR250; "450" is the AVR380, AVR450 and AVR750.
+  entities:
+    name: Entities to create
+    description: >-
+      "zone2" creates the entities of Zone 2, "both_zones" adds those of the main zone, and "all" adds whatever else
+      the receiver offers. "none" removes everything that AVR Bridge has created: start it once that way before you
+      uninstall it.
+  sources:
+    name: Sources
+    description: The inputs to offer, under your own names. Leave the list empty to offer them all.
+    fields:
+      input:
+        name: Input
+        description: The input as the receiver calls it. FOLLOW makes Zone 2 play what the main zone plays.
+      name:
+        name: Name
+        description: >-
+          What to call it in Home Assistant, in up to 60 characters. Each source needs a name of its own, and it
+          cannot be "unknown" or "unavailable". Leave it empty to keep the receiver's name.
+  max_volume:
+    name: Maximum volume
+    description: >-
+      Nothing that goes through AVR Bridge sets a zone louder than this, on the receiver's own scale of 0 to 99.
+      The receiver's remote and knob are not limited.
+  poll_interval:
+    name: Poll interval
+    description: >-
+      Seconds between asking the receiver for its state. Any polling may keep a receiver from going into
+      auto-standby. 0 sends nothing while idle, but a change on the remote then shows only if the receiver reports
+      it by itself.
+  log_level:
+    name: Log level
+    description: How much the Log tab shows. "trace" shows every frame sent to and received from the receiver.
