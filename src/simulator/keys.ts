@@ -1,4 +1,4 @@
-// What each RC5 key does in each family. A code is its system and its key in one number: 0x107b is `10 7B`.
+// What each RC5 key does in each family. A code is two bytes in hex: the system, then the key.
 
 import type { Device } from "./device.ts";
 import { Command, MAIN_ZONE, ZONE_2 } from "./frames.ts";
@@ -14,7 +14,7 @@ export interface KeyEffect {
 
 /** Undefined if the receiver refuses the key as things stand. */
 type Key = (device: Device, zone: number) => KeyEffect | undefined;
-type Keypad = Record<number, Key>;
+type Keypad = Record<string, Key>;
 
 function zoneKey(reports: number, change: (current: ZoneState) => Partial<ZoneState>): Key {
   return ({ state }, zone) => ({
@@ -62,120 +62,120 @@ const virtualHeight: Key = (device, zone) => {
 };
 
 const MAIN_COMMON: Keypad = {
-  4219: powerOn,
-  4220: power(false),
-  4108: togglePower,
-  4112: volumeStep(+1),
-  4113: volumeStep(-1),
-  4216: mute(false),
-  4109: toggleMute,
-  4168: source("DAB"),
-  4174: direct(true),
-  4175: direct(false),
-  4203: mode({ two: 0x01, multi: 0x01 }),
-  4202: mode({ multi: 0x02 }),
-  4207: mode({ two: 0x07 }),
-  4208: mode({ two: 0x08 }),
-  4165: mode({ two: 0x09 }),
+  "10 7B": powerOn,
+  "10 7C": power(false),
+  "10 0C": togglePower,
+  "10 10": volumeStep(+1),
+  "10 11": volumeStep(-1),
+  "10 78": mute(false),
+  "10 0D": toggleMute,
+  "10 48": source("DAB"),
+  "10 4E": direct(true),
+  "10 4F": direct(false),
+  "10 6B": mode({ two: 0x01, multi: 0x01 }),
+  "10 6A": mode({ multi: 0x02 }),
+  "10 6F": mode({ two: 0x07 }),
+  "10 70": mode({ two: 0x08 }),
+  "10 45": mode({ two: 0x09 }),
 };
 
 const MAIN_450: Keypad = {
   ...MAIN_COMMON,
-  4215: mute(true),
-  4103: source("CD"),
-  4100: source("BD"),
-  4098: source("AV"),
-  4096: source("SAT"),
-  4130: source("PVR"),
-  4102: source("VCR"),
-  4097: source("STB"),
-  4101: source("GAME"),
-  4150: source("FM"),
-  4107: source("NET"),
-  4104: source("AUX"),
-  4105: source("DISPLAY"),
-  4114: source("USB"),
-  4199: mode({ two: 0x02, multi: 0x04 }),
-  4200: mode({ two: 0x03, multi: 0x05 }),
-  4198: mode({ two: 0x05 }),
-  4206: mode({ two: 0x06 }),
-  4214: mode({ multi: 0x03 }),
+  "10 77": mute(true),
+  "10 07": source("CD"),
+  "10 04": source("BD"),
+  "10 02": source("AV"),
+  "10 00": source("SAT"),
+  "10 22": source("PVR"),
+  "10 06": source("VCR"),
+  "10 01": source("STB"),
+  "10 05": source("GAME"),
+  "10 36": source("FM"),
+  "10 0B": source("NET"),
+  "10 08": source("AUX"),
+  "10 09": source("DISPLAY"),
+  "10 12": source("USB"),
+  "10 67": mode({ two: 0x02, multi: 0x04 }),
+  "10 68": mode({ two: 0x03, multi: 0x05 }),
+  "10 66": mode({ two: 0x05 }),
+  "10 6E": mode({ two: 0x06 }),
+  "10 76": mode({ multi: 0x03 }),
 };
 
 const MAIN_SINCE_860: Keypad = {
   ...MAIN_COMMON,
-  4122: mute(true),
-  4214: source("CD"),
-  4194: source("BD"),
-  4190: source("AV"),
-  4123: source("SAT"),
-  4192: source("PVR"),
-  4196: source("STB"),
-  4193: source("GAME"),
-  4124: source("FM"),
-  4188: source("NET"),
-  4195: source("AUX"),
-  4154: source("DISPLAY"),
-  4206: mode({ two: 0x04, multi: 0x06 }),
-  4209: mode({ two: 0x0a, multi: 0x03 }),
+  "10 1A": mute(true),
+  "10 76": source("CD"),
+  "10 62": source("BD"),
+  "10 5E": source("AV"),
+  "10 1B": source("SAT"),
+  "10 60": source("PVR"),
+  "10 64": source("STB"),
+  "10 61": source("GAME"),
+  "10 1C": source("FM"),
+  "10 5C": source("NET"),
+  "10 63": source("AUX"),
+  "10 3A": source("DISPLAY"),
+  "10 6E": mode({ two: 0x04, multi: 0x06 }),
+  "10 71": mode({ two: 0x0a, multi: 0x03 }),
 };
 
 const MAIN_860: Keypad = {
   ...MAIN_SINCE_860,
-  4215: source("VCR"),
-  4189: source("USB"),
-  4211: mode({ two: 0x0c, multi: 0x0c }),
+  "10 77": source("VCR"),
+  "10 5D": source("USB"),
+  "10 73": mode({ two: 0x0c, multi: 0x0c }),
 };
 
 const MAIN_HDA: Keypad = {
   ...MAIN_SINCE_860,
-  4221: source("UHD"),
-  4218: source("BT"),
-  4210: licensedMode("hasLogic16", 0x0b),
-  4211: virtualHeight,
-  4199: licensedMode("hasAuro", 0x0e),
-  4167: licensedMode("hasAuro", 0x0f),
-  4200: licensedMode("hasAuro", 0x10),
+  "10 7D": source("UHD"),
+  "10 7A": source("BT"),
+  "10 72": licensedMode("hasLogic16", 0x0b),
+  "10 73": virtualHeight,
+  "10 67": licensedMode("hasAuro", 0x0e),
+  "10 47": licensedMode("hasAuro", 0x0f),
+  "10 68": licensedMode("hasAuro", 0x10),
 };
 
 const ZONE_2_COMMON: Keypad = {
-  6011: powerOn,
-  6012: power(false),
-  5889: volumeStep(+1),
-  5890: volumeStep(-1),
-  5891: toggleMute,
-  5892: mute(true),
-  5893: mute(false),
-  4116: source("FOLLOW"),
-  5894: source("CD"),
-  5895: source("BD"),
-  5896: source("STB"),
-  5897: source("AV"),
-  5899: source("GAME"),
-  5901: source("AUX"),
-  5902: source("FM"),
-  5903: source("PVR"),
-  5904: source("DAB"),
-  5907: source("NET"),
+  "17 7B": powerOn,
+  "17 7C": power(false),
+  "17 01": volumeStep(+1),
+  "17 02": volumeStep(-1),
+  "17 03": toggleMute,
+  "17 04": mute(true),
+  "17 05": mute(false),
+  "10 14": source("FOLLOW"),
+  "17 06": source("CD"),
+  "17 07": source("BD"),
+  "17 08": source("STB"),
+  "17 09": source("AV"),
+  "17 0B": source("GAME"),
+  "17 0D": source("AUX"),
+  "17 0E": source("FM"),
+  "17 0F": source("PVR"),
+  "17 10": source("DAB"),
+  "17 13": source("NET"),
 };
 
 const KEYPADS: Record<Family, Record<number, Keypad>> = {
   "450": {
     [MAIN_ZONE]: MAIN_450,
-    [ZONE_2]: { ...ZONE_2_COMMON, 5906: source("USB") },
+    [ZONE_2]: { ...ZONE_2_COMMON, "17 12": source("USB") },
   },
   "860": {
     [MAIN_ZONE]: MAIN_860,
-    [ZONE_2]: { ...ZONE_2_COMMON, 5906: source("USB"), 5908: source("SAT"), 5909: source("VCR") },
+    [ZONE_2]: { ...ZONE_2_COMMON, "17 12": source("USB"), "17 14": source("SAT"), "17 15": source("VCR") },
   },
   hda: {
     [MAIN_ZONE]: MAIN_HDA,
-    [ZONE_2]: { ...ZONE_2_COMMON, 5908: source("SAT"), 5910: source("BT"), 5911: source("UHD") },
+    [ZONE_2]: { ...ZONE_2_COMMON, "17 14": source("SAT"), "17 16": source("BT"), "17 17": source("UHD") },
   },
 };
 
 /** What pressing the key now would do. Undefined if it is unknown or refused; a zone that is off takes only power keys. */
-export function keyEffect(device: Device, zone: number, code: number): KeyEffect | undefined {
+export function keyEffect(device: Device, zone: number, code: string): KeyEffect | undefined {
   const effect = KEYPADS[device.model.family][zone]?.[code]?.(device, zone);
   return zoneState(device.state, zone).power || effect?.reports === Command.power ? effect : undefined;
 }

@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { Device } from "./device.ts";
-import { Command, type Frame, MAIN_ZONE, READ, type Reply, replyTo, Status, ZONE_2 } from "./frames.ts";
+import { Command, type Frame, MAIN_ZONE, READ, type Reply, replyTo, Status, toHex, ZONE_2 } from "./frames.ts";
 import { keyEffect } from "./keys.ts";
 import { pushableStatus, READINGS, type Reading, statusFrame } from "./readings.ts";
 import { applyPatch, type StatePatch, zoneState } from "./state.ts";
@@ -150,7 +150,7 @@ export class Unit {
     const { faults } = this.#device;
     const { zone, data } = frame;
     if (data.length !== 2) return answer(frame, Status.wrongLength);
-    const code = Buffer.from(data).readUInt16BE();
+    const code = toHex(data);
     const effect = keyEffect(this.#device, zone, code);
     if (!effect) return refuse(frame);
 
@@ -168,7 +168,7 @@ export class Unit {
   }
 
   /** Works the effect out afresh, since a delayed volume step starts from the volume of that moment. */
-  #applyKey(zone: number, code: number): Outcome {
+  #applyKey(zone: number, code: string): Outcome {
     const { faults } = this.#device;
     const effect = keyEffect(this.#device, zone, code);
     if (!effect) return SILENCE;
