@@ -1,0 +1,91 @@
+export type Bytes = readonly number[];
+
+export interface Request {
+  readonly zone: number;
+  readonly command: number;
+  readonly data: Bytes;
+}
+
+/** An answer or a push: on the wire they look the same. */
+export interface Reply extends Request {
+  readonly status: number;
+}
+
+export type Zone = "main" | "zone2";
+
+export const ZONE_BYTE = { main: 0x01, zone2: 0x02 } as const satisfies Record<Zone, number>;
+
+export const Command = {
+  power: 0x00,
+  key: 0x08,
+  volume: 0x0d,
+  mute: 0x0e,
+  directMode: 0x0f,
+  twoChannelMode: 0x10,
+  multichannelMode: 0x11,
+  fmText: 0x12,
+  tunerPreset: 0x15,
+  fmFrequency: 0x16,
+  dabStation: 0x18,
+  dabText: 0x1a,
+  networkPlayback: 0x1c,
+  source: 0x1d,
+  zone2Settings: 0x2f,
+  roomEqNames: 0x34,
+  treble: 0x35,
+  bass: 0x36,
+  roomEq: 0x37,
+  dolbyAudio: 0x38,
+  balance: 0x3b,
+  subwooferTrim: 0x3f,
+  lipSync: 0x40,
+  compression: 0x41,
+  incomingVideo: 0x42,
+  incomingAudio: 0x43,
+  sampleRate: 0x44,
+  nowPlaying: 0x64,
+  /** The AMX exchange is text, not a frame. A number that no byte can have lets it travel like one. */
+  identity: 0x100,
+} as const;
+
+export const Status = {
+  ok: 0x00,
+  badZone: 0x82,
+  unknownCommand: 0x83,
+  unknownParameter: 0x84,
+  /** "Not now": waking, in standby or in a menu. It never means off or unsupported. */
+  busy: 0x85,
+  wrongLength: 0x86,
+} as const;
+
+export const READ = 0xf0;
+
+export const NowPlaying = { title: 0xf0, artist: 0xf1, album: 0xf2 } as const;
+
+export const IDENTIFY: Request = { zone: 0, command: Command.identity, data: [] };
+
+export function read(zone: Zone, command: number, what: number = READ): Request {
+  return { zone: ZONE_BYTE[zone], command, data: [what] };
+}
+
+export function write(zone: Zone, command: number, byte: number): Request {
+  return { zone: ZONE_BYTE[zone], command, data: [byte] };
+}
+
+export function isRead({ command, data }: Request): boolean {
+  return command === Command.identity || command === Command.nowPlaying || (data.length === 1 && data[0] === READ);
+}
+
+/** There is no request id: zone and command are all that ties a reply to its request. */
+export function topicOf({ zone, command }: Request): number {
+  return (zone << 16) | command;
+}
+
+export function hex(bytes: Iterable<number>): string {
+  return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
+}
+
+/** Names a request, such as "01 2F F0". The state file stores these. */
+export function idOf({ zone, command, data }: Request): string {
+  return hex([zone, command, ...data]);
+}

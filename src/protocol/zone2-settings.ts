@@ -1,0 +1,40 @@
+import { type Bytes, Command, type Request, read } from "./commands.ts";
+import { SOURCES } from "./sources.ts";
+import { type Codec, listed, ON_OFF, type Range, stepped, type Value, VOLUME } from "./values.ts";
+
+/** Command 0x2F: six bytes that are read and written as one block, and addressed to the main zone. */
+export const READ_BLOCK = read("main", Command.zone2Settings);
+export const BLOCK_LENGTH = 6;
+export const BLOCK_VOLUME_RANGE: Range = { min: 20, max: 83, step: 1 };
+
+export interface BlockField {
+  readonly index: number;
+  readonly codec: Codec;
+}
+
+// Any volume is believed when it is read, but only the documented range is written.
+const volume: Codec = { decode: VOLUME.decode, encode: stepped(BLOCK_VOLUME_RANGE).encode };
+
+const source = listed(
+  SOURCES.flatMap(({ name, inZone2Settings }) => (inZone2Settings === undefined ? [] : [[name, inZone2Settings]])),
+);
+
+export const BLOCK = {
+  source: { index: 0, codec: source },
+  power: { index: 1, codec: ON_OFF },
+  volume: { index: 2, codec: volume },
+  maxVolume: { index: 3, codec: volume },
+  fixedVolume: { index: 4, codec: ON_OFF },
+  maxOnVolume: { index: 5, codec: volume },
+} as const satisfies Record<string, BlockField>;
+
+export function decodeField(block: Bytes, field: BlockField): Value | undefined {
+  return block.length < BLOCK_LENGTH ? undefined : field.codec.decode(block[field.index]);
+}
+
+/** There is no partial write, so `block` must have just been read: a stale one would undo a change on the remote. */
+export function writeField(block: Bytes, field: BlockField, value: Value): Request {
+  const byte = field.codec.encode(value);
+  if (byte === undefined) throw new RangeError(`The Zone 2 settings cannot hold ${value}.`);
+  return { ...READ_BLOCK, data: block.slice(0, BLOCK_LENGTH).with(field.index, byte) };
+}
