@@ -1,0 +1,46 @@
+import { cp, mkdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { projectPath } from "./paths.ts";
+
+export interface CoreConfiguration {
+  /** YAML added to configuration.yaml. */
+  configuration?: string;
+  /** More files for the configuration folder, by relative path. */
+  files?: Record<string, string>;
+  timeZone?: string;
+}
+
+/** Finishing these steps through the API would set up integrations that call the internet. */
+const SKIPPED_ONBOARDING = {
+  version: 4,
+  key: "onboarding",
+  data: { done: ["core_config", "analytics", "integration"] },
+};
+
+export async function writeConfiguration(
+  configDir: string,
+  port: number,
+  { configuration = "", files = {}, timeZone = "Europe/Amsterdam" }: CoreConfiguration,
+): Promise<void> {
+  // No default_config: it searches the network.
+  const yaml = `homeassistant: {name: Home, time_zone: ${timeZone}, country: NL}
+http: {server_host: 127.0.0.1, server_port: ${port}}
+recorder:
+history:
+logbook:
+config:
+webhook:
+demo:
+supervisor_user:
+${configuration}
+`;
+  const contents = { "configuration.yaml": yaml, ".storage/onboarding": JSON.stringify(SKIPPED_ONBOARDING), ...files };
+  for (const [name, text] of Object.entries(contents)) {
+    const path = join(configDir, name);
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, text);
+  }
+  await cp(projectPath("test/rig/python/supervisor_user"), join(configDir, "custom_components/supervisor_user"), {
+    recursive: true,
+  });
+}

@@ -1,0 +1,46 @@
+import { defineConfig } from "vitest/config";
+
+const MINUTE = 60_000;
+
+// The projects run one after the other, so that Core and image builds do not starve the tests that measure time.
+export default defineConfig({
+  test: {
+    globalSetup: "test/rig/setup-build.ts",
+    projects: [
+      {
+        extends: false,
+        test: {
+          name: "fast",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/core/**", "test/slow/**"],
+          testTimeout: MINUTE / 2,
+          hookTimeout: MINUTE / 2,
+          sequence: { groupOrder: 1 },
+        },
+      },
+      {
+        extends: false,
+        test: {
+          name: "core",
+          include: ["test/core/**/*.test.ts"],
+          globalSetup: "test/rig/setup-core.ts",
+          fileParallelism: false,
+          testTimeout: 4 * MINUTE,
+          hookTimeout: 4 * MINUTE,
+          sequence: { groupOrder: 2 },
+        },
+      },
+      {
+        extends: false,
+        test: {
+          name: "slow",
+          include: ["test/slow/**/*.test.ts"],
+          fileParallelism: false,
+          testTimeout: 15 * MINUTE,
+          hookTimeout: 15 * MINUTE,
+          sequence: { groupOrder: 3 },
+        },
+      },
+    ],
+  },
+});
