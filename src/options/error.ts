@@ -5,7 +5,7 @@ export class OptionsError extends Error {
 
 /** A value as the user typed it, cut short enough for one line. */
 export function quote(value: unknown): string {
-  const text = JSON.stringify(value) ?? "nothing";
+  const text = JSON.stringify(value);
   return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }
 

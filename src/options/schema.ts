@@ -8,7 +8,7 @@ const address = z.string(mustBe("a name or an address such as 192.168.1.20")).tr
   try {
     return parseAddress(text);
   } catch (error) {
-    context.addIssue(`cannot be used: ${error instanceof Error ? error.message : error}`);
+    context.addIssue(error instanceof Error ? error.message : String(error));
     return z.NEVER;
   }
 });

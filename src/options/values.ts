@@ -4,7 +4,10 @@ import * as z from "zod";
 import { listOf, quote, suggest } from "./error.ts";
 
 export function mustBe(allowed: string) {
-  return { error: ({ input }: { input?: unknown }) => `must be ${allowed}, not ${quote(input)}` };
+  return {
+    error: ({ input }: { input?: unknown }) =>
+      input === undefined ? `is missing. It must be ${allowed}` : `must be ${allowed}, not ${quote(input)}`,
+  };
 }
 
 /** JSON and YAML make a number of text that has only digits. */
