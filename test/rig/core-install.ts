@@ -15,6 +15,10 @@ export async function installCore(version: string, onProgress: (line: string) =>
     stdio: ["ignore", "pipe", "pipe"],
     timeout: INSTALL_TIMEOUT_MS,
   });
+  const abandon = () => installer.kill();
+  process.once("exit", abandon);
+  installer.once("close", () => process.off("exit", abandon));
+
   let lastLine = "the installer was stopped";
   createInterface({ input: installer.stderr }).on("line", (line) => {
     lastLine = line;

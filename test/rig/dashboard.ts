@@ -1,3 +1,4 @@
+import type { Locator, Page } from "playwright-core";
 import type { Client } from "./client.ts";
 
 const URL_PATH = "avr-bridge";
@@ -20,4 +21,9 @@ export async function createDashboard(client: Client, entities = ["switch.avr_zo
     config: { views: [{ title: "AVR Bridge", path: "receiver", cards: [card] }] },
   });
   return `/${URL_PATH}/receiver`;
+}
+
+/** The toggle of the dashboard's first row. */
+export function dashboardToggle(page: Page): Locator {
+  return page.locator("ha-entity-toggle ha-switch").first();
 }

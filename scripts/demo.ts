@@ -1,0 +1,117 @@
+// `npm run demo`: a simulated receiver, a real Home Assistant, and AVR Bridge between them, all on this machine.
+import { type Simulator, startSimulator } from "../src/simulator/index.ts";
+import { build } from "../test/rig/build.ts";
+import { connectClient } from "../test/rig/client.ts";
+import { type Core, LATEST_CORE, LOGIN, startCore } from "../test/rig/core.ts";
+import { installCore } from "../test/rig/core-install.ts";
+import { type Daemon, spawnDaemon } from "../test/rig/daemon.ts";
+import { createDashboard } from "../test/rig/dashboard.ts";
+import { type Supervisor, startSupervisor } from "../test/rig/supervisor.ts";
+import { waitFor } from "../test/rig/wait.ts";
+
+const START_TIMEOUT_MS = 60_000;
+
+/** How to stop each part, the latest first. */
+const stops: (() => Promise<unknown>)[] = [];
+let stopping = false;
+
+function say(text: string): void {
+  if (!stopping) console.log(text);
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A part that is still starting is not in `stops` yet; the rig ends it when this process ends. */
+async function stopEverything(farewell: string, exitCode: number): Promise<void> {
+  if (stopping) return;
+  stopping = true;
+  (exitCode === 0 ? console.log : console.error)(farewell);
+  for (const stop of stops) await stop().catch(console.error);
+  process.exit(exitCode);
+}
+
+async function startReceiver(): Promise<Simulator> {
+  const simulator = await startSimulator();
+  stops.unshift(() => simulator.stop());
+
+  const shown = new Map(describeZones(simulator));
+  simulator.onChange(() => {
+    for (const [zone, description] of describeZones(simulator)) {
+      if (shown.get(zone) !== description) say(`[receiver] ${zone} is ${description}`);
+      shown.set(zone, description);
+    }
+  });
+  return simulator;
+}
+
+function describeZones({ state }: Simulator): [zone: string, description: string][] {
+  return Object.entries({ "The main zone": state.main, "Zone 2": state.zone2 }).map(([name, zone]) => [
+    name,
+    zone.power ? `on: ${zone.source}, volume ${zone.volume}${zone.mute ? ", muted" : ""}` : "off",
+  ]);
+}
+
+async function startHomeAssistant(): Promise<{ core: Core; supervisor: Supervisor } | undefined> {
+  say(`Getting Home Assistant ${LATEST_CORE}. The first time, this takes a few minutes…`);
+  try {
+    await installCore(LATEST_CORE, (line) => say(`  ${line}`));
+  } catch (error) {
+    say(`Carrying on without Home Assistant. ${messageOf(error)}`);
+    return undefined;
+  }
+  say("Starting Home Assistant…");
+  const core = await startCore();
+  stops.unshift(core.dispose);
+  const supervisor = await startSupervisor(core);
+  stops.unshift(supervisor.stop);
+  return { core, supervisor };
+}
+
+async function startBridge(host: string, supervisor: Supervisor | undefined): Promise<Daemon> {
+  say("Starting AVR Bridge…");
+  const daemon = await spawnDaemon({ options: { host }, supervisor, log: (line) => say(`[bridge] ${line}`) });
+  stops.unshift(daemon.stop);
+  void daemon.exited.then(({ code, signal }) => stopEverything(`AVR Bridge ended with ${signal ?? code}.`, 1));
+
+  const isHealthy = async () => (await fetch(`${daemon.url}/health`).catch(() => undefined))?.ok;
+  await waitFor(isHealthy, { timeoutMs: START_TIMEOUT_MS, what: "AVR Bridge to listen" });
+  return daemon;
+}
+
+/** Returns the dashboard's address once the switch on it works. */
+async function prepareDashboard(core: Core): Promise<string> {
+  const client = await connectClient(core);
+  try {
+    await client.waitForState("switch.avr_zone_2", "off", START_TIMEOUT_MS);
+    return core.url + (await createDashboard(client));
+  } finally {
+    client.close();
+  }
+}
+
+async function runDemo(): Promise<void> {
+  say("Building AVR Bridge…");
+  build();
+  const simulator = await startReceiver();
+  const receiver = `${simulator.host}:${simulator.websocketPort}`;
+  const homeAssistant = await startHomeAssistant();
+  const daemon = await startBridge(receiver, homeAssistant?.supervisor);
+  const dashboard = homeAssistant && (await prepareDashboard(homeAssistant.core));
+
+  say("\nThe demo is ready.\n");
+  if (dashboard) {
+    say(`  Dashboard    ${dashboard}`);
+    say(`  Login        username ${LOGIN.username}, password ${LOGIN.password}`);
+  }
+  say(`  AVR Bridge   ${daemon.url}/health`);
+  say(`  Receiver     ${receiver} (simulated)`);
+  say(`\nTo switch Zone 2 from another terminal: node dist/zone2.cjs -host ${receiver}`);
+  say("Ctrl-C stops everything.\n");
+}
+
+// Not `once`: under npm, one Ctrl-C arrives twice.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void stopEverything("\nStopping…", 0));
+
+await runDemo().catch((error: unknown) => stopEverything(`The demo could not start. ${messageOf(error)}`, 1));

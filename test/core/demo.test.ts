@@ -1,0 +1,97 @@
+import { execFile, execFileSync } from "node:child_process";
+import { promisify } from "node:util";
+import { expect, onTestFinished, test } from "vitest";
+import { launchBrowser } from "../rig/browser.ts";
+import { dashboardToggle } from "../rig/dashboard.ts";
+import { projectPath } from "../rig/paths.ts";
+import { type OwnedProcess, spawnOwned } from "../rig/process.ts";
+import { waitFor } from "../rig/wait.ts";
+
+const READY_TIMEOUT_MS = 180_000;
+
+function startDemo(env: NodeJS.ProcessEnv = {}): OwnedProcess {
+  const demo = spawnOwned("npm", ["--prefix", projectPath(), "run", "demo"], {
+    name: "the demo",
+    env: { ...process.env, npm_config_update_notifier: "false", ...env },
+  });
+  onTestFinished(async () => {
+    if (demo.isRunning()) await pressCtrlC(demo);
+  });
+  return demo;
+}
+
+/** A terminal sends it to the whole process group. */
+async function pressCtrlC(demo: OwnedProcess): Promise<void> {
+  process.kill(-demo.pid, "SIGINT");
+  await waitFor(() => !demo.isRunning(), { timeoutMs: 20_000, what: "the demo to end" });
+}
+
+/** Zombies are left out: they have ended, and in a container nothing may ever collect them. */
+function runningProcesses() {
+  return execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,stat=,args="], { encoding: "utf8" })
+    .split("\n")
+    .map((line) => line.trim().split(/\s+/))
+    .filter(([pid, , status]) => pid && !status?.startsWith("Z"))
+    .map(([pid, parent, , ...args]) => ({ pid: Number(pid), parent: Number(parent), command: args.join(" ") }));
+}
+
+function descendantsOf(pid: number, processes = runningProcesses()): typeof processes {
+  return processes
+    .filter(({ parent }) => parent === pid)
+    .flatMap((child) => [child, ...descendantsOf(child.pid, processes)]);
+}
+
+async function expectCtrlCToEnd(demo: OwnedProcess, programs: string[]): Promise<void> {
+  const started = descendantsOf(demo.pid);
+  for (const program of programs) expect(started.map(({ command }) => command).join("\n")).toContain(program);
+
+  await pressCtrlC(demo);
+  expect(demo.output()).toMatch(/Stopping…\n$/);
+  const survivors = () => runningProcesses().filter(({ pid }) => started.some((child) => child.pid === pid));
+  await expect.poll(survivors, { timeout: 5000 }).toEqual([]);
+}
+
+test("the printed address and login lead to a toggle that switches Zone 2, and Ctrl-C ends it all", async () => {
+  const demo = startDemo();
+  const [, address = "", username = "", password = ""] = await demo.waitForLog(
+    /Dashboard +(\S+)\n +Login +username (\w+), password (\w+)/,
+    READY_TIMEOUT_MS,
+  );
+
+  const browser = await launchBrowser();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage({ serviceWorkers: "block" });
+  page.setDefaultTimeout(60_000);
+  await page.goto(address);
+  await page.locator("input[name=username]").fill(username);
+  await page.locator("input[name=password]").fill(password);
+  await page.keyboard.press("Enter");
+  await dashboardToggle(page).click();
+  await demo.waitForLog(/\[receiver] Zone 2 is on/);
+
+  await expectCtrlCToEnd(demo, ["run_core.py", "avr-bridge.js"]);
+});
+
+test("Ctrl-C while Home Assistant is starting leaves no process", async () => {
+  const demo = startDemo();
+  await waitFor(() => descendantsOf(demo.pid).some(({ command }) => command.includes("run_core.py")), {
+    timeoutMs: READY_TIMEOUT_MS,
+    intervalMs: 250,
+    what: () => `the demo to start Core:\n${demo.output()}`,
+  });
+  await expectCtrlCToEnd(demo, ["run_core.py"]);
+});
+
+test("where Home Assistant cannot be installed, it says why and runs the rest", async () => {
+  // No folder can be made inside a file, not even by root.
+  const demo = startDemo({ XDG_CACHE_HOME: projectPath("package.json") });
+  const [, hint = ""] = await demo.waitForLog(/another terminal: node (.+)/, READY_TIMEOUT_MS);
+  expect(demo.output()).toMatch(/Carrying on without Home Assistant\. .* is not writable/);
+  expect(demo.output()).not.toContain("Dashboard");
+
+  const { stdout } = await promisify(execFile)(process.execPath, hint.split(" "), { cwd: projectPath() });
+  expect(stdout.trim()).toBe("on");
+  await demo.waitForLog(/\[receiver] Zone 2 is on/);
+
+  await expectCtrlCToEnd(demo, ["avr-bridge.js"]);
+});
