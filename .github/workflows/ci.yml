@@ -1,0 +1,23 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-latest
+    # Root on Debian, where the tests can install Python 3.14 and Chromium. Buildah, in the image test, needs to mount.
+    container:
+      image: node:24-bookworm
+      options: --init --privileged
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - run: apt-get update && apt-get install --yes --no-install-recommends python3-pip
+      - run: .ci/run
