@@ -1,0 +1,69 @@
+import type { Logger } from "pino";
+import { Entities } from "./home-assistant/entities/entities.ts";
+import { HomeAssistant } from "./home-assistant/home-assistant.ts";
+import type { CoreTiming } from "./home-assistant/timing.ts";
+import { createServer } from "./http/server.ts";
+import type { Settings } from "./options.ts";
+import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
+import { Store } from "./support/store.ts";
+
+export interface BridgeSettings extends Settings {
+  log: Logger;
+  /** Shorter waits and other ports, for tests. */
+  tuning?: Pick<ReceiverOptions, "timing" | "ports"> & { coreTiming?: Partial<CoreTiming> };
+}
+
+export interface Bridge {
+  url: string;
+  receiver: Receiver;
+  stop(): Promise<void>;
+}
+
+/** Wires the parts together. Neither the receiver nor Home Assistant is waited for, so neither can block the other. */
+export async function startBridge({
+  options,
+  dataDir,
+  listen,
+  log,
+  tuning,
+  ...settings
+}: BridgeSettings): Promise<Bridge> {
+  const store = new Store(dataDir, log);
+  const receiver = new Receiver({
+    address: options.host,
+    transport: options.transport,
+    family: options.family === "auto" ? undefined : options.family,
+    maxVolume: options.max_volume,
+    sources: options.sources,
+    pollIntervalMs: options.poll_interval * 1000,
+    store,
+    log,
+    ...tuning,
+  });
+  const homeAssistant = settings.homeAssistant && new HomeAssistant(settings.homeAssistant, log, tuning?.coreTiming);
+  const entities = homeAssistant && new Entities({ homeAssistant, receiver, level: options.entities, store, log });
+
+  // The port comes first: a second copy of the daemon must fail before it disturbs the first one's receiver.
+  const server = createServer();
+  const url = await server.listen(listen);
+
+  if (!homeAssistant) log.info(NO_HOME_ASSISTANT);
+  if (!options.host) log.warn("The receiver's address is not known. Set the host option.");
+  receiver.start();
+  entities?.start();
+  homeAssistant?.start();
+
+  return {
+    url,
+    receiver,
+    async stop() {
+      receiver.stop();
+      await Promise.all([entities?.stop(), server.close()]);
+      homeAssistant?.stop();
+    },
+  };
+}
+
+const NO_HOME_ASSISTANT =
+  "Running without Home Assistant, since there is no SUPERVISOR_TOKEN. " +
+  "Outside the add-on, set HA_BASE_URL and HA_ACCESS_TOKEN to get entities.";

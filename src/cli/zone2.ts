@@ -1,0 +1,66 @@
+import { type Bytes, hex, Status } from "../protocol/commands.ts";
+import { BLOCK, decodeField, READ_BLOCK, writeField } from "../protocol/zone2-settings.ts";
+import { Link, type Traffic } from "../receiver/link/link.ts";
+import { DEFAULT_PORTS } from "../receiver/link/transport.ts";
+import { DEFAULT_TIMING } from "../receiver/timing.ts";
+import { pause } from "../support/alarm.ts";
+import type { Flags } from "./flags.ts";
+
+const TRIES_WHILE_BUSY = 5;
+const BUSY_PAUSE_MS = 300;
+const BUSY = "the receiver is busy: it is waking up or has its setup menu open";
+
+/** Resolves with whether Zone 2 is on, as the receiver confirmed it. */
+export async function switchZone2(flags: Flags, printFrame: (line: string) => void): Promise<boolean> {
+  const { address, mode, timeoutMs, verbose } = flags;
+  const onTraffic = ({ direction, bytes }: Traffic) => {
+    if (verbose) printFrame(`${direction === "sent" ? "TX" : "RX"}: ${hex(bytes)}`);
+  };
+  const link = new Link(
+    { transport: "websocket", port: DEFAULT_PORTS.websocket, ...address },
+    { timing: { ...DEFAULT_TIMING, openMs: timeoutMs, replyMs: timeoutMs }, onTraffic },
+  );
+  try {
+    const block = await readBlock(link);
+    const isOn = powerIn(block);
+    const target = { on: true, off: false, toggle: !isOn, status: isOn }[mode];
+    if (target !== isOn) await write(link, block, target, flags.readBacks);
+    return target;
+  } finally {
+    link.close();
+  }
+}
+
+async function readBlock(link: Link): Promise<Bytes> {
+  for (let tries = 1; ; tries++) {
+    const reply = await link.request(READ_BLOCK);
+    if (!reply) throw link.problem;
+    if (reply.status === Status.ok) return reply.data;
+    if (reply.status !== Status.busy) throw new Error("this receiver does not have the Zone 2 settings (command 0x2F)");
+    if (tries === TRIES_WHILE_BUSY) throw new Error(BUSY);
+    await pause(BUSY_PAUSE_MS);
+  }
+}
+
+/** The acknowledgement proves nothing either way, so only the read-backs count. */
+async function write(link: Link, fresh: Bytes, on: boolean, readBacks: number): Promise<void> {
+  const acknowledgement = await link.request(writeField(fresh, BLOCK.power, on), { brief: true });
+  let cause = acknowledgement?.status === Status.busy ? BUSY : `the receiver still reports ${on ? "off" : "on"}`;
+  let unanswered = 0;
+  for (let count = 0; count < readBacks; count++) {
+    if (count > 0) await pause(DEFAULT_TIMING.readBackMs);
+    const reply = await link.request(READ_BLOCK);
+    if (reply?.status === Status.ok && decodeField(reply.data, BLOCK.power) === on) return;
+    if (reply?.status === Status.busy) cause = BUSY;
+    unanswered = reply ? 0 : unanswered + 1;
+    if (unanswered > 0 && (unanswered > 1 || count === readBacks - 1)) throw link.problem;
+  }
+  throw new Error(`Zone 2 was not confirmed ${on ? "on" : "off"}: ${cause}`);
+}
+
+function powerIn(block: Bytes): boolean {
+  const power = decodeField(block, BLOCK.power);
+  if (typeof power !== "boolean")
+    throw new Error(`the receiver's Zone 2 settings say neither on nor off: ${hex(block)}`);
+  return power;
+}

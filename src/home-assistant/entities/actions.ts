@@ -1,0 +1,33 @@
+import type { Control } from "../../receiver/controls/control.ts";
+
+export const COMMAND_EVENT = "avr_bridge_command";
+export const RESULT_EVENT = "avr_bridge_result";
+export const FAILED_EVENT = "avr_bridge_failed";
+
+/** A little longer than a busy receiver is waited for. */
+const RESULT_TIMEOUT_S = 35;
+
+export type Action = object[];
+
+/** A helper drops calls while its action runs, so one that carries a value must not wait: a slider would stop short. */
+export function fire({ key }: Control, data: { value: string } | { step: 1 | -1 }): Action {
+  return [{ event: COMMAND_EVENT, event_data: { control: key, ...data } }];
+}
+
+/** Returns once the receiver has confirmed the change, and otherwise fails with our sentence. */
+export function fireAndWait({ key }: Control, value: boolean): Action {
+  // All steps of one automation share a context, so its id alone would let them take each other's result.
+  const request = "{{ request }}";
+  const problem = "{{ wait.trigger.event.data.problem if wait.completed else 'AVR Bridge did not answer.' }}";
+  return [
+    { variables: { request: `{{ context.id }} ${key} ${value}` } },
+    { event: COMMAND_EVENT, event_data: { control: key, value, request } },
+    {
+      wait_for_trigger: [{ trigger: "event", event_type: RESULT_EVENT, event_data: { request } }],
+      timeout: RESULT_TIMEOUT_S,
+    },
+    { variables: { problem } },
+    // Core swallows `stop` with an error. A template that fails is the one thing that reaches the caller.
+    { variables: { raised: "{% if problem %}{% include problem %}{% endif %}" } },
+  ];
+}

@@ -1,0 +1,97 @@
+import type { Logger } from "pino";
+import * as z from "zod";
+import { CommandError } from "../../receiver/commands/errors.ts";
+import type { Receiver } from "../../receiver/receiver.ts";
+import { messageOf } from "../../support/errors.ts";
+import { asPlainText, dismiss, notify } from "../notifications.ts";
+import type { CoreSession } from "../session.ts";
+import { FAILED_EVENT, RESULT_EVENT } from "./actions.ts";
+import type { Publisher } from "./publisher.ts";
+
+const NOTIFICATION = "failed";
+
+// Anything in Home Assistant can fire this event, so its data is not trusted.
+const commandSchema = z.object({
+  control: z.string().max(100),
+  value: z.union([z.boolean(), z.number(), z.string().max(255)]).optional(),
+  step: z.literal([1, -1]).optional(),
+  /** Present when the action waits for the result. */
+  request: z.string().max(255).optional(),
+});
+
+type Command = z.infer<typeof commandSchema>;
+
+export interface CommandsOptions {
+  session: CoreSession;
+  receiver: Receiver;
+  publisher: Publisher;
+  log: Logger;
+}
+
+/** Carries out what the helpers' actions ask for, and tells the caller, or else the user, how it went. */
+export class Commands {
+  readonly #options: CommandsOptions;
+  readonly #underWay = new Set<Promise<void>>();
+  /** One may be left from before this connection. */
+  #mayShowFailure = true;
+
+  constructor(options: CommandsOptions) {
+    this.#options = options;
+  }
+
+  handle(data: unknown): void {
+    const { log } = this.#options;
+    const command = commandSchema.safeParse(data).data;
+    if (!command) {
+      log.warn("Ignored an avr_bridge_command event: it needs a control, and a value or a step of 1 or -1.");
+      return;
+    }
+    const work = this.#carryOut(command)
+      .catch((err: unknown) => log.debug({ err }, "Could not report a command's result"))
+      .finally(() => this.#underWay.delete(work));
+    this.#underWay.add(work);
+  }
+
+  async untilAllReported(): Promise<void> {
+    await Promise.all(this.#underWay);
+  }
+
+  async #carryOut(command: Command): Promise<void> {
+    const { session, publisher, log } = this.#options;
+    const error = await this.#apply(command).catch((reason: unknown) => reason);
+    const problem = error === undefined ? "" : messageOf(error);
+    const replaced = error instanceof CommandError && error.code === "replaced";
+    if (problem && !replaced) log.warn(problem);
+
+    if (command.request !== undefined) {
+      // The feed first, so that the state is right when the action returns.
+      await publisher.publish();
+      await session.fireEvent(RESULT_EVENT, { request: command.request, problem });
+    } else if (problem && !replaced) {
+      await this.#showFailure(command, problem);
+    }
+    if (!problem) await this.#clearFailure();
+  }
+
+  async #apply({ control, value, step }: Command): Promise<void> {
+    const { receiver } = this.#options;
+    if (step !== undefined) await receiver.step(control, step);
+    else if (value !== undefined) await receiver.set(control, value);
+    else throw new CommandError("invalid", `The command for ${control} has neither a value nor a step.`);
+  }
+
+  async #showFailure({ control, value, step }: Command, message: string): Promise<void> {
+    const { session } = this.#options;
+    this.#mayShowFailure = true;
+    await Promise.all([
+      notify(session, NOTIFICATION, "AVR Bridge: a command failed", asPlainText(message)),
+      session.fireEvent(FAILED_EVENT, { control, value: value ?? (step && (step > 0 ? "up" : "down")), message }),
+    ]);
+  }
+
+  async #clearFailure(): Promise<void> {
+    if (!this.#mayShowFailure) return;
+    this.#mayShowFailure = false;
+    await dismiss(this.#options.session, NOTIFICATION);
+  }
+}

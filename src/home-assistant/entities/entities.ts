@@ -1,0 +1,55 @@
+import type { Logger } from "pino";
+import type { Receiver } from "../../receiver/receiver.ts";
+import { pause } from "../../support/alarm.ts";
+import type { Store } from "../../support/store.ts";
+import type { HomeAssistant } from "../home-assistant.ts";
+import type { Level } from "./catalogue.ts";
+import { Keeper } from "./keeper.ts";
+import { ledgerSchema } from "./ledger.ts";
+
+/** The process must be gone within 3 s. If Core takes longer than this, the lease does the work. */
+const WITHDRAWAL_MS = 1_500;
+
+const NO_LEASE =
+  "This Home Assistant has no webhooks, so if AVR Bridge is killed its entities keep their last state. " +
+  'To cure that, add a line "webhook:" to configuration.yaml and restart Home Assistant.';
+
+export interface EntitiesOptions {
+  homeAssistant: HomeAssistant;
+  receiver: Receiver;
+  level: Level;
+  store: Store;
+  log: Logger;
+}
+
+/** The receiver's entities in Home Assistant, across all connections to it. */
+export class Entities {
+  readonly #options: EntitiesOptions;
+  #keeper: Keeper | undefined;
+  #saidNoLease = false;
+
+  constructor(options: EntitiesOptions) {
+    this.#options = options;
+  }
+
+  start(): void {
+    const { homeAssistant, receiver, store, log } = this.#options;
+    const ledger = store.section("homeAssistant", ledgerSchema);
+    const onNoLease = () => {
+      if (!this.#saidNoLease) log.warn(NO_LEASE);
+      this.#saidNoLease = true;
+    };
+    homeAssistant.on("session", (session) => {
+      this.#keeper = new Keeper(session, { ...this.#options, ledger, timing: homeAssistant.timing, onNoLease });
+      void this.#keeper.run();
+    });
+    receiver.on("change", () => this.#keeper?.receiverChanged());
+    receiver.on("controls", () => this.#keeper?.reviewSoon());
+  }
+
+  async stop(): Promise<void> {
+    const done = new AbortController();
+    void this.#keeper?.withdraw().finally(() => done.abort());
+    if (this.#keeper) await pause(WITHDRAWAL_MS, done.signal);
+  }
+}

@@ -1,0 +1,110 @@
+import type { Logger } from "pino";
+import type { CoreSession } from "../session.ts";
+import { FEED_LENGTH } from "./feed-format.ts";
+import { type Ledger, withRecord } from "./ledger.ts";
+import { entriesOf, evaluate, updateEntry } from "./registry.ts";
+
+interface InputText {
+  id: string;
+  name: string;
+  min?: number;
+  max?: number;
+  initial?: string;
+  pattern?: string;
+}
+
+/** The entity id of each feed. */
+export type FeedIds = ReadonlyMap<string, string>;
+
+/** `initial` empties a feed when Core restarts. The pattern allows any text; it is our mark, which no name could be. */
+const settingsOf = (feed: string) => ({ min: 0, max: FEED_LENGTH, initial: "", pattern: `(avr_bridge ${feed})?.*` });
+
+const markOf = ({ pattern = "" }: InputText) => /^\(avr_bridge (\w+)\)\?\.\*$/.exec(pattern)?.[1];
+
+/** Makes, repairs and removes the input_text helpers that carry our values. */
+export class Feeds {
+  readonly #session: CoreSession;
+  readonly #ledger: Ledger;
+  readonly #log: Logger;
+
+  constructor(session: CoreSession, ledger: Ledger, log: Logger) {
+    this.#session = session;
+    this.#ledger = ledger;
+    this.#log = log;
+  }
+
+  /** Sees to it that every needed feed exists and works, and gives those that do among the `kept`. */
+  async ensure(needed: ReadonlySet<string>, kept: ReadonlySet<string>): Promise<FeedIds> {
+    const items = await this.#findOurs();
+    let entityIds = await this.#entityIds();
+    const ids = new Map<string, string>();
+    for (const feed of kept) {
+      let item = items.get(feed);
+      if (item && !entityIds.has(item.id)) {
+        // It was disabled, and enabling an input_text has no effect until Core restarts.
+        await this.#delete(feed, item);
+        item = undefined;
+      }
+      if (!item && needed.has(feed)) {
+        item = await this.#create(feed);
+        entityIds = await this.#entityIds();
+      }
+      const entityId = item && entityIds.get(item.id);
+      if (!item || !entityId) continue;
+      await this.#repair(feed, item, entityId);
+      ids.set(feed, entityId);
+    }
+    return ids;
+  }
+
+  async remove(unwanted: (feed: string) => boolean): Promise<void> {
+    for (const [feed, item] of await this.#findOurs()) if (unwanted(feed)) await this.#delete(feed, item);
+  }
+
+  async #findOurs(): Promise<Map<string, InputText>> {
+    const items = await this.#session.send<InputText[]>({ type: "input_text/list" });
+    const ours = new Map<string, InputText>();
+    for (const item of items) {
+      // An id is made from the name, so after ours was deleted, one that the user makes may get the same.
+      const recorded = Object.entries(this.#ledger.value.feeds).find(([, id]) => id === item.id)?.[0];
+      const feed = markOf(item) ?? (item.initial === "" ? recorded : undefined);
+      if (feed !== undefined && (!ours.has(feed) || feed === recorded)) ours.set(feed, item);
+    }
+    return ours;
+  }
+
+  /** The entity id of every input_text that is in use, by its item's id. */
+  async #entityIds(): Promise<Map<string, string>> {
+    const inUse = await evaluate<string[]>(this.#session, "states.input_text | map(attribute='entity_id') | list");
+    const entries = await entriesOf(this.#session, inUse);
+    const enabled = entries.filter(({ platform, disabled_by }) => platform === "input_text" && !disabled_by);
+    return new Map(enabled.map(({ unique_id, entity_id }) => [unique_id, entity_id]));
+  }
+
+  #create(feed: string): Promise<InputText> {
+    this.#log.debug(`Making the feed ${feed}.`);
+    this.#record(feed, undefined);
+    const name = `AVR Bridge feed ${feed.replaceAll("_", " ")}`;
+    return this.#session.send({ type: "input_text/create", name, icon: "mdi:transfer-right", ...settingsOf(feed) });
+  }
+
+  async #repair(feed: string, { id, ...item }: InputText, entityId: string): Promise<void> {
+    const repaired = { ...item, ...settingsOf(feed) };
+    if (JSON.stringify(repaired) !== JSON.stringify(item)) {
+      this.#log.info(`Repairing ${entityId}, which AVR Bridge needs as it made it.`);
+      await this.#session.send({ type: "input_text/update", input_text_id: id, ...repaired });
+    }
+    if (this.#ledger.value.feeds[feed] === id) return;
+    await updateEntry(this.#session, entityId, { hidden_by: "user", disabled_by: null });
+    this.#record(feed, id);
+  }
+
+  async #delete(feed: string, { id }: InputText): Promise<void> {
+    await this.#session.send({ type: "input_text/delete", input_text_id: id });
+    this.#record(feed, undefined);
+  }
+
+  #record(feed: string, id: string | undefined): void {
+    this.#ledger.update({ feeds: withRecord(this.#ledger.value.feeds, feed, id) });
+  }
+}

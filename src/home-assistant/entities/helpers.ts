@@ -1,0 +1,118 @@
+import type { Logger } from "pino";
+import { CoreError } from "../errors.ts";
+import type { CoreSession } from "../session.ts";
+import type { Entity } from "./catalogue.ts";
+import type { Definition, Mark } from "./definitions.ts";
+import { ensureLabel } from "./label.ts";
+import { type HelperRecord, type Ledger, withRecord } from "./ledger.ts";
+import { entryOfHelper, updateEntry } from "./registry.ts";
+import { TemplateFlows } from "./template-flows.ts";
+
+const ASSISTANTS = ["conversation", "cloud.alexa", "cloud.google_assistant"];
+
+/** Makes, updates and removes our template helpers. Every step can be cut short, and is finished by the next run. */
+export class Helpers {
+  readonly #session: CoreSession;
+  readonly #flows: TemplateFlows;
+  readonly #ledger: Ledger;
+  readonly #log: Logger;
+  /** The revision that each helper has in Core, by config entry, as far as this connection has seen. */
+  readonly #revisions = new Map<string, string | undefined>();
+  readonly #unsupportedDomains = new Set<string>();
+
+  constructor(session: CoreSession, ledger: Ledger, log: Logger) {
+    this.#session = session;
+    this.#flows = new TemplateFlows(session);
+    this.#ledger = ledger;
+    this.#log = log;
+  }
+
+  /** Brings the ledger in line with Core: forgets what was deleted, and adopts what carries our mark. */
+  async takeStock(): Promise<void> {
+    const existing = (await this.#flows.list()).map(({ entry_id }) => entry_id);
+    const recorded = Object.entries(this.#ledger.value.helpers);
+    const helpers = Object.fromEntries(recorded.filter(([, { configEntryId }]) => existing.includes(configEntryId)));
+    const strangers = this.#ledger.value.strangers.filter((entryId) => existing.includes(entryId));
+    const known = new Set([...strangers, ...Object.values(helpers).map(({ configEntryId }) => configEntryId)]);
+
+    for (const configEntryId of existing.filter((entryId) => !known.has(entryId))) {
+      const mark = await this.#readMark(configEntryId);
+      // Of two with the same mark the younger is a user's copy.
+      if (mark && !helpers[mark.id]) helpers[mark.id] = { configEntryId, finished: false };
+      else strangers.push(configEntryId);
+    }
+    this.#ledger.update({ helpers, strangers });
+  }
+
+  async ensure(entity: Entity, definition: Definition): Promise<void> {
+    const record = this.#ledger.value.helpers[entity.id] ?? (await this.#create(entity, definition));
+    if (!record) return;
+    const { configEntryId } = record;
+    if (!this.#revisions.has(configEntryId)) await this.#readMark(configEntryId);
+    if (this.#revisions.get(configEntryId) !== definition.revision) {
+      await this.#flows.update(configEntryId, definition);
+      this.#revisions.set(configEntryId, definition.revision);
+      this.#log.info(`Updated ${entity.id}.`);
+    }
+    if (!record.finished) await this.#finish(entity, configEntryId);
+  }
+
+  async remove(unwanted: (id: string) => boolean): Promise<void> {
+    for (const [id, { configEntryId }] of Object.entries(this.#ledger.value.helpers)) {
+      if (!unwanted(id)) continue;
+      await this.#flows.remove(configEntryId);
+      this.#record(id, undefined);
+      this.#log.info(`Removed ${id}.`);
+    }
+  }
+
+  async #readMark(configEntryId: string): Promise<Mark | undefined> {
+    const mark = await this.#flows.readMark(configEntryId).catch((error: unknown) => {
+      // A user's helper whose form is broken must not hold up ours. Any other failure could lead to a twin.
+      if (error instanceof CoreError && error.code === "http_500") return undefined;
+      throw error;
+    });
+    this.#revisions.set(configEntryId, mark?.revision);
+    return mark;
+  }
+
+  async #create(entity: Entity, definition: Definition): Promise<HelperRecord | undefined> {
+    if (this.#unsupportedDomains.has(entity.domain)) return undefined;
+    const configEntryId = await this.#flows.create(entity, definition);
+    if (configEntryId === undefined) {
+      this.#unsupportedDomains.add(entity.domain);
+      this.#log.info("Media players need Home Assistant 2026.11 or later, and will appear after that upgrade.");
+      return undefined;
+    }
+    this.#revisions.set(configEntryId, definition.revision);
+    this.#log.info(`Made ${entity.id}.`);
+    const record = { configEntryId, finished: false };
+    this.#record(entity.id, record);
+    return record;
+  }
+
+  async #finish({ id, domain, control }: Entity, configEntryId: string): Promise<void> {
+    const entry = await entryOfHelper(this.#session, configEntryId);
+    if (!entry) throw new CoreError("not_ready", `Home Assistant has not set up ${id} yet.`);
+
+    // One that was adopted has been through this before, and what the user has changed since then stays.
+    if (entry.labels.length === 0 && entry.icon === null) {
+      if (control.guarded) {
+        const exposure = { assistants: ASSISTANTS, entity_ids: [entry.entity_id], should_expose: false };
+        await this.#session.send({ type: "homeassistant/expose_entity", ...exposure });
+      }
+      const labels = [await ensureLabel(this.#session, this.#ledger)];
+      // A media player's own icon follows its state.
+      await updateEntry(this.#session, entry.entity_id, {
+        labels,
+        icon: domain === "media_player" ? null : control.icon,
+      });
+    }
+    const displaced = entry.entity_id.replace(/_\d+$/, "") === id;
+    this.#record(id, { configEntryId, finished: true, ...(displaced && { displacedTo: entry.entity_id }) });
+  }
+
+  #record(id: string, record: HelperRecord | undefined): void {
+    this.#ledger.update({ helpers: withRecord(this.#ledger.value.helpers, id, record) });
+  }
+}

@@ -1,0 +1,88 @@
+import { randomBytes } from "node:crypto";
+import { CoreError } from "../errors.ts";
+import type { CoreSession } from "../session.ts";
+import { BRIDGE_FEED } from "./feed-format.ts";
+import type { FeedIds } from "./feeds.ts";
+
+const RENEWALS_IN_A_LEASE = 3;
+
+/**
+ * A killed daemon cannot clear its feeds, so Core must. A script waits there for a webhook, and empties the feeds if
+ * it does not come. We start the next script and then call off the last, which adds nothing to the database.
+ */
+export class Lease {
+  /** A script acts only while the bridge's feed holds this, so one left from an earlier connection does no harm. */
+  readonly run = randomBytes(4).toString("hex");
+
+  readonly #session: CoreSession;
+  readonly #leaseMs: number;
+  /** The webhook of each script that is still waiting. */
+  readonly #waiting = new Set<string>();
+  #feeds: FeedIds = new Map();
+  #renewals: NodeJS.Timeout | undefined;
+
+  constructor(session: CoreSession, leaseMs: number) {
+    this.#session = session;
+    this.#leaseMs = leaseMs;
+    session.ended.addEventListener("abort", () => clearInterval(this.#renewals));
+  }
+
+  /** Says false when this Core has no webhooks, and so there can be no lease. */
+  async start(): Promise<boolean> {
+    try {
+      await this.#callOff(newWebhookId());
+    } catch (error) {
+      if (error instanceof CoreError && error.code === "unknown_command") return false;
+      throw error;
+    }
+    this.#renewals ??= setInterval(() => void this.#renew(), this.#leaseMs / RENEWALS_IN_A_LEASE).unref();
+    return true;
+  }
+
+  /** To be called before any of these feeds is written. */
+  cover(feeds: FeedIds): void {
+    const unchanged = [...feeds.values()].join() === [...this.#feeds.values()].join();
+    this.#feeds = feeds;
+    if (!unchanged) this.#startScript();
+  }
+
+  async end(): Promise<void> {
+    clearInterval(this.#renewals);
+    this.#renewals = undefined;
+    await this.#renew();
+  }
+
+  /** A script that had not begun to wait yet misses its call, stays in the set, and is called off next time. */
+  async #renew(): Promise<void> {
+    const earlier = [...this.#waiting];
+    this.#startScript();
+    await Promise.allSettled(earlier.map((webhookId) => this.#callOff(webhookId)));
+  }
+
+  #startScript(): void {
+    const bridgeFeed = this.#feeds.get(BRIDGE_FEED);
+    if (!bridgeFeed || !this.#renewals) return;
+    const webhookId = newWebhookId();
+    const sequence = [
+      {
+        // Not local_only: the Supervisor comes in by a Unix socket, which has no address and so is not "local".
+        wait_for_trigger: [{ trigger: "webhook", webhook_id: webhookId, allowed_methods: ["POST"], local_only: false }],
+        timeout: this.#leaseMs / 1000,
+      },
+      {
+        condition: "template",
+        value_template: `{{ not wait.completed and '${this.run}' in states('${bridgeFeed}') }}`,
+      },
+      { action: "input_text.set_value", target: { entity_id: [...this.#feeds.values()] }, data: { value: "" } },
+    ];
+    this.#waiting.add(webhookId);
+    const forget = () => this.#waiting.delete(webhookId);
+    this.#session.send({ type: "execute_script", sequence }, { timeoutMs: 2 * this.#leaseMs }).then(forget, forget);
+  }
+
+  #callOff(webhookId: string): Promise<unknown> {
+    return this.#session.send({ type: "webhook/handle", webhook_id: webhookId, method: "POST" });
+  }
+}
+
+const newWebhookId = () => randomBytes(16).toString("hex");

@@ -1,0 +1,100 @@
+import type { Logger } from "pino";
+import type { Receiver } from "../../receiver/receiver.ts";
+import type { CoreSession } from "../session.ts";
+import { StateWatch } from "../state-watch.ts";
+import { type Entity, entitiesOf, isWithin, type Level } from "./catalogue.ts";
+import { BRIDGE_FEED, type FeedValues, fieldOf, formatFeed } from "./feed-format.ts";
+import type { FeedIds } from "./feeds.ts";
+
+/** Keeps two daemons on one Home Assistant from rewriting a feed at full speed. */
+const REPAIR_DELAY_MS = 250;
+
+export interface PublisherOptions {
+  session: CoreSession;
+  receiver: Receiver;
+  level: Level;
+  /** The lease's id. */
+  run: string;
+  log: Logger;
+}
+
+/** Keeps the feeds equal to what the receiver said. It writes only on change: each write is a row in the database. */
+export class Publisher {
+  readonly #options: PublisherOptions;
+  readonly #watch: StateWatch;
+  /** What each feed holds in Core, by entity id. */
+  readonly #shown = new Map<string, string | undefined>();
+  #feeds: FeedIds = new Map();
+  #withdrawn = false;
+  #writing: Promise<void> = Promise.resolve();
+  #next: Promise<void> | undefined;
+  #repair: NodeJS.Timeout | undefined;
+
+  constructor(options: PublisherOptions) {
+    this.#options = options;
+    this.#watch = new StateWatch(options.session, (entityId, text) => {
+      if (this.#shown.get(entityId) === text) return;
+      this.#shown.set(entityId, text);
+      this.#repairSoon();
+    });
+  }
+
+  async use(feeds: FeedIds): Promise<void> {
+    await this.#watch.watch([...feeds.values()]);
+    this.#feeds = feeds;
+    await this.publish();
+  }
+
+  /** Resolves once Core shows what is known now. Changes that come during a write share the next one. */
+  publish(): Promise<void> {
+    this.#next ??= this.#writing.then(() => {
+      this.#next = undefined;
+      this.#writing = this.#writeChanges();
+      return this.#writing;
+    });
+    return this.#next;
+  }
+
+  /** Makes every entity unavailable, for good. */
+  withdraw(): Promise<void> {
+    this.#withdrawn = true;
+    return this.publish();
+  }
+
+  async #writeChanges(): Promise<void> {
+    const { session, receiver, level } = this.#options;
+    if (session.ended.aborted) return;
+    const entities = entitiesOf(receiver.controls).filter((entity) => isWithin(level, entity));
+    const writes = [...this.#feeds].map(([feed, entityId]) => this.#write(entityId, this.#textOf(feed, entities)));
+    await Promise.all(writes);
+  }
+
+  async #write(entityId: string, value: string): Promise<void> {
+    if (this.#shown.get(entityId) === value) return;
+    this.#shown.set(entityId, value);
+    try {
+      await this.#options.session.callService("input_text", "set_value", { entity_id: entityId, value });
+    } catch (err) {
+      this.#options.log.debug({ err }, `Could not write ${entityId}`);
+      this.#shown.delete(entityId);
+      this.#repairSoon();
+    }
+  }
+
+  #textOf(feed: string, entities: Entity[]): string {
+    if (this.#withdrawn) return "";
+    const { receiver, run } = this.#options;
+    const values: FeedValues = feed === BRIDGE_FEED ? { run } : {};
+    for (const { control } of entities.filter((entity) => entity.feed === feed)) {
+      if (receiver.isAvailable(control)) values[fieldOf(control)] = receiver.value(control.key) ?? null;
+    }
+    return formatFeed(values);
+  }
+
+  #repairSoon(): void {
+    this.#repair ??= setTimeout(() => {
+      this.#repair = undefined;
+      void this.publish();
+    }, REPAIR_DELAY_MS).unref();
+  }
+}

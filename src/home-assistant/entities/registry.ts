@@ -1,0 +1,41 @@
+import type { CoreSession } from "../session.ts";
+
+// A large home's whole registry runs to several megabytes, so only the entries that matter are ever asked for.
+
+export interface RegistryEntry {
+  entity_id: string;
+  unique_id: string;
+  platform: string;
+  config_entry_id: string | null;
+  disabled_by: string | null;
+  icon: string | null;
+  labels: string[];
+}
+
+export async function entriesOf(session: CoreSession, entityIds: string[]): Promise<RegistryEntry[]> {
+  const message = { type: "config/entity_registry/get_entries", entity_ids: entityIds };
+  const found = await session.send<Record<string, RegistryEntry | null>>(message);
+  return Object.values(found).filter((entry) => entry !== null);
+}
+
+/** A helper's entity, whatever the user has renamed it to. */
+export async function entryOfHelper(session: CoreSession, configEntryId: string): Promise<RegistryEntry | undefined> {
+  const message = { type: "search/related", item_type: "config_entry", item_id: configEntryId };
+  const { entity = [] } = await session.send<{ entity?: string[] }>(message);
+  return (await entriesOf(session, entity)).find((entry) => entry.config_entry_id === configEntryId);
+}
+
+export async function updateEntry(session: CoreSession, entityId: string, changes: object): Promise<void> {
+  await session.send({ type: "config/entity_registry/update", entity_id: entityId, ...changes });
+}
+
+/** The value of one template expression. */
+export async function evaluate<Result>(session: CoreSession, expression: string): Promise<Result> {
+  return session.rest<Result>("POST", "template", { template: `{{ (${expression}) | to_json }}` });
+}
+
+/** An id is taken by a registry entry, or by a mere state, as a YAML entity without a unique id has. */
+export async function isTaken(session: CoreSession, entityId: string): Promise<boolean> {
+  if ((await entriesOf(session, [entityId])).length > 0) return true;
+  return evaluate<boolean>(session, `states['${entityId}'] is not none`);
+}

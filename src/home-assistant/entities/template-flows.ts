@@ -1,0 +1,104 @@
+import { CoreError } from "../errors.ts";
+import type { CoreSession } from "../session.ts";
+import type { Entity } from "./catalogue.ts";
+import { type Definition, type Mark, markIn } from "./definitions.ts";
+
+const CONFIG_FLOWS = "config/config_entries/flow";
+const OPTIONS_FLOWS = "config/config_entries/options/flow";
+
+interface FormField {
+  name: string;
+  type?: string;
+  schema?: FormField[];
+  description?: { suggested_value?: unknown };
+}
+
+interface FlowStep {
+  type: string;
+  flow_id: string;
+  step_id?: string;
+  menu_options?: string[];
+  data_schema?: FormField[] | null;
+  errors?: Record<string, string> | null;
+  result?: { entry_id: string };
+}
+
+type Submit = (input: object) => Promise<FlowStep>;
+
+export interface ConfigEntry {
+  entry_id: string;
+  created_at: number;
+}
+
+/** Template helpers, which Core lets one make and change only by filling in its forms over REST. */
+export class TemplateFlows {
+  readonly #session: CoreSession;
+
+  constructor(session: CoreSession) {
+    this.#session = session;
+  }
+
+  /** Oldest first. */
+  async list(): Promise<ConfigEntry[]> {
+    const entries = await this.#session.send<ConfigEntry[]>({ type: "config_entries/get", domain: "template" });
+    return entries.sort((a, b) => a.created_at - b.created_at);
+  }
+
+  /** Gives the new config entry's id, or undefined when this Core has no such kind of helper. */
+  create({ domain, name }: Entity, definition: Definition): Promise<string | undefined> {
+    return this.#inFlow(CONFIG_FLOWS, "template", async (menu, submit) => {
+      if (!menu.menu_options?.includes(domain)) return undefined;
+      const form = await submit({ next_step_id: domain });
+      return finished(await submit({ name, ...answersTo(form, definition) })).result?.entry_id;
+    });
+  }
+
+  /** Keeps the entity with its name, area and history. */
+  update(configEntryId: string, definition: Definition): Promise<unknown> {
+    return this.#inFlow(OPTIONS_FLOWS, configEntryId, async (form, submit) => {
+      return finished(await submit(answersTo(form, definition)));
+    });
+  }
+
+  /** Opens a helper's form, only to read it. */
+  readMark(configEntryId: string): Promise<Mark | undefined> {
+    return this.#inFlow(OPTIONS_FLOWS, configEntryId, async (form) => {
+      const field = sectionOf(form)?.schema?.find(({ name }) => name === "availability");
+      const mark = markIn(String(field?.description?.suggested_value));
+      return mark?.id.startsWith(`${form.step_id}.`) ? mark : undefined;
+    });
+  }
+
+  async remove(configEntryId: string): Promise<void> {
+    await this.#session.rest("DELETE", `config/config_entries/entry/${configEntryId}`);
+  }
+
+  async #inFlow<Result>(path: string, handler: string, fill: (first: FlowStep, submit: Submit) => Promise<Result>) {
+    let step = await this.#session.rest<FlowStep>("POST", path, { handler });
+    const flow = `${path}/${step.flow_id}`;
+    try {
+      return await fill(step, async (input) => {
+        step = await this.#session.rest<FlowStep>("POST", flow, input);
+        return step;
+      });
+    } finally {
+      if (step.type === "form" || step.type === "menu") await this.#session.rest("DELETE", flow).catch(() => {});
+    }
+  }
+}
+
+/** Where `availability` sits. The section's name differs between versions of Core. */
+function sectionOf(form: FlowStep): FormField | undefined {
+  return form.data_schema?.find(({ type }) => type === "expandable");
+}
+
+function answersTo(form: FlowStep, { fields, availability }: Definition): object {
+  const section = sectionOf(form);
+  if (!section) throw new CoreError("unsupported", "AVR Bridge needs Home Assistant 2026.6 or later.");
+  return { ...fields, [section.name]: { availability } };
+}
+
+function finished(step: FlowStep): FlowStep {
+  if (step.type === "create_entry") return step;
+  throw new CoreError("flow_failed", `Home Assistant refused a helper: ${JSON.stringify(step.errors ?? step.type)}`);
+}

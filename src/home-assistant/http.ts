@@ -1,0 +1,60 @@
+import { request as httpRequest, type IncomingMessage } from "node:http";
+import { CoreError, toCoreError } from "./errors.ts";
+import { starting } from "./socket.ts";
+
+const LARGEST_BODY = 16 * 1024 * 1024;
+const LONGEST_ERROR_TEXT = 500;
+
+export interface HttpCall {
+  method: "GET" | "POST" | "DELETE";
+  url: string;
+  token: string;
+  body?: unknown;
+  signal: AbortSignal;
+}
+
+export interface HttpResult {
+  contentType: string;
+  bytes: Buffer;
+}
+
+/** On node:http, since the built-in fetch costs about 10 MiB as soon as it is touched. Rejects with a CoreError. */
+export async function callHttp({ method, url, token, body, signal }: HttpCall): Promise<HttpResult> {
+  const request = url.startsWith("https:") ? (await import("node:https")).request : httpRequest;
+  const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
+  try {
+    const response = await new Promise<IncomingMessage>((resolve, reject) => {
+      // No kept-alive socket: one that the other side has just closed would fail a call that cannot be repeated.
+      request(url, { method, headers, signal, agent: false }, resolve)
+        .on("error", reject)
+        .end(body === undefined ? undefined : JSON.stringify(body));
+    });
+    const bytes = await readBody(response);
+    const status = response.statusCode ?? 0;
+    if (status === 502) throw starting();
+    if (status >= 300) throw new CoreError(`http_${status}`, errorText(bytes) || `HTTP status ${status}`);
+    return { contentType: response.headers["content-type"] ?? "", bytes };
+  } catch (error) {
+    throw toCoreError(error);
+  }
+}
+
+async function readBody(response: AsyncIterable<Buffer>): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of response) {
+    length += chunk.length;
+    if (length > LARGEST_BODY) throw new CoreError("too_large", "Home Assistant's answer is too large. Ask for less.");
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+function errorText(bytes: Buffer): string {
+  const text = bytes.toString();
+  try {
+    return String(JSON.parse(text).message ?? text).slice(0, LONGEST_ERROR_TEXT);
+  } catch {
+    return text.slice(0, LONGEST_ERROR_TEXT);
+  }
+}

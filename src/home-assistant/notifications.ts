@@ -1,0 +1,19 @@
+import type { CoreSession } from "./session.ts";
+
+/** Showing one with the same id again replaces it. `markdown` must have been through `asPlainText` where it is not ours. */
+export async function notify(session: CoreSession, id: string, title: string, markdown: string): Promise<void> {
+  await session.callService("persistent_notification", "create", {
+    notification_id: `avr_bridge_${id}`,
+    title,
+    message: markdown,
+  });
+}
+
+export async function dismiss(session: CoreSession, id: string): Promise<void> {
+  await session.callService("persistent_notification", "dismiss", { notification_id: `avr_bridge_${id}` });
+}
+
+/** Keeps a user's or a receiver's text from becoming a link, an image or markup. */
+export function asPlainText(text: string): string {
+  return text.replace(/[\\`*[\]<~]|(?<![a-z0-9])_|:(?=\/\/)/gi, "\\$&");
+}

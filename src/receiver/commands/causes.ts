@@ -1,0 +1,46 @@
+import { BLOCK, BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import { labelOf, powerKey, ZONE_NAMES } from "../controls/control.ts";
+import type { Session } from "../session.ts";
+import type { State } from "../state.ts";
+import type { FailureCode } from "./errors.ts";
+import type { Job } from "./job.ts";
+
+// Why a command failed, in words that finish "Zone 2 was not switched on: …".
+
+export function whyTimedOut({ lastOutcome }: Job, ahead: Job | undefined): [FailureCode, string] {
+  const outcome = lastOutcome ?? ahead?.lastOutcome;
+  if (outcome === "busy" || outcome === "declined") {
+    return [
+      "busy",
+      "the receiver is still waking up or has its setup menu open. Close the menu, or try again shortly.",
+    ];
+  }
+  return ["unanswered", "the receiver did not answer. It may still be waking up, or another client may be using it."];
+}
+
+export function whyBlocked({ control }: Job, { ordinary, unit }: Session): string {
+  const { min, max } = BLOCK_VOLUME_RANGE;
+  const outsideBlock = control.block === BLOCK.volume && unit.profile.hasBlock;
+  if (!ordinary) {
+    return outsideBlock ? `this receiver takes only ${min} to ${max}.` : "this receiver offers no way to set that.";
+  }
+  if (control.key !== powerKey(control.zone) && unit.state.value(powerKey(control.zone)) === false && !control.needs) {
+    const off = `${ZONE_NAMES[control.zone]} is off`;
+    return outsideBlock ? `${off}, and until it is on it takes only ${min} to ${max}.` : `${off}. Switch it on first.`;
+  }
+  return control.needs ?? "this receiver offers no way to set that.";
+}
+
+export function whyRefused({ control, target, lastOutcome }: Job, state: State): string {
+  if (control.block === BLOCK.volume) {
+    const limit = state.value("zone2.max_volume");
+    if (state.value("zone2.fixed_volume") === true) return "its volume is fixed in the receiver's Zone 2 settings.";
+    if (Number(target) > Number(limit)) return `the receiver's Zone 2 settings limit it to ${limit}.`;
+  }
+  if (lastOutcome === "declined") return "the receiver does not offer that for what is playing now.";
+  if (lastOutcome === "refused") return "the receiver refused the command.";
+
+  const current = state.value(control.key);
+  const stayed = current === undefined ? "did not confirm it" : `still reports ${labelOf(control, current)}`;
+  return `the receiver accepted the command, but ${stayed}.`;
+}

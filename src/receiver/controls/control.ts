@@ -1,0 +1,95 @@
+import type { Bytes, Request, Zone } from "../../protocol/commands.ts";
+import type { Family } from "../../protocol/families.ts";
+import type { Range, Value } from "../../protocol/values.ts";
+import type { BlockField } from "../../protocol/zone2-settings.ts";
+
+export type { Value, Zone };
+
+/** One row of the table of controls. Entities, MCP schemas, the panel and the manual all come from these. */
+export interface Control {
+  /** Users' automations rely on it. The part before the dot is its group. */
+  readonly key: string;
+  /** Entity ids are made from it, so it is as fixed as the key. */
+  readonly name: string;
+  readonly icon: string;
+  readonly zone: Zone;
+  readonly shape: Shape;
+  /** Power, volume, mute or source: what every zone has. */
+  readonly basic?: boolean;
+  /** Changed only on purpose: hidden from Assist, and read-only to assistants. */
+  readonly guarded?: boolean;
+
+  readonly readings: readonly Reading[];
+  /** The ordinary way to write it: a key or a direct write. Undefined for a value that has none. */
+  readonly write?: (value: Value, known: Known) => Request | undefined;
+  /** Its place in the Zone 2 settings (0x2F), the other way to read and write it. */
+  readonly block?: BlockField;
+
+  /** The key of a control after whose change this one is read again. */
+  readonly follows?: string;
+  /** What must be so, beside its zone being on, before it can be written. */
+  readonly needs?: string;
+  /** The receiver says "busy" to a value that does not suit the signal, however long one waits. */
+  readonly refusesAsBusy?: boolean;
+  /** Whether a report other than the value asked for also confirms it. */
+  readonly confirmedBy?: (asked: Value, reported: Value) => boolean;
+}
+
+export type Shape =
+  | { readonly kind: "switch" }
+  | ({ readonly kind: "number"; readonly unit?: string } & Range)
+  | { readonly kind: "choice"; readonly choices: readonly Choice[] }
+  /** Read-only. `long` is free text from the receiver. */
+  | { readonly kind: "text"; readonly long?: boolean }
+  /** Read-only. */
+  | { readonly kind: "measure"; readonly unit: string };
+
+export interface Choice {
+  readonly value: string;
+  readonly label: string;
+  /** Listed only while it is the current one. */
+  readonly hidden?: boolean;
+}
+
+export interface Reading {
+  readonly query: Request;
+  decode(data: Bytes): Value | undefined;
+  /** When the receiver has an answer at all. At other times it is not asked, and the value is unknown. */
+  when(known: Known): boolean;
+  /** Not pushed, or not by every unit, so it is polled more often. */
+  readonly unpushed?: boolean;
+}
+
+/** What the receiver has said so far, as far as the rows above this one in the table go. */
+export interface Known {
+  value(key: string): Value | undefined;
+  data(query: Request): Bytes | undefined;
+}
+
+/** What the table depends on: the receiver, and the owner's options. */
+export interface Setup {
+  readonly family: Family | undefined;
+  readonly model: string | undefined;
+  readonly roomEqNames: readonly string[];
+  readonly maxVolume: number;
+  readonly sources: readonly { readonly input: string; readonly name?: string | undefined }[];
+}
+
+export const ZONE_NAMES: Record<Zone, string> = { main: "Main zone", zone2: "Zone 2" };
+
+export const powerKey = (zone: Zone): string => `${zone}.power`;
+
+/** A zone whose power is not known yet is given the benefit of the doubt. */
+export function whileOn(zone: Zone): (known: Known) => boolean {
+  return (known) => known.value(powerKey(zone)) !== false;
+}
+
+export function isWritable({ shape }: Control): boolean {
+  return shape.kind !== "text" && shape.kind !== "measure";
+}
+
+/** A value as a person says it. */
+export function labelOf({ shape }: Control, value: Value): string {
+  if (typeof value === "boolean") return value ? "on" : "off";
+  return (shape.kind === "choice" && shape.choices.find((choice) => choice.value === value)?.label) || String(value);
+}

@@ -1,0 +1,120 @@
+import { Command, type Zone } from "../../protocol/commands.ts";
+import { forFamily } from "../../protocol/families.ts";
+import { MUTE_KEYS, POWER_KEYS, press } from "../../protocol/keys.ts";
+import { FOLLOW, SOURCES } from "../../protocol/sources.ts";
+import { listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
+import { BLOCK, BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import { type Choice, type Control, powerKey, type Setup, ZONE_NAMES } from "./control.ts";
+import { byKeys, byteReading, directly, withDistinctLabels } from "./rows.ts";
+
+/** The top of the receiver's own volume scale. */
+export const VOLUME_SCALE = VOLUME_RANGE.max;
+
+export function zoneControls(zone: Zone, setup: Setup): Control[] {
+  const name = ZONE_NAMES[zone];
+  const block = zone === "zone2" ? BLOCK : undefined;
+  const rows: Control[] = [
+    {
+      key: powerKey(zone),
+      name,
+      icon: zone === "main" ? "mdi:audio-video" : "mdi:speaker",
+      zone,
+      shape: { kind: "switch" },
+      readings: [{ ...byteReading(zone, Command.power, ON_OFF), when: () => true }],
+      write: byKeys(zone, POWER_KEYS[zone], setup.family),
+      block: block?.power,
+    },
+    {
+      key: `${zone}.volume`,
+      name: `${name} volume`,
+      icon: "mdi:volume-high",
+      shape: { kind: "number", ...VOLUME_RANGE, max: setup.maxVolume },
+      ...directly(zone, Command.volume, VOLUME),
+      block: block?.volume,
+    },
+    {
+      key: `${zone}.mute`,
+      name: `${name} mute`,
+      icon: "mdi:volume-off",
+      zone,
+      shape: { kind: "switch" },
+      readings: [byteReading(zone, Command.mute, MUTED)],
+      write: byKeys(zone, MUTE_KEYS[zone], setup.family),
+    },
+    {
+      key: `${zone}.source`,
+      name: `${name} source`,
+      icon: "mdi:import",
+      zone,
+      ...source(zone, setup),
+      block: block?.source,
+    },
+  ];
+  return rows.filter((row) => row.write).map((row) => ({ ...row, basic: true }));
+}
+
+function source(zone: Zone, { family, sources }: Setup): Pick<Control, "shape" | "readings" | "write"> {
+  const inputs = SOURCES.flatMap(({ name, status, keys, inZone2Settings }) => {
+    const code = forFamily(family, status);
+    if (code === undefined || (name === FOLLOW && zone === "main")) return [];
+    const key = forFamily(family, keys[zone]);
+    const selectable = key !== undefined || (zone === "zone2" && family === "hda" && inZone2Settings !== undefined);
+    return [{ name, code, key, selectable }];
+  });
+  const write: Control["write"] = (value) => {
+    const key = inputs.find(({ name }) => name === value)?.key;
+    return key === undefined ? undefined : press(zone, key);
+  };
+  return {
+    shape: { kind: "choice", choices: sourceChoices(inputs, sources) },
+    readings: [byteReading(zone, Command.source, listed(inputs.map(({ name, code }) => [name, code])))],
+    // With no family known, the main zone has a single key that is safe, and one input is no choice.
+    write: family === undefined && zone === "main" ? undefined : write,
+  };
+}
+
+/** The owner's inputs first, in their order and under their names. Following the main zone is never hidden. */
+function sourceChoices(inputs: { name: string; selectable: boolean }[], owners: Setup["sources"]): Choice[] {
+  const placeOf = (name: string) => {
+    const place = owners.findIndex(({ input }) => input === name);
+    return place === -1 ? owners.length : place;
+  };
+  const choices = inputs
+    .toSorted((a, b) => placeOf(a.name) - placeOf(b.name))
+    .map(({ name, selectable }) => {
+      const owned = owners[placeOf(name)];
+      const wanted = owned !== undefined || owners.length === 0 || name === FOLLOW;
+      const label = owned?.name ?? (name === FOLLOW ? "Follow main zone" : name);
+      return { value: name, label, hidden: !(wanted && selectable) };
+    });
+  return withDistinctLabels(choices);
+}
+
+const limit = { zone: "zone2", guarded: true, readings: [] } as const;
+
+export const ZONE_2_LIMITS: readonly Control[] = [
+  {
+    ...limit,
+    key: "zone2.max_volume",
+    name: "Zone 2 maximum volume",
+    icon: "mdi:arrow-collapse-up",
+    shape: { kind: "number", ...BLOCK_VOLUME_RANGE },
+    block: BLOCK.maxVolume,
+  },
+  {
+    ...limit,
+    key: "zone2.fixed_volume",
+    name: "Zone 2 fixed volume",
+    icon: "mdi:volume-equal",
+    shape: { kind: "switch" },
+    block: BLOCK.fixedVolume,
+  },
+  {
+    ...limit,
+    key: "zone2.max_on_volume",
+    name: "Zone 2 switch-on volume",
+    icon: "mdi:volume-medium",
+    shape: { kind: "number", ...BLOCK_VOLUME_RANGE },
+    block: BLOCK.maxOnVolume,
+  },
+];

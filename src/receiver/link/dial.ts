@@ -1,0 +1,63 @@
+import { Command, read, Status } from "../../protocol/commands.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import type { Address } from "../address.ts";
+import { Link, type LinkOptions } from "./link.ts";
+import { type LinkError, toLinkError } from "./problems.ts";
+import { DEFAULT_PORTS, type Endpoint, type TransportKind } from "./transport.ts";
+
+export const READ_MAIN_POWER = read("main", Command.power);
+
+export interface DialOptions extends LinkOptions {
+  transport: TransportKind | "auto";
+  ports?: Record<TransportKind, number> | undefined;
+}
+
+/** Gives a link on which the receiver has answered, or throws a LinkError. An open socket alone proves nothing. */
+export function dial({ hostname, port }: Address, options: DialOptions): Promise<Link> {
+  const { transport, ports = DEFAULT_PORTS } = options;
+  const at = (kind: TransportKind): Endpoint => ({ transport: kind, hostname, port: port ?? ports[kind] });
+
+  if (transport !== "auto") return greet(at(transport), options);
+  if (port !== undefined) return greet(at(port === ports.tcp ? "tcp" : "websocket"), options);
+  return search(at("websocket"), at("tcp"), options);
+}
+
+/** One socket at a time, since a receiver serves about two clients in all. */
+async function search(websocket: Endpoint, tcp: Endpoint, options: LinkOptions): Promise<Link> {
+  const first = await greet(websocket, options).catch(toLinkError);
+  if (!(first instanceof Link)) {
+    return greet(tcp, options).catch((error: unknown) => {
+      throw moreTelling(first, toLinkError(error));
+    });
+  }
+  if (await answersOrdinaryCommands(first)) return first;
+  first.close();
+
+  const second = await greet(tcp, options).catch(() => undefined);
+  if (second && (await answersOrdinaryCommands(second))) return second;
+  second?.close();
+  return greet(websocket, options);
+}
+
+async function greet(endpoint: Endpoint, options: LinkOptions): Promise<Link> {
+  // The Zone 2 settings are all that the WebSocket is known to answer.
+  const [likely, other] = endpoint.transport === "tcp" ? [READ_MAIN_POWER, READ_BLOCK] : [READ_BLOCK, READ_MAIN_POWER];
+  const link = new Link(endpoint, options);
+  for (const [attempt, request] of [likely, other, likely].entries()) {
+    await link.request(request, { brief: attempt > 0 });
+    if (link.heardAt !== undefined && !link.ended.aborted) return link;
+  }
+  link.close(link.problem);
+  throw link.problem;
+}
+
+async function answersOrdinaryCommands(link: Link): Promise<boolean> {
+  const ask = () => link.request(READ_MAIN_POWER, { brief: true });
+  const reply = (await ask()) ?? (await ask());
+  return reply?.status === Status.ok || reply?.status === Status.busy;
+}
+
+/** Older models have no WebSocket, so a refusal says the least. */
+function moreTelling(first: LinkError, second: LinkError): LinkError {
+  return second.kind === "refused" ? first : second;
+}

@@ -1,0 +1,193 @@
+import { EventEmitter } from "node:events";
+import { Command, isRead, type Reply, type Request, topicOf } from "../../protocol/commands.ts";
+import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
+import type { Timing } from "../timing.ts";
+import { LinkError, toLinkError } from "./problems.ts";
+import { type Endpoint, openTransport, type Transport } from "./transport.ts";
+
+const MOST_WAITING_REQUESTS = 32;
+const MOST_BYTES_A_SECOND = 32 * 1024;
+
+/** A stale reply to these cannot be told from a fresh one: it may acknowledge a write, or answer another question. */
+const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.nowPlaying]);
+
+export interface RequestOptions {
+  /** A user's command, which goes ahead of polling. */
+  urgent?: boolean;
+  /** The answer may never come, so it is not waited for as long. */
+  brief?: boolean;
+  /** The status that a key leads to. Some units send only that, and no echo. */
+  leadsTo?: Request;
+}
+
+export interface Traffic {
+  direction: "sent" | "received";
+  frame: Request | Reply;
+  bytes: Uint8Array;
+  roundTripMs?: number | undefined;
+}
+
+export interface LinkOptions {
+  timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs">;
+  signal?: AbortSignal;
+  onTraffic?: (traffic: Traffic) => void;
+}
+
+interface LinkEvents {
+  /** `origin` is the request that it answers, "late" if it may answer one that timed out, else "unasked". */
+  reply: [reply: Reply, origin: Request | "late" | "unasked"];
+  unanswered: [request: Request];
+}
+
+interface Exchange extends RequestOptions {
+  request: Request;
+  bytes: Uint8Array;
+  resolve(reply: Reply | undefined): void;
+  sentAt: number;
+  sawDoubtfulReply: boolean;
+}
+
+/** One socket with one frame in flight: receivers lose frames that overlap. */
+export class Link extends EventEmitter<LinkEvents> {
+  readonly endpoint: Endpoint;
+  /** When the last valid frame arrived, if one has. */
+  heardAt: number | undefined;
+
+  readonly #options: LinkOptions;
+  readonly #transport: Transport;
+  readonly #decoder = new FrameDecoder();
+  readonly #end = new AbortController();
+  readonly #waiting: Exchange[] = [];
+  /** The topics of requests that timed out, whose reply may still come. */
+  readonly #owed = new Set<number>();
+  #inFlight: Exchange | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #ready = false;
+  #roundTripMs = 0;
+  #intake = { since: 0, bytes: 0 };
+
+  /** Requests may be made at once. If the socket never opens they get no reply, and `problem` says why. */
+  constructor(endpoint: Endpoint, options: LinkOptions) {
+    super();
+    this.endpoint = endpoint;
+    this.#options = options;
+    this.#after(options.timing.openMs, () => this.close(new LinkError("no_answer")));
+    this.#transport = openTransport(endpoint, {
+      opened: () => this.#sendNextAfter(0),
+      received: (bytes) => this.#receive(bytes),
+      ended: (error) => this.close(error ? toLinkError(error) : undefined),
+    });
+    if (options.signal?.aborted) this.close();
+    else options.signal?.addEventListener("abort", () => this.close(), { signal: this.ended });
+  }
+
+  get ended(): AbortSignal {
+    return this.#end.signal;
+  }
+
+  /** Why the link ended, or, while it has not, why a request got no reply. */
+  get problem(): LinkError {
+    return this.ended.aborted ? toLinkError(this.ended.reason) : new LinkError("silent");
+  }
+
+  /** Resolves with the reply, or with undefined when none came in time or the link ended. */
+  async request(request: Request, options: RequestOptions = {}): Promise<Reply | undefined> {
+    const bytes = encodeRequest(request);
+    if (this.ended.aborted || this.#waiting.length >= MOST_WAITING_REQUESTS) return undefined;
+    return new Promise((resolve) => {
+      this.#waiting.push({ ...options, request, bytes, resolve, sentAt: 0, sawDoubtfulReply: false });
+      this.#sendNext();
+    });
+  }
+
+  close(problem = new LinkError("closed")): void {
+    if (this.ended.aborted) return;
+    clearTimeout(this.#timer);
+    this.#end.abort(problem);
+    this.#transport.close();
+    for (const exchange of [this.#inFlight, ...this.#waiting.splice(0)]) exchange?.resolve(undefined);
+  }
+
+  /** Grows on a slow receiver, which would otherwise never be heard out. */
+  get #briefMs(): number {
+    const { replyMs, briefReplyMs } = this.#options.timing;
+    return Math.min(replyMs, Math.max(briefReplyMs, 2 * this.#roundTripMs));
+  }
+
+  #sendNext(): void {
+    if (!this.#ready) return;
+    const firstUrgent = this.#waiting.findIndex(({ urgent }) => urgent);
+    const [exchange] = this.#waiting.splice(Math.max(0, firstUrgent), 1);
+    if (!exchange) return;
+
+    this.#ready = false;
+    this.#inFlight = exchange;
+    exchange.sentAt = performance.now();
+    this.#transport.send(exchange.bytes);
+    this.#options.onTraffic?.({ direction: "sent", frame: exchange.request, bytes: exchange.bytes });
+    this.#after(exchange.brief ? this.#briefMs : this.#options.timing.replyMs, () => this.#timeOut(exchange));
+  }
+
+  #sendNextAfter(ms: number): void {
+    this.#inFlight = undefined;
+    this.#after(ms, () => {
+      this.#ready = true;
+      this.#sendNext();
+    });
+  }
+
+  #receive(bytes: Uint8Array): void {
+    if (this.ended.aborted) return;
+    const now = performance.now();
+    if (now - this.#intake.since > 1000) this.#intake = { since: now, bytes: 0 };
+    this.#intake.bytes += Math.max(1, bytes.length);
+    if (this.#intake.bytes > MOST_BYTES_A_SECOND) this.close(new LinkError("flood"));
+    else for (const reply of this.#decoder.push(bytes)) this.#handle(reply);
+  }
+
+  #handle(reply: Reply): void {
+    this.heardAt = performance.now();
+    const late = this.#owed.delete(topicOf(reply));
+    const exchange = this.#inFlight && ends(this.#inFlight, reply) ? this.#inFlight : undefined;
+    const roundTripMs = exchange && !late ? this.heardAt - exchange.sentAt : undefined;
+    this.#options.onTraffic?.({ direction: "received", frame: reply, bytes: encodeReply(reply), roundTripMs });
+
+    if (!exchange) {
+      this.emit("reply", reply, late ? "late" : "unasked");
+    } else if (late && AMBIGUOUS.has(reply.command) && isRead(exchange.request)) {
+      // If this was the overdue reply, ours is still to come.
+      exchange.sawDoubtfulReply = true;
+      this.#after(this.#briefMs / 2, () => this.#timeOut(exchange));
+    } else {
+      this.#roundTripMs = roundTripMs ?? this.#roundTripMs;
+      this.#sendNextAfter(this.#options.timing.gapMs);
+      this.emit("reply", reply, exchange.request);
+      exchange.resolve(reply);
+    }
+  }
+
+  #timeOut(exchange: Exchange): void {
+    for (const reply of this.#decoder.flush()) this.#handle(reply);
+    if (this.#inFlight !== exchange) return;
+
+    this.#sendNextAfter(0);
+    if (exchange.sawDoubtfulReply) {
+      // Nothing is overdue any more, so the reply to a second try can be trusted.
+      this.#waiting.unshift({ ...exchange, sawDoubtfulReply: false });
+      return;
+    }
+    this.#owed.add(topicOf(exchange.request));
+    this.emit("unanswered", exchange.request);
+    exchange.resolve(undefined);
+  }
+
+  /** The link waits for one thing at a time: the socket to open, a reply, or the gap after it. */
+  #after(ms: number, action: () => void): void {
+    clearTimeout(this.#timer);
+    if (!this.ended.aborted) this.#timer = setTimeout(action, ms);
+  }
+}
+
+function ends({ request, leadsTo }: Exchange, reply: Reply): boolean {
+  return topicOf(reply) === topicOf(request) || (leadsTo !== undefined && topicOf(reply) === topicOf(leadsTo));
+}

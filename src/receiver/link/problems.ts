@@ -1,0 +1,59 @@
+import { codeOf, messageOf } from "../../support/errors.ts";
+
+const ENABLE_IP_CONTROL = "set General Setup > Control to IP";
+const ENABLE_NETWORK_STANDBY = "turn on network standby (HDMI Settings > HDMI Bypass & IP)";
+const CLOSE_OTHER_CLIENTS = "close any other client, such as Dirac Live, its web page or the arcam_fmj integration";
+
+/** What went wrong with the link, and the likely cure. The texts hold no address, so they are safe to share. */
+const PROBLEMS = {
+  unknown_host: ["The receiver's name is not known on the network", "Check the host option, or use its IP address"],
+  refused: [
+    "The receiver refused the connection",
+    `Check the address, then ${ENABLE_IP_CONTROL} and ${ENABLE_NETWORK_STANDBY}`,
+  ],
+  no_answer: [
+    "Nothing answers at the receiver's address",
+    `Check the address and that it is plugged in, then ${ENABLE_NETWORK_STANDBY} and ${ENABLE_IP_CONTROL}`,
+  ],
+  silent: [
+    "The receiver accepts the connection but stays silent",
+    `Please ${CLOSE_OTHER_CLIENTS}; then ${ENABLE_IP_CONTROL} and ${ENABLE_NETWORK_STANDBY}`,
+  ],
+  closed: [
+    "The receiver closed the connection",
+    `If that lasts, ${CLOSE_OTHER_CLIENTS}, and ${ENABLE_NETWORK_STANDBY}`,
+  ],
+  wrong_protocol: ["What answers there is not the receiver's WebSocket", "Check the host and transport options"],
+  flood: ["The receiver sent far more than it should", "Check that the address is the receiver's, and restart it"],
+} as const;
+
+export type ProblemKind = keyof typeof PROBLEMS;
+
+export class LinkError extends Error {
+  readonly kind: ProblemKind;
+  readonly summary: string;
+  readonly cure: string;
+
+  constructor(kind: ProblemKind, options?: ErrorOptions) {
+    const [summary, cure] = PROBLEMS[kind];
+    super(`${summary}. ${cure}.`, options);
+    this.kind = kind;
+    this.summary = `${summary}.`;
+    this.cure = `${cure}.`;
+  }
+}
+
+export function toLinkError(cause: unknown): LinkError {
+  return cause instanceof LinkError ? cause : new LinkError(kindOf(cause), { cause });
+}
+
+function kindOf(error: unknown): ProblemKind {
+  const code = codeOf(error) ?? "";
+  if (code === "ECONNREFUSED") return "refused";
+  if (code === "ENOTFOUND" || code.startsWith("EAI_")) return "unknown_host";
+  if (code === "ECONNRESET" || code === "EPIPE") return "closed";
+  if (code.includes("_LENGTH") || code.includes("TOO_MANY")) return "flood";
+  if (/^(WS_ERR|HPE)_/.test(code) || /server response|Invalid .* header/.test(messageOf(error)))
+    return "wrong_protocol";
+  return "no_answer";
+}

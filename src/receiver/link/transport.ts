@@ -1,0 +1,64 @@
+import { connect } from "node:net";
+import { WebSocket } from "ws";
+import { formatAddress } from "../address.ts";
+
+export type TransportKind = "websocket" | "tcp";
+
+export const DEFAULT_PORTS: Record<TransportKind, number> = { websocket: 50001, tcp: 50000 };
+
+export interface Endpoint {
+  readonly transport: TransportKind;
+  readonly hostname: string;
+  readonly port: number;
+}
+
+export interface TransportListener {
+  opened(): void;
+  received(bytes: Uint8Array): void;
+  /** May be called more than once. */
+  ended(error?: Error): void;
+}
+
+export interface Transport {
+  send(bytes: Uint8Array): void;
+  close(): void;
+}
+
+const LARGEST_MESSAGE = 64 * 1024;
+const KEEP_ALIVE_MS = 30_000;
+const CLOSING_HANDSHAKE_MS = 250;
+
+export function openTransport(endpoint: Endpoint, listener: TransportListener): Transport {
+  return endpoint.transport === "tcp" ? openTcp(endpoint, listener) : openWebSocket(endpoint, listener);
+}
+
+function openTcp({ hostname, port }: Endpoint, listener: TransportListener): Transport {
+  const socket = connect({ host: hostname, port, noDelay: true })
+    .setKeepAlive(true, KEEP_ALIVE_MS)
+    .on("connect", listener.opened)
+    .on("data", listener.received)
+    .on("error", listener.ended)
+    .on("close", () => listener.ended());
+  return { send: (bytes) => socket.write(bytes), close: () => socket.destroy() };
+}
+
+function openWebSocket(endpoint: Endpoint, listener: TransportListener): Transport {
+  const socket = new WebSocket(`ws://${formatAddress(endpoint)}/`, {
+    maxPayload: LARGEST_MESSAGE,
+    perMessageDeflate: false,
+    skipUTF8Validation: true,
+  })
+    .on("upgrade", (response) => response.socket.setKeepAlive(true, KEEP_ALIVE_MS))
+    .on("open", listener.opened)
+    .on("message", (bytes: Buffer) => listener.received(bytes))
+    .on("error", listener.ended)
+    .on("close", () => listener.ended());
+  return {
+    send: (bytes) => socket.send(bytes),
+    close() {
+      // A proper goodbye frees one of the receiver's few client slots, but a silent one is not waited for.
+      socket.close();
+      setTimeout(() => socket.terminate(), CLOSING_HANDSHAKE_MS).unref();
+    },
+  };
+}

@@ -1,0 +1,147 @@
+import { Command, idOf, type Request, read, Status, type Zone } from "../protocol/commands.ts";
+import { Alarm } from "../support/alarm.ts";
+import { powerKey } from "./controls/control.ts";
+import { LinkError } from "./link/problems.ts";
+import { PollPlan } from "./poll-plan.ts";
+import type { Session } from "./session.ts";
+import type { Timing } from "./timing.ts";
+import type { Changes } from "./unit.ts";
+
+const ZONES: readonly Zone[] = ["zone2", "main"];
+const TRIES = 2;
+const CHECKS_BEFORE_SILENCE = 2;
+
+/** Everything that is sent with no user asking: catching up after a change, polling, and checking for silence. */
+export class Poller {
+  readonly #session: Session;
+  readonly #plan: PollPlan;
+  readonly #timing: Timing;
+  readonly #intervalMs: number;
+  readonly #alarm = new Alarm();
+  /** Queries to send as soon as the link is free, with the tries that each has left. */
+  readonly #due = new Map<string, { query: Request; tries: number }>();
+  #current = new Set<string>();
+  #tickedAt = performance.now();
+  #unansweredAt = Number.NEGATIVE_INFINITY;
+  #wakingUntil = 0;
+  #nudgedAt = Number.NEGATIVE_INFINITY;
+
+  /** With an `intervalMs` of 0 nothing is sent while idle. */
+  constructor(session: Session, timing: Timing, intervalMs: number) {
+    this.#session = session;
+    this.#plan = new PollPlan(session);
+    this.#timing = timing;
+    this.#intervalMs = intervalMs;
+  }
+
+  /** Runs until the link ends. */
+  async run(): Promise<void> {
+    const { link, unit } = this.#session;
+    const onChange = (changes: Changes) => this.#catchUpWith(changes);
+    unit.on("change", onChange);
+    link.on("unanswered", () => {
+      this.#unansweredAt = performance.now();
+      this.#alarm.ring();
+    });
+    this.survey();
+    try {
+      while (!link.ended.aborted) await this.#step();
+    } finally {
+      unit.off("change", onChange);
+    }
+  }
+
+  /** Reads everything that has an answer, and finds out about the rest. */
+  survey(): void {
+    this.#wakingUntil = performance.now() + this.#timing.busyMs;
+    this.#catchUpWith(new Map());
+    this.readSoon(this.#plan.survey());
+  }
+
+  readSoon(queries: Request[]): void {
+    for (const query of queries) this.#due.set(idOf(query), { query, tries: TRIES });
+    this.#alarm.ring();
+  }
+
+  async #step(): Promise<void> {
+    const now = performance.now();
+    const { heardAt = now, ended } = this.#session.link;
+    if (this.#unansweredAt > heardAt && now - heardAt > this.#timing.replyMs) return this.#checkForSilence();
+    if (now >= this.#nextTickAt) return this.#tick();
+
+    const waking = now < this.#wakingUntil ? this.#queryOfWakingZone() : undefined;
+    if (waking) {
+      // Until it answers this one, a waking receiver would only refuse all the others.
+      const nudgeAt = this.#nudgedAt + 2 * this.#timing.busyRetryMs;
+      if (now < nudgeAt) return this.#alarm.wait(Math.min(nudgeAt, this.#nextTickAt) - now, ended);
+      await this.#read(waking);
+      if (!this.#session.unit.state.isAnswering(waking)) this.#nudgedAt = performance.now();
+      return;
+    }
+
+    const [next] = this.#due.values();
+    if (!next) return this.#alarm.wait(this.#nextTickAt - now, ended);
+    const answered = await this.#read(next.query);
+    if (!answered && next.tries > 1) this.#due.set(idOf(next.query), { ...next, tries: next.tries - 1 });
+  }
+
+  get #nextTickAt(): number {
+    if (this.#intervalMs === 0) return Number.POSITIVE_INFINITY;
+    const shortestMs = this.#session.evidence.pushes ? this.#timing.pollWithPushesMs : 0;
+    return this.#tickedAt + Math.min(Math.max(this.#intervalMs, shortestMs), this.#timing.longestPollMs);
+  }
+
+  async #tick(): Promise<void> {
+    this.#tickedAt = performance.now();
+    for (const query of this.#plan.nextTick()) await this.#read(query);
+    // A tick that took longer than the interval must leave room for catching up.
+    if (performance.now() >= this.#nextTickAt) this.#tickedAt = performance.now();
+  }
+
+  async #read(query: Request): Promise<boolean> {
+    this.#due.delete(idOf(query));
+    const reply = await this.#session.read(query);
+    return reply !== undefined && reply.status !== Status.busy;
+  }
+
+  /** One unanswered request proves nothing, so this asks until the receiver speaks or has had its time. */
+  async #checkForSilence(): Promise<void> {
+    const { link } = this.#session;
+    const { heardAt = 0 } = link;
+    for (let checks = 0; link.heardAt === heardAt && !link.ended.aborted; checks++) {
+      const hadItsTime = checks >= CHECKS_BEFORE_SILENCE && performance.now() - heardAt >= this.#timing.silenceMs;
+      if (hadItsTime) link.close(new LinkError("silent"));
+      else await link.request(this.#plan.vitalSign);
+    }
+  }
+
+  /** The first thing that is unknown although it has an answer: a zone's power, or the volume of one that is on. */
+  #queryOfWakingZone(): Request | undefined {
+    const { state, profile } = this.#session.unit;
+    const vitals = ZONES.flatMap((zone) => [read(zone, Command.power), read(zone, Command.volume)]);
+    if (!this.#session.ordinary) return state.isAnswering(this.#plan.vitalSign) ? undefined : this.#plan.vitalSign;
+    return vitals.find((query) => {
+      const expected = query.command === Command.volume ? this.#isOn(query) : profile.answerTo(query) !== undefined;
+      return expected && this.#current.has(idOf(query)) && !state.isAnswering(query);
+    });
+  }
+
+  #isOn({ zone }: Request): boolean {
+    return this.#session.unit.state.value(powerKey(zone === 1 ? "main" : "zone2")) === true;
+  }
+
+  #catchUpWith(changes: Changes): void {
+    const { state } = this.#session.unit;
+    if (ZONES.some((zone) => changes.has(powerKey(zone)) && state.value(powerKey(zone)) === true)) {
+      this.#wakingUntil = performance.now() + this.#timing.busyMs;
+    }
+    const current = [...this.#plan.current(({ basic }) => basic === true), ...this.#plan.roomEqNames()];
+    current.push(...this.#plan.current(({ basic }) => !basic));
+    const before = this.#current;
+    this.#current = new Set(current.map(idOf));
+    for (const id of before) if (!this.#current.has(id)) this.#due.delete(id);
+
+    const outdated = this.#plan.current(({ follows = "" }) => changes.get(follows) !== undefined);
+    this.readSoon([...current.filter((query) => !before.has(idOf(query))), ...outdated]);
+  }
+}

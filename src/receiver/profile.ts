@@ -1,0 +1,106 @@
+import * as z from "zod";
+import { Command, IDENTIFY, idOf, type Reply, type Request, read, Status } from "../protocol/commands.ts";
+import { decodeIdentity, type Family, familyOf, type Identity, lacksZone2 } from "../protocol/families.ts";
+import { decodeRoomEqNames } from "../protocol/sound.ts";
+import { READ_BLOCK } from "../protocol/zone2-settings.ts";
+import type { Memory } from "../support/store.ts";
+import type { Control } from "./controls/control.ts";
+import { READ_MAIN_POWER } from "./link/dial.ts";
+
+export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
+
+/** "later" is a busy reply: the command is known, but has given no value yet. */
+const answerSchema = z.enum(["yes", "later", "no"]);
+export type Answer = z.infer<typeof answerSchema>;
+
+export const profileSchema = z.object({
+  identity: z.object({ make: z.string(), model: z.string(), revision: z.string() }).partial().default({}),
+  answers: z.record(z.string(), answerSchema).default({}),
+  roomEqNames: z.array(z.string()).default([]),
+});
+
+/** "undecided" is for silence, which proves nothing. Only the receiver's own word makes a control "absent". */
+export type Presence = "present" | "absent" | "undecided";
+
+/** What this receiver is and which commands it answers. It is kept, since one in standby tells little. */
+export class Profile {
+  readonly #memory: Memory<z.infer<typeof profileSchema>>;
+  readonly #familyOption: Family | undefined;
+
+  constructor(memory: Memory<z.infer<typeof profileSchema>>, familyOption: Family | undefined) {
+    this.#memory = memory;
+    this.#familyOption = familyOption;
+  }
+
+  get identity(): Identity {
+    return this.#memory.value.identity;
+  }
+
+  get roomEqNames(): readonly string[] {
+    return this.#memory.value.roomEqNames;
+  }
+
+  get answers(): Readonly<Record<string, Answer>> {
+    return this.#memory.value.answers;
+  }
+
+  get family(): Family | undefined {
+    return familyOf(this.identity.model) ?? (this.hasBlock ? "hda" : this.#familyOption);
+  }
+
+  get hasBlock(): boolean {
+    return this.answerTo(READ_BLOCK) === "yes";
+  }
+
+  answerTo(query: Request): Answer | undefined {
+    return this.answers[idOf(query)];
+  }
+
+  /** Learns from the reply to a query, and says whether that was news. */
+  learn(query: Request, { status, data }: Reply): boolean {
+    const before = this.#memory.value;
+    const id = idOf(query);
+    if (status === Status.ok && id === idOf(IDENTIFY)) this.#identify(decodeIdentity(data));
+    if (status === Status.ok && id === idOf(READ_ROOM_EQ_NAMES)) this.#nameRoomEqs(decodeRoomEqNames(data));
+
+    const answer = nextAnswer(this.answers[id], status);
+    if (answer !== this.answers[id]) this.#memory.update({ answers: { ...this.answers, [id]: answer } });
+    return this.#memory.value !== before;
+  }
+
+  /** For when the address leads to another unit. */
+  forget(): void {
+    this.#memory.update(profileSchema.parse({}));
+  }
+
+  presenceOf(control: Control): Presence {
+    if (control.block && this.hasBlock) return "present";
+    if (this.answerTo(READ_MAIN_POWER) !== "yes") return "undecided";
+
+    const zone = this.answerTo(read(control.zone, Command.power));
+    if (zone === "no" || (control.zone === "zone2" && lacksZone2(this.identity.model))) return "absent";
+    const queries = control.readings.length > 0 ? control.readings.map(({ query }) => query) : [READ_BLOCK];
+    const answers = queries.map((query) => this.answerTo(query));
+    if (answers.every((answer) => answer === "no")) return "absent";
+
+    // A zone in standby may ignore questions about its volume, but it has one.
+    const answered = control.basic || answers.some((answer) => answer === "yes" || answer === "later");
+    return zone === "yes" && answered && control.readings.length > 0 ? "present" : "undecided";
+  }
+
+  #identify(identity: Identity): void {
+    if (identity.model === undefined || JSON.stringify(identity) === JSON.stringify(this.identity)) return;
+    if (this.identity.model !== undefined && this.identity.model !== identity.model) this.forget();
+    this.#memory.update({ identity });
+  }
+
+  #nameRoomEqs(roomEqNames: string[]): void {
+    if (JSON.stringify(roomEqNames) !== JSON.stringify(this.roomEqNames)) this.#memory.update({ roomEqNames });
+  }
+}
+
+/** A value once given is never unlearned, and "busy" says nothing about a command that was refused outright. */
+function nextAnswer(before: Answer | undefined, status: number): Answer {
+  if (status === Status.ok || before === "yes") return "yes";
+  return status === Status.busy ? (before ?? "later") : "no";
+}

@@ -1,0 +1,202 @@
+import { EventEmitter } from "node:events";
+import type { Logger } from "pino";
+import * as z from "zod";
+import { hex } from "../protocol/commands.ts";
+import type { Family } from "../protocol/families.ts";
+import type { Memory, Store } from "../support/store.ts";
+import type { Address } from "./address.ts";
+import { CommandError } from "./commands/errors.ts";
+import { CommandQueue } from "./commands/queue.ts";
+import { isVolume, objectionTo } from "./commands/validate.ts";
+import { Connector } from "./connector.ts";
+import type { Control, Setup, Value } from "./controls/control.ts";
+import { CONNECTION } from "./controls/table.ts";
+import type { DialOptions } from "./link/dial.ts";
+import type { Traffic } from "./link/link.ts";
+import { type Presence, Profile, profileSchema } from "./profile.ts";
+import { type ReceiverStatus, statusOf } from "./status.ts";
+import { DEFAULT_TIMING, type Timing } from "./timing.ts";
+import { Unit } from "./unit.ts";
+
+export interface ReceiverOptions
+  extends Pick<Setup, "maxVolume" | "sources">,
+    Pick<DialOptions, "transport" | "ports"> {
+  address: Address | undefined;
+  /** For a receiver that does not say what it is. */
+  family: Family | undefined;
+  pollIntervalMs: number;
+  store: Store;
+  log: Logger;
+  timing?: Partial<Timing> | undefined;
+}
+
+export interface CommandOptions {
+  /** To give up sooner than a busy receiver is otherwise waited for. */
+  timeoutMs?: number;
+}
+
+interface ReceiverEvents {
+  /** A value, the status or the list of controls changed. */
+  change: [];
+  /** The list of controls, or their choices, may have changed. */
+  controls: [];
+}
+
+const connectionSchema = z.object({ released: z.boolean().default(false) });
+
+/** The receiver as the rest of the daemon sees it: its controls, their values, and confirmed changes. */
+export class Receiver extends EventEmitter<ReceiverEvents> {
+  readonly #options: ReceiverOptions;
+  readonly #timing: Timing;
+  readonly #unit: Unit;
+  readonly #queue: CommandQueue;
+  readonly #connection: Memory<z.infer<typeof connectionSchema>>;
+  #address: Address | undefined;
+  #connector: Connector | undefined;
+  #giveUp: NodeJS.Timeout | undefined;
+  #hinted = false;
+
+  constructor(options: ReceiverOptions) {
+    super();
+    this.#options = options;
+    this.#timing = { ...DEFAULT_TIMING, ...options.timing };
+    this.#address = options.address;
+    this.#connection = options.store.section("connection", connectionSchema);
+    this.#unit = new Unit(new Profile(options.store.section("receiver", profileSchema), options.family), options);
+    this.#unit.on("change", () => this.#announce());
+    this.#unit.on("table", () => this.emit("controls"));
+    this.#queue = new CommandQueue(this.#timing, () => this.#connector?.session);
+  }
+
+  start(): void {
+    if (this.#released) this.#options.log.info("The connection switch is off, so the receiver is left alone.");
+    this.#connect();
+  }
+
+  stop(): void {
+    this.#disconnect("AVR Bridge is stopping.");
+  }
+
+  get status(): ReceiverStatus {
+    return statusOf(this.#connector, this.#released);
+  }
+
+  /** The controls that this receiver has been seen to have. They stay listed while it is away. */
+  get controls(): Control[] {
+    return [...this.#unit.table.filter((control) => this.#unit.profile.presenceOf(control) === "present"), CONNECTION];
+  }
+
+  control(key: string): Control | undefined {
+    return this.controls.find((control) => control.key === key);
+  }
+
+  presenceOf(control: Control): Presence {
+    if (control === CONNECTION) return "present";
+    const row = this.#unit.table.find(({ key }) => key === control.key);
+    return row ? this.#unit.profile.presenceOf(row) : "undecided";
+  }
+
+  /** Whether it can be used now. Its value may still be unknown. */
+  isAvailable(control: Control): boolean {
+    const session = this.#connector?.shown;
+    return control === CONNECTION || (session !== undefined && (session.ordinary || control.block !== undefined));
+  }
+
+  /** What the receiver last said, or undefined when that is not known. */
+  value(key: string): Value | undefined {
+    if (key === CONNECTION.key) return !this.#released;
+    return this.#connector?.shown ? this.#unit.state.value(key) : undefined;
+  }
+
+  /** Resolves when the receiver has confirmed the value, and otherwise rejects with a CommandError. */
+  async set(key: string, value: Value, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
+    const control = this.#usable(key, value);
+    const objection = objectionTo(control, value);
+    if (objection) throw CommandError.of("invalid", control, value, objection);
+    if (control === CONNECTION) this.#release(!value);
+    else await this.#queue.set(control, value, timeoutMs);
+  }
+
+  /** Moves a zone's volume by one, from where the receiver says it is. */
+  async step(key: string, direction: 1 | -1): Promise<void> {
+    const control = this.#usable(key, undefined);
+    if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
+    await this.#queue.step(control, direction, this.#timing.busyMs);
+  }
+
+  get #released(): boolean {
+    return this.#connection.value.released;
+  }
+
+  #usable(key: string, value: Value | undefined): Control {
+    const control = this.control(key);
+    if (control && this.isAvailable(control)) return control;
+
+    const { connected, summary, cure } = this.status;
+    const row = control ?? this.#unit.table.find((candidate) => candidate.key === key);
+    if (row && (control || !connected)) {
+      throw CommandError.of("offline", row, value, `${summary[0]?.toLowerCase()}${summary.slice(1)} ${cure}`.trim());
+    }
+    throw new CommandError("invalid", `This receiver has no control "${key.slice(0, 80)}".`);
+  }
+
+  #release(released: boolean): void {
+    if (released === this.#released) return;
+    this.#connection.update({ released });
+    this.#options.log.info(released ? "Released the receiver for other clients." : "Taking the receiver back.");
+    if (released) this.#disconnect("the connection was switched off.");
+    else this.#connect();
+  }
+
+  #connect(): void {
+    if (this.#address && !this.#released) {
+      this.#connector = new Connector(this.#address, {
+        ...this.#options,
+        timing: this.#timing,
+        unit: this.#unit,
+        onChange: () => this.#announce(),
+        onTraffic: (traffic) => this.#note(traffic),
+      });
+      void this.#connector.run();
+    }
+    this.#announce();
+  }
+
+  #disconnect(cause: string): void {
+    this.#connector?.stop();
+    this.#connector = undefined;
+    this.#queue.failAll("offline", cause);
+    this.#unit.forgetValues();
+    this.#announce();
+  }
+
+  #announce(): void {
+    this.#watchOutage();
+    this.#hintAtMore();
+    this.#queue.reconsider();
+    this.emit("change");
+  }
+
+  #watchOutage(): void {
+    const problem = this.#connector?.problem;
+    if (problem) {
+      const cause = `the connection to the receiver was lost. ${problem.message}`;
+      this.#giveUp ??= setTimeout(() => this.#queue.failAll("offline", cause), this.#timing.outageGraceMs);
+    } else {
+      clearTimeout(this.#giveUp);
+      this.#giveUp = undefined;
+    }
+  }
+
+  #hintAtMore(): void {
+    const { kind, summary, cure } = this.status;
+    if (this.#hinted || (kind !== "only_zone2_settings" && kind !== "unknown_family")) return;
+    this.#hinted = true;
+    this.#options.log.info(`${summary} ${cure}`);
+  }
+
+  #note({ direction, bytes }: Traffic): void {
+    const { log } = this.#options;
+    if (log.isLevelEnabled("trace")) log.trace(`${direction === "sent" ? "TX" : "RX"}: ${hex(bytes)}`);
+  }
+}

@@ -1,0 +1,32 @@
+/** Every wait of the receiver link, in one place so that tests can shorten them. */
+export const DEFAULT_TIMING = {
+  openMs: 4_000,
+  /** The maker promises an answer within 3 s. */
+  replyMs: 3_000,
+  /** For an answer that may never come: a key's echo, or a command that this unit may not know. */
+  briefReplyMs: 1_000,
+  /** Frames that follow each other within 2 ms get lost. */
+  gapMs: 5,
+  /** With the last check's own wait added, silence shows within 20 s. */
+  silenceMs: 14_000,
+  /** The longest poll interval with which that can be met. */
+  longestPollMs: 8_000,
+  /** Fewer than 15 requests a minute. */
+  pollWithPushesMs: 4_300,
+  firstRetryMs: 500,
+  longestRetryMs: 8_000,
+  /** A dropped socket that is back within this time is no outage. */
+  reconnectGraceMs: 2_000,
+  /** How long a command under way outlasts an outage. A waking unit may go silent for 20 s. */
+  outageGraceMs: 10_000,
+  /** A waking receiver refuses everything for about 20 s. */
+  busyMs: 30_000,
+  busyRetryMs: 500,
+  /** How long one write is given to show. A power-on takes 2.5 s, and a command fails after two such waits. */
+  landingMs: 2_600,
+  readBackMs: 250,
+  /** How long a command for a zone that is off waits for a power-on sent with it. */
+  powerWaitMs: 2_000,
+};
+
+export type Timing = typeof DEFAULT_TIMING;

@@ -1,0 +1,85 @@
+import { EventEmitter } from "node:events";
+import { Command, isRead, READ, type Reply, type Request, Status } from "../protocol/commands.ts";
+import { BLOCK_LENGTH } from "../protocol/zone2-settings.ts";
+import type { Control, Setup, Value } from "./controls/control.ts";
+import { controlsFor } from "./controls/table.ts";
+import type { Profile } from "./profile.ts";
+import { State } from "./state.ts";
+
+export type Changes = ReadonlyMap<string, Value | undefined>;
+
+interface UnitEvents {
+  /** With the previous values of the controls that changed; empty when only the profile did. */
+  change: [previous: Changes];
+  /** The table was made anew, since the profile changed. */
+  table: [];
+}
+
+/** All that is known of the physical receiver: its profile, the table of controls for it, and their values. */
+export class Unit extends EventEmitter<UnitEvents> {
+  readonly profile: Profile;
+  readonly state = new State();
+  /** The rows for its family, whether or not it answers them. */
+  table: readonly Control[];
+
+  readonly #options: Pick<Setup, "maxVolume" | "sources">;
+
+  constructor(profile: Profile, options: Pick<Setup, "maxVolume" | "sources">) {
+    super();
+    this.profile = profile;
+    this.#options = options;
+    this.table = this.#makeTable();
+  }
+
+  /** Takes in a frame that reports on `query`. */
+  hear(query: Request, reply: Reply, patienceMs: number): Changes {
+    const news = this.profile.learn(query, reply);
+    if (news) this.table = this.#makeTable();
+    if (reply.status === Status.ok) this.state.record(query, reply.data);
+    else this.state.recordFailure(query, reply.status === Status.busy ? patienceMs : 0);
+    return this.#derive(news);
+  }
+
+  miss(query: Request, patienceMs: number): void {
+    this.state.recordFailure(query, patienceMs);
+    this.#derive(false);
+  }
+
+  forgetValues(): void {
+    this.state.clear();
+    this.#derive(false);
+  }
+
+  /** For when the address leads to another receiver. */
+  forgetAll(): void {
+    this.profile.forget();
+    this.table = this.#makeTable();
+    this.state.clear();
+    this.#derive(true);
+  }
+
+  #derive(news: boolean): Changes {
+    const changes = this.state.derive(this.table);
+    if (news) this.emit("table");
+    if (news || changes.size > 0) this.emit("change", changes);
+    return changes;
+  }
+
+  #makeTable(): Control[] {
+    const { family, identity, roomEqNames } = this.profile;
+    return controlsFor({ ...this.#options, family, model: identity.model, roomEqNames });
+  }
+}
+
+/**
+ * The query that a frame reports on, or undefined when it proves nothing: the echo of a key, the refusal of a write,
+ * the acknowledgement of a 0x2F write, or a now-playing text that we cannot pair with its question.
+ */
+export function queryReportedOn(reply: Reply, request: Request | undefined): Request | undefined {
+  const { zone, command, status, data } = reply;
+  if (command === Command.zone2Settings && status === Status.ok && data.length < BLOCK_LENGTH) return undefined;
+  if (request && isRead(request)) return request;
+  if (status !== Status.ok) return undefined;
+  if (command === Command.key || command === Command.zone2Settings || command === Command.nowPlaying) return undefined;
+  return { zone, command, data: command === Command.identity ? [] : [READ] };
+}

@@ -1,0 +1,33 @@
+/** A pause that others can cut short. */
+export class Alarm {
+  readonly #sleepers = new Set<() => void>();
+
+  /** Resolves after `ms`, at the next `ring`, or when `signal` aborts. */
+  wait(ms: number, signal?: AbortSignal): Promise<void> {
+    if (signal?.aborted) return Promise.resolve();
+    return new Promise((resolve) => {
+      const wake = () => {
+        clearTimeout(timer);
+        signal?.removeEventListener("abort", wake);
+        this.#sleepers.delete(wake);
+        resolve();
+      };
+      const timer = Number.isFinite(ms) ? setTimeout(wake, Math.max(0, ms)) : undefined;
+      signal?.addEventListener("abort", wake);
+      this.#sleepers.add(wake);
+    });
+  }
+
+  ring(): void {
+    for (const wake of this.#sleepers) wake();
+  }
+}
+
+/** Ends early, and without an error, when `signal` aborts. */
+export function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Alarm().wait(ms, signal);
+}
+
+export function aborted(signal: AbortSignal): Promise<void> {
+  return pause(Number.POSITIVE_INFINITY, signal);
+}
