@@ -6,6 +6,7 @@ import { createServer } from "./http/server.ts";
 import type { Settings } from "./options.ts";
 import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";
+import { VERSION } from "./support/version.ts";
 
 export interface BridgeSettings extends Settings {
   log: Logger;
@@ -47,6 +48,7 @@ export async function startBridge({
   const server = createServer();
   const url = await server.listen(listen);
 
+  log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);
   if (!homeAssistant) log.info(NO_HOME_ASSISTANT);
   if (!options.host) log.warn("The receiver's address is not known. Set the host option.");
   receiver.start();

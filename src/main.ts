@@ -4,6 +4,7 @@ import { startBridge } from "./bridge.ts";
 import { createLog, oneLine } from "./log.ts";
 import { loadInvocation, OptionsError, type Settings } from "./options.ts";
 import { stopSignal } from "./stop-signal.ts";
+import { messageOf } from "./support/errors.ts";
 
 const LISTEN_FAULTS = new Map([
   ["EADDRINUSE", "the port is in use. Stop the other program, or choose another port with --listen."],
@@ -45,7 +46,7 @@ try {
   else await run(invocation.settings);
   process.exit(0);
 } catch (error) {
-  const message = error instanceof Error ? error.message : String(error);
+  const message = messageOf(error);
   console.error(oneLine(error instanceof OptionsError ? message : `AVR Bridge cannot start: ${message}`));
   process.exit(stopping ? 0 : 1);
 }

@@ -1,12 +1,12 @@
 // Everything the daemon is told from outside: options.json, the flags and the environment.
 import { join, resolve } from "node:path";
-import manifest from "../package.json" with { type: "json" };
 import type { HomeAssistantAccess } from "./home-assistant/access.ts";
 import { defaultDataDir, type Environment, homeAssistantAccess } from "./options/environment.ts";
 import { readOptionsFile } from "./options/file.ts";
 import { DEFAULT_LISTEN, helpText, type ListenAddress, parseFlags, parseListen } from "./options/flags.ts";
 import { type Options, parseOptions } from "./options/schema.ts";
 import { findKey } from "./options/values.ts";
+import { VERSION } from "./support/version.ts";
 
 export { OptionsError } from "./options/error.ts";
 export type { Source } from "./options/sources.ts";
@@ -25,7 +25,7 @@ export type Invocation = { action: "run"; settings: Settings } | { action: "prin
 export function loadInvocation(args: readonly string[], environment: Environment): Invocation {
   const { help, version, data_dir, listen = DEFAULT_LISTEN, ...optionFlags } = parseFlags(args);
   if (help !== undefined) return { action: "print", text: helpText(defaultDataDir(environment)) };
-  if (version !== undefined) return { action: "print", text: manifest.version };
+  if (version !== undefined) return { action: "print", text: VERSION };
 
   const dataDir = resolve(data_dir || defaultDataDir(environment));
   const options = parseOptions(overlay(readOptionsFile(join(dataDir, "options.json")), optionFlags));

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { parseAddress } from "../receiver/address.ts";
+import { messageOf } from "../support/errors.ts";
 import { OptionsError } from "./error.ts";
 import { sources } from "./sources.ts";
 import { choice, fields, mustBe, numberBetween } from "./values.ts";
@@ -8,7 +9,7 @@ const address = z.string(mustBe("a name or an address such as 192.168.1.20")).tr
   try {
     return parseAddress(text);
   } catch (error) {
-    context.addIssue(error instanceof Error ? error.message : String(error));
+    context.addIssue(messageOf(error));
     return z.NEVER;
   }
 });

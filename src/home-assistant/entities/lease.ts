@@ -11,7 +11,7 @@ const RENEWALS_IN_A_LEASE = 3;
  * it does not come. We start the next script and then call off the last, which adds nothing to the database.
  */
 export class Lease {
-  /** A script acts only while the bridge's feed holds this, so one left from an earlier connection does no harm. */
+  /** A script does nothing once the bridge's feed holds another, so one left from an earlier connection is harmless. */
   readonly run = randomBytes(4).toString("hex");
 
   readonly #session: CoreSession;
@@ -63,6 +63,8 @@ export class Lease {
     const bridgeFeed = this.#feeds.get(BRIDGE_FEED);
     if (!bridgeFeed || !this.#renewals) return;
     const webhookId = newWebhookId();
+    // An empty feed counts as ours: an older script of this run, which covers fewer feeds, may have just cleared it.
+    const holder = `(states('${bridgeFeed}') | from_json({})).get('run', '${this.run}')`;
     const sequence = [
       {
         // Not local_only: the Supervisor comes in by a Unix socket, which has no address and so is not "local".
@@ -71,7 +73,7 @@ export class Lease {
       },
       {
         condition: "template",
-        value_template: `{{ not wait.completed and '${this.run}' in states('${bridgeFeed}') }}`,
+        value_template: `{{ not wait.completed and ${holder} == '${this.run}' }}`,
       },
       { action: "input_text.set_value", target: { entity_id: [...this.#feeds.values()] }, data: { value: "" } },
     ];

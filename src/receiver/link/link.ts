@@ -6,6 +6,7 @@ import { LinkError, toLinkError } from "./problems.ts";
 import { type Endpoint, openTransport, type Transport } from "./transport.ts";
 
 const MOST_WAITING_REQUESTS = 32;
+const MOST_DOUBTED_REPLIES = 4;
 const MOST_BYTES_A_SECOND = 32 * 1024;
 
 /** A stale reply to these cannot be told from a fresh one: it may acknowledge a write, or answer another question. */
@@ -44,7 +45,8 @@ interface Exchange extends RequestOptions {
   bytes: Uint8Array;
   resolve(reply: Reply | undefined): void;
   sentAt: number;
-  sawDoubtfulReply: boolean;
+  /** The replies so far, while none can be trusted on its own. */
+  doubted: string[];
 }
 
 /** One socket with one frame in flight: receivers lose frames that overlap. */
@@ -60,6 +62,8 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly #waiting: Exchange[] = [];
   /** The topics of requests that timed out, whose reply may still come. */
   readonly #owed = new Set<number>();
+  /** Until when a reply on each ambiguous topic may be an overdue one, in whatever order they come. */
+  readonly #suspectUntil = new Map<number, number>();
   #inFlight: Exchange | undefined;
   #timer: NodeJS.Timeout | undefined;
   #ready = false;
@@ -95,7 +99,7 @@ export class Link extends EventEmitter<LinkEvents> {
     const bytes = encodeRequest(request);
     if (this.ended.aborted || this.#waiting.length >= MOST_WAITING_REQUESTS) return undefined;
     return new Promise((resolve) => {
-      this.#waiting.push({ ...options, request, bytes, resolve, sentAt: 0, sawDoubtfulReply: false });
+      this.#waiting.push({ ...options, request, bytes, resolve, sentAt: 0, doubted: [] });
       this.#sendNext();
     });
   }
@@ -154,10 +158,8 @@ export class Link extends EventEmitter<LinkEvents> {
 
     if (!exchange) {
       this.emit("reply", reply, late ? "late" : "unasked");
-    } else if (late && AMBIGUOUS.has(reply.command) && isRead(exchange.request)) {
-      // If this was the overdue reply, ours is still to come.
-      exchange.sawDoubtfulReply = true;
-      this.#after(this.#briefMs / 2, () => this.#timeOut(exchange));
+    } else if (this.#isDoubtful(exchange, reply, late)) {
+      this.#askAgain(exchange, reply);
     } else {
       this.#roundTripMs = roundTripMs ?? this.#roundTripMs;
       this.#sendNextAfter(this.#options.timing.gapMs);
@@ -166,17 +168,27 @@ export class Link extends EventEmitter<LinkEvents> {
     }
   }
 
+  /** One overdue frame can spoil only one reply, so two in a row that agree are the truth. */
+  #isDoubtful({ request, doubted }: Exchange, reply: Reply, late: boolean): boolean {
+    if (!AMBIGUOUS.has(request.command) || !isRead(request)) return false;
+    if (doubted.length > 0) return doubted.at(-1) !== JSON.stringify(reply);
+    return late || performance.now() < (this.#suspectUntil.get(topicOf(request)) ?? 0);
+  }
+
+  #askAgain(exchange: Exchange, reply: Reply): void {
+    // After replies that disagree, another is still on its way and must pass first.
+    this.#sendNextAfter(exchange.doubted.length > 0 ? this.#briefMs : this.#options.timing.gapMs);
+    if (exchange.doubted.push(JSON.stringify(reply)) < MOST_DOUBTED_REPLIES) this.#waiting.unshift(exchange);
+    else exchange.resolve(undefined);
+  }
+
   #timeOut(exchange: Exchange): void {
     for (const reply of this.#decoder.flush()) this.#handle(reply);
     if (this.#inFlight !== exchange) return;
 
     this.#sendNextAfter(0);
-    if (exchange.sawDoubtfulReply) {
-      // Nothing is overdue any more, so the reply to a second try can be trusted.
-      this.#waiting.unshift({ ...exchange, sawDoubtfulReply: false });
-      return;
-    }
     this.#owed.add(topicOf(exchange.request));
+    this.#suspectUntil.set(topicOf(exchange.request), performance.now() + this.#options.timing.replyMs);
     this.emit("unanswered", exchange.request);
     exchange.resolve(undefined);
   }

@@ -1,0 +1,101 @@
+import { onTestFinished } from "vitest";
+import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
+import { parseOptions } from "../../src/options.ts";
+import type { SimulatorOptions } from "../../src/simulator/index.ts";
+import { connectClient } from "./client.ts";
+import { type DaemonOptions, spawnDaemon } from "./daemon.ts";
+import { sharedCore } from "./fixtures.ts";
+import { temporaryDirectory } from "./process.ts";
+import { QUICK_TIMING, recordedLog } from "./quick.ts";
+import { simulatorForTest } from "./receiver.ts";
+import { startSupervisor } from "./supervisor.ts";
+import { waitFor } from "./wait.ts";
+
+const QUICK: BridgeSettings["tuning"] = {
+  timing: QUICK_TIMING,
+  coreTiming: { firstRetryMs: 50, longestRetryMs: 500, takeoverMs: 1000 },
+};
+
+export interface HomeOptions extends SimulatorOptions {
+  /** Of Core. */
+  version?: string;
+}
+
+/** The shared Core without any helper, a stand-in Supervisor and a simulator. All is cleared up after the test. */
+export async function setUpHome({ version, ...simulatorOptions }: HomeOptions = {}) {
+  const core = await sharedCore(version);
+  const client = await connectClient(core);
+  await client.removeAllHelpers();
+  const supervisor = await startSupervisor(core);
+  // These run last to first, so the daemon is gone before its helpers are removed.
+  onTestFinished(async () => {
+    await supervisor.stop();
+    await core.start();
+    await client.removeAllHelpers().finally(() => client.close());
+  });
+  const simulator = await simulatorForTest({ latencyMs: 10, ...simulatorOptions });
+  const dataDir = temporaryDirectory("data").path;
+  const host = `${simulator.host}:${simulator.websocketPort}`;
+
+  return {
+    core,
+    client,
+    supervisor,
+    simulator,
+    dataDir,
+
+    /** The daemon inside this process, with short waits unless `settings` has another `tuning`. */
+    async bridge(options: object = {}, settings: Partial<BridgeSettings> = {}) {
+      const { log, lines, linesWith } = recordedLog();
+      const bridge = await startBridge({
+        options: parseOptions({ host, entities: "zone2", poll_interval: 0.2, ...options }),
+        dataDir,
+        listen: { host: "127.0.0.1", port: 0 },
+        homeAssistant: { kind: "supervisor", url: supervisor.url, token: supervisor.token },
+        log,
+        tuning: QUICK,
+        ...settings,
+      });
+      onTestFinished(() => bridge.stop());
+      return { ...bridge, lines, linesWith };
+    },
+
+    /** The built daemon in a process of its own, with its real waits. */
+    async daemon(options: object = {}, settings: Partial<DaemonOptions> = {}) {
+      const daemon = await spawnDaemon({
+        options: { host, entities: "zone2", ...options },
+        dataDir,
+        supervisor,
+        ...settings,
+      });
+      onTestFinished(async () => void (await daemon.stop("SIGKILL")));
+      return daemon;
+    },
+
+    /** The entity ids of all template helpers, sorted. */
+    async helpers() {
+      const entries = (await client.registry()).filter(({ platform }) => platform === "template");
+      return entries.map(({ entity_id }) => entity_id).sort();
+    },
+
+    async entry(entityId: string) {
+      return (await client.registry()).find(({ entity_id }) => entity_id === entityId);
+    },
+
+    /** Waits until the daemon has nothing more to set up: apart from its lease, it then sends Core nothing. */
+    async settled() {
+      const activity = () =>
+        [supervisor.requests.length, supervisor.commands.filter(({ type }) => !LEASE.includes(type)).length].join();
+      let [last, since] = ["", 0];
+      await waitFor(
+        () => {
+          if (activity() !== last) [last, since] = [activity(), Date.now()];
+          return supervisor.commands.length > 0 && Date.now() - since > 500;
+        },
+        { timeoutMs: 60_000, what: "the daemon to finish setting up" },
+      );
+    },
+  };
+}
+
+const LEASE = ["execute_script", "webhook/handle", "ping"];

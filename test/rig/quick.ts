@@ -1,0 +1,29 @@
+import { createLog } from "../../src/log.ts";
+import type { Timing } from "../../src/receiver/timing.ts";
+
+/** The link's waits at about a tenth of their length, in the same proportions. */
+export const QUICK_TIMING: Timing = {
+  openMs: 1000,
+  replyMs: 400,
+  briefReplyMs: 200,
+  gapMs: 5,
+  silenceMs: 1400,
+  longestPollMs: 800,
+  pollWithPushesMs: 430,
+  firstRetryMs: 50,
+  longestRetryMs: 400,
+  reconnectGraceMs: 500,
+  outageGraceMs: 1000,
+  busyMs: 4000,
+  busyRetryMs: 50,
+  landingMs: 400,
+  readBackMs: 40,
+  powerWaitMs: 300,
+};
+
+/** A log that keeps its lines for the test to read. */
+export function recordedLog() {
+  const lines: string[] = [];
+  const log = createLog("info", { write: (line) => void lines.push(line.trimEnd()) });
+  return { log, lines, linesWith: (pattern: RegExp) => lines.filter((line) => pattern.test(line)) };
+}

@@ -1,0 +1,76 @@
+import { onTestFinished } from "vitest";
+import { Receiver, type ReceiverOptions } from "../../src/receiver/receiver.ts";
+import { type SimulatorOptions, startSimulator } from "../../src/simulator/index.ts";
+import { Store } from "../../src/support/store.ts";
+import { temporaryDirectory } from "./process.ts";
+import { QUICK_TIMING, recordedLog } from "./quick.ts";
+import { waitFor } from "./wait.ts";
+
+/** A simulator that ends with the test. */
+export async function simulatorForTest(options: SimulatorOptions = {}) {
+  const simulator = await startSimulator({ latencyMs: 2, ...options });
+  onTestFinished(() => simulator.stop());
+  return simulator;
+}
+
+type Setup = SimulatorOptions & { receiver?: Partial<ReceiverOptions>; dataDir?: string };
+
+/** Our side of the link and a simulator, joined by a real socket. It has not been started. */
+export async function wireUp({ receiver: options, dataDir = temporaryDirectory("data").path, ...rest }: Setup = {}) {
+  const simulator = await simulatorForTest(rest);
+  const { log, lines, linesWith } = recordedLog();
+  const receiver = new Receiver({
+    address: { hostname: simulator.host },
+    ports: { websocket: simulator.websocketPort, tcp: simulator.tcpPort },
+    transport: "auto",
+    family: undefined,
+    maxVolume: 80,
+    sources: [],
+    pollIntervalMs: 200,
+    store: new Store(dataDir, log),
+    log,
+    ...options,
+    timing: { ...QUICK_TIMING, ...options?.timing },
+  });
+  onTestFinished(() => receiver.stop());
+
+  return {
+    simulator,
+    receiver,
+    dataDir,
+    lines,
+    linesWith,
+    keys: () => receiver.controls.map(({ key }) => key),
+    shows: (key: string, value: unknown) =>
+      waitFor(() => receiver.value(key) === value, { what: () => `${key} to be ${value}, not ${receiver.value(key)}` }),
+    /** The frames that were more than a question. */
+    writes: () =>
+      simulator.received
+        .filter(({ command, data }) => command !== "AMX" && command !== 0x64 && data.join() !== "240")
+        .map(({ hex }) => hex),
+    /** Each value that the control takes from now on. */
+    history(key: string) {
+      const values = [receiver.value(key)];
+      receiver.on("change", () => receiver.value(key) !== values.at(-1) && values.push(receiver.value(key)));
+      return values;
+    },
+    /** Waits until the simulator has had so many more requests. */
+    async requests(count: number) {
+      const target = simulator.received.length + count;
+      await waitFor(() => simulator.received.length >= target);
+    },
+  };
+}
+
+/** The same, connected and with everything read. */
+export async function connected(setup: Setup = {}) {
+  const rig = await wireUp(setup);
+  rig.receiver.start();
+  await waitFor(() => rig.receiver.status.connected, { what: () => `a connection: ${rig.receiver.status.summary}` });
+  // The first sweep is over when the requests no longer come back to back.
+  await waitFor(() => Date.now() - (rig.simulator.received.at(-1)?.at ?? 0) > 60 + rig.simulator.latencyMs, {
+    intervalMs: 5,
+  });
+  rig.simulator.clearReceived();
+  return rig;
+}
