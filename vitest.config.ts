@@ -15,6 +15,8 @@ export default defineConfig({
           exclude: ["test/core/**", "test/slow/**"],
           testTimeout: MINUTE / 2,
           hookTimeout: MINUTE / 2,
+          // They mostly wait on sockets, so more can run at once than there are cores.
+          maxWorkers: 4,
           sequence: { groupOrder: 1 },
         },
       },

@@ -1,5 +1,6 @@
 // `npm run demo`: a simulated receiver, a real Home Assistant, and AVR Bridge between them, all on this machine.
 import { type Simulator, startSimulator } from "../src/simulator/index.ts";
+import { messageOf } from "../src/support/errors.ts";
 import { build } from "../test/rig/build.ts";
 import { connectClient } from "../test/rig/client.ts";
 import { type Core, LATEST_CORE, LOGIN, startCore } from "../test/rig/core.ts";
@@ -17,10 +18,6 @@ let stopping = false;
 
 function say(text: string): void {
   if (!stopping) console.log(text);
-}
-
-function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }
 
 /** A part that is still starting is not in `stops` yet; the rig ends it when this process ends. */
@@ -80,11 +77,11 @@ async function startBridge(host: string, supervisor: Supervisor | undefined): Pr
   return daemon;
 }
 
-/** Returns the dashboard's address once the switch on it works. */
+/** Returns the dashboard's address once the last entity on it has been made. */
 async function prepareDashboard(core: Core): Promise<string> {
   const client = await connectClient(core);
   try {
-    await client.waitForState("switch.avr_zone_2", "off", START_TIMEOUT_MS);
+    await client.waitForState("media_player.avr_main_zone", "on", START_TIMEOUT_MS);
     return core.url + (await createDashboard(client));
   } finally {
     client.close();

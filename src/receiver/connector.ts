@@ -25,6 +25,7 @@ export class Connector {
   shown: Session | undefined;
   /** Set during an outage. */
   problem: LinkError | undefined;
+  poller: Poller | undefined;
   connections = 0;
 
   readonly #address: Address;
@@ -61,6 +62,7 @@ export class Connector {
       changed: onChange,
     });
     const poller = new Poller(session, timing, pollIntervalMs);
+    this.poller = poller;
     const connectedAt = performance.now();
     try {
       await session.open();

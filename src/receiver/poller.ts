@@ -34,6 +34,10 @@ export class Poller {
     this.#intervalMs = intervalMs;
   }
 
+  get isCatchingUp(): boolean {
+    return this.#due.size > 0;
+  }
+
   /** Runs until the link ends. */
   async run(): Promise<void> {
     const { link, unit } = this.#session;
@@ -93,14 +97,15 @@ export class Poller {
 
   async #tick(): Promise<void> {
     this.#tickedAt = performance.now();
-    for (const query of this.#plan.nextTick()) await this.#read(query);
+    const queries = this.#plan.nextTick();
+    for (const query of this.isCatchingUp ? queries.slice(0, 1) : queries) await this.#read(query);
     // A tick that took longer than the interval must leave room for catching up.
     if (performance.now() >= this.#nextTickAt) this.#tickedAt = performance.now();
   }
 
   async #read(query: Request): Promise<boolean> {
-    this.#due.delete(idOf(query));
     const reply = await this.#session.read(query);
+    this.#due.delete(idOf(query));
     return reply !== undefined && reply.status !== Status.busy;
   }
 

@@ -81,6 +81,11 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     return statusOf(this.#connector, this.#released);
   }
 
+  /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */
+  get isUpToDate(): boolean {
+    return this.#connector?.session !== undefined && !this.#connector.poller?.isCatchingUp;
+  }
+
   /** The controls that this receiver has been seen to have. They stay listed while it is away. */
   get controls(): Control[] {
     return [...this.#unit.table.filter((control) => this.#unit.profile.presenceOf(control) === "present"), CONNECTION];

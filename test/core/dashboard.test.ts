@@ -22,11 +22,11 @@ test("a click on the dashboard's toggle switches Zone 2, and the toggle follows 
   onTestFinished(supervisor.stop);
   const daemon = await spawnDaemon({ options: { host: `${simulator.host}:${simulator.websocketPort}` }, supervisor });
   onTestFinished(async () => void (await daemon.stop()));
-  await client.waitForState(SWITCH, "off");
+  await client.waitForState("media_player.avr_main_zone", "on");
 
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());
-  const page = await openHomeAssistant(browser, core, await createDashboard(client, [SWITCH]));
+  const page = await openHomeAssistant(browser, core, await createDashboard(client));
   const toggle = dashboardToggle(page);
   const isShownOn = () => toggle.getByRole("switch").isChecked();
 

@@ -17,7 +17,8 @@ async function homeWithSwitch(setup = {}, options = {}, settings = {}) {
 
 describe.each(["2026.12.2", "2026.6.4"])("switch.avr_zone_2 on Core %s", (version) => {
   it("has a registry entry, an icon and a label, and its feed is hidden", async () => {
-    const { entry } = await homeWithSwitch({ version });
+    const { entry, client } = await homeWithSwitch({ version });
+    expect(await client.notifications()).toEqual([]);
     expect(await entry(SWITCH)).toMatchObject({ platform: "template", icon: "mdi:speaker", labels: ["avr_bridge"] });
     expect(await entry("input_text.avr_bridge_feed_zone2")).toMatchObject({ hidden_by: "user" });
   });

@@ -32,9 +32,19 @@ config:
 webhook:
 demo:
 supervisor_user:
+# Tests rewrite these files and reload them.
+command_line: !include command_line.yaml
+automation: !include automations.yaml
 ${configuration}
 `;
-  const contents = { "configuration.yaml": yaml, ".storage/onboarding": JSON.stringify(SKIPPED_ONBOARDING), ...files };
+  const contents = {
+    "configuration.yaml": yaml,
+    // With nothing in it, command_line would not load and could not be reloaded.
+    "command_line.yaml": "- sensor: {name: Placeholder, command: echo 1, scan_interval: 86400}",
+    "automations.yaml": "[]",
+    ".storage/onboarding": JSON.stringify(SKIPPED_ONBOARDING),
+    ...files,
+  };
   for (const [name, text] of Object.entries(contents)) {
     const path = join(configDir, name);
     await mkdir(dirname(path), { recursive: true });

@@ -66,11 +66,8 @@ export async function wireUp({ receiver: options, dataDir = temporaryDirectory("
 export async function connected(setup: Setup = {}) {
   const rig = await wireUp(setup);
   rig.receiver.start();
-  await waitFor(() => rig.receiver.status.connected, { what: () => `a connection: ${rig.receiver.status.summary}` });
-  // The first sweep is over when the requests no longer come back to back.
-  await waitFor(() => Date.now() - (rig.simulator.received.at(-1)?.at ?? 0) > 60 + rig.simulator.latencyMs, {
-    intervalMs: 5,
-  });
+  const what = () => `the first reads: ${rig.receiver.status.summary}`;
+  await waitFor(() => rig.receiver.isUpToDate, { what, intervalMs: 5 });
   rig.simulator.clearReceived();
   return rig;
 }

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import type { CoreSession } from "../session.ts";
 import { FEED_LENGTH } from "./feed-format.ts";
 import { type Ledger, withRecord } from "./ledger.ts";
-import { entriesOf, evaluate, updateEntry } from "./registry.ts";
+import { entriesOf, evaluate, type RegistryEntry, updateEntry } from "./registry.ts";
 
 interface InputText {
   id: string;
@@ -41,7 +41,8 @@ export class Feeds {
     for (const feed of kept) {
       let item = items.get(feed);
       if (item && !entityIds.has(item.id)) {
-        // It was disabled, and enabling an input_text has no effect until Core restarts.
+        // It was disabled. Enabling it has no effect until Core restarts, but its successor inherits the setting.
+        await this.#enable(item);
         await this.#delete(feed, item);
         item = undefined;
       }
@@ -81,6 +82,13 @@ export class Feeds {
     return new Map(enabled.map(({ unique_id, entity_id }) => [unique_id, entity_id]));
   }
 
+  /** The one case that needs the whole registry: nothing else lists a disabled input_text. */
+  async #enable({ id }: InputText): Promise<void> {
+    const entries = await this.#session.send<RegistryEntry[]>({ type: "config/entity_registry/list" });
+    const entry = entries.find(({ platform, unique_id }) => platform === "input_text" && unique_id === id);
+    if (entry?.disabled_by) await updateEntry(this.#session, entry.entity_id, { disabled_by: null });
+  }
+
   #create(feed: string): Promise<InputText> {
     this.#log.debug(`Making the feed ${feed}.`);
     this.#record(feed, undefined);
@@ -95,7 +103,7 @@ export class Feeds {
       await this.#session.send({ type: "input_text/update", input_text_id: id, ...repaired });
     }
     if (this.#ledger.value.feeds[feed] === id) return;
-    await updateEntry(this.#session, entityId, { hidden_by: "user", disabled_by: null });
+    await updateEntry(this.#session, entityId, { hidden_by: "user" });
     this.#record(feed, id);
   }
 

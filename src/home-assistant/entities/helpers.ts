@@ -1,11 +1,13 @@
 import type { Logger } from "pino";
 import { CoreError } from "../errors.ts";
+import { dismiss } from "../notifications.ts";
 import type { CoreSession } from "../session.ts";
 import type { Entity } from "./catalogue.ts";
 import type { Definition, Mark } from "./definitions.ts";
 import { ensureLabel } from "./label.ts";
 import { type HelperRecord, type Ledger, withRecord } from "./ledger.ts";
 import { entryOfHelper, updateEntry } from "./registry.ts";
+import { takeoverNotification } from "./takeover.ts";
 import { TemplateFlows } from "./template-flows.ts";
 
 const ASSISTANTS = ["conversation", "cloud.alexa", "cloud.google_assistant"];
@@ -58,8 +60,9 @@ export class Helpers {
   }
 
   async remove(unwanted: (id: string) => boolean): Promise<void> {
-    for (const [id, { configEntryId }] of Object.entries(this.#ledger.value.helpers)) {
+    for (const [id, { configEntryId, displacementShown }] of Object.entries(this.#ledger.value.helpers)) {
       if (!unwanted(id)) continue;
+      if (displacementShown) await dismiss(this.#session, takeoverNotification(id));
       await this.#flows.remove(configEntryId);
       this.#record(id, undefined);
       this.#log.info(`Removed ${id}.`);
@@ -108,7 +111,7 @@ export class Helpers {
         icon: domain === "media_player" ? null : control.icon,
       });
     }
-    const displaced = entry.entity_id.replace(/_\d+$/, "") === id;
+    const displaced = entry.entity_id !== id && entry.entity_id.replace(/_\d+$/, "") === id;
     this.#record(id, { configEntryId, finished: true, ...(displaced && { displacedTo: entry.entity_id }) });
   }
 

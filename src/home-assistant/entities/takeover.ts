@@ -56,12 +56,12 @@ export class Takeover {
       `Another entity is already called \`${id}\`, so the one from AVR Bridge is \`${record.displacedTo}\`. ` +
       `Once you remove the other, ours takes the id \`${id}\`, and your automations go on working with it. ` +
       "If the old one is still listed under Entities after you took it out of your YAML, delete it there too.";
-    await notify(this.#options.session, notificationFor(id), "AVR Bridge: an entity id is taken", message);
+    await notify(this.#options.session, takeoverNotification(id), "AVR Bridge: an entity id is taken", message);
     this.#record(id, { ...record, displacementShown: true });
   }
 
   async #close(id: string, { configEntryId, finished }: HelperRecord): Promise<void> {
-    await dismiss(this.#options.session, notificationFor(id));
+    await dismiss(this.#options.session, takeoverNotification(id));
     this.#record(id, { configEntryId, finished });
   }
 
@@ -71,4 +71,4 @@ export class Takeover {
   }
 }
 
-const notificationFor = (id: string) => `taken_${id}`;
+export const takeoverNotification = (id: string) => `taken_${id}`;

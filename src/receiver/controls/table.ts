@@ -1,6 +1,9 @@
 import { FAMILIES } from "../../protocol/families.ts";
 import { VOLUME_RANGE } from "../../protocol/values.ts";
 import type { Control, Setup } from "./control.ts";
+import { playingControls } from "./playing.ts";
+import { signalControls } from "./signal.ts";
+import { soundControls } from "./sound.ts";
 import { ZONE_2_LIMITS, zoneControls } from "./zones.ts";
 
 /** The bridge's own switch: off frees the receiver's client slot for Dirac Live or its web page. */
@@ -16,7 +19,14 @@ export const CONNECTION: Control = {
 
 /** The table of controls for one kind of receiver. A row depends only on rows above it. */
 export function controlsFor(setup: Setup): Control[] {
-  return [...zoneControls("zone2", setup), ...zoneControls("main", setup), ...ZONE_2_LIMITS];
+  return [
+    ...zoneControls("zone2", setup),
+    ...zoneControls("main", setup),
+    ...ZONE_2_LIMITS,
+    ...signalControls(setup),
+    ...soundControls(setup),
+    ...playingControls(setup),
+  ];
 }
 
 /** Every control of any family, once. */

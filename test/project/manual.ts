@@ -1,0 +1,41 @@
+import { readFileSync } from "node:fs";
+import { parse } from "yaml";
+import { type Entity, entitiesOf, LEVELS } from "../../src/home-assistant/entities/catalogue.ts";
+import { allControls } from "../../src/receiver/controls/table.ts";
+import { projectPath } from "../rig/paths.ts";
+
+export const readManual = () => readFileSync(projectPath("DOCS.md"), "utf8");
+
+export function yamlExamples(): Record<string, unknown>[] {
+  return [...readManual().matchAll(/```yaml\n(.*?)```/gs)].map(([, text = ""]) => parse(text));
+}
+
+/** The manual's table of entities, as the table of controls has it. */
+export function tableOfEntities(): string {
+  const entities = entitiesOf(allControls()).sort((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
+  const rows = entities.map((entity) => {
+    const control = entity.domain === "media_player" ? "" : `\`${entity.control.key}\``;
+    return `| \`${entity.level}\` | \`${entity.id}\` | ${control} | ${valuesOf(entity)} |`;
+  });
+  return ["| `entities` | entity | control | values |", "|---|---|---|---|", ...rows].join("\n");
+}
+
+function valuesOf({ domain, control: { key, shape, basic } }: Entity): string {
+  if (domain === "media_player") return "power, volume, mute and source";
+  switch (shape.kind) {
+    case "switch":
+      return "on, off";
+    case "number":
+      return basic ? "0 to `max_volume`" : `${shape.min} to ${shape.max} ${shape.unit ?? ""}`.trim();
+    case "choice":
+      if (basic) return "the inputs";
+      if (key === "sound.mode") return "the model's modes";
+      return key === "sound.room_eq"
+        ? "Off, and the slots by their names"
+        : shape.choices.map(({ label }) => label).join(", ");
+    case "measure":
+      return shape.unit;
+    case "text":
+      return "text";
+  }
+}
