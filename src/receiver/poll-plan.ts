@@ -54,7 +54,7 @@ export class PollPlan {
     const { profile } = this.#session.unit;
     if (!this.#session.ordinary) return [READ_MAIN_POWER];
     const untried = this.#queries((control) => !control.basic && profile.presenceOf(control) === "undecided");
-    return [IDENTIFY, ...untried];
+    return [...this.#untold, ...untried];
   }
 
   /** The names of the room EQ slots belong to no control, but shape one. */
@@ -62,6 +62,13 @@ export class PollPlan {
     const { profile, state } = this.#session.unit;
     const readable = this.#session.ordinary && profile.family === "hda" && state.value("main.power") !== false;
     return readable && profile.answerTo(READ_ROOM_EQ_NAMES) !== "no" ? [READ_ROOM_EQ_NAMES] : [];
+  }
+
+  /** What tells the family, as far as the receiver has not said yes or no to it. */
+  get #untold(): Request[] {
+    return [READ_BLOCK, IDENTIFY].filter(
+      (query) => (this.#session.unit.profile.answerTo(query) ?? "later") === "later",
+    );
   }
 
   #queries(wanted: (control: Control, reading: Reading) => boolean): Request[] {
@@ -91,10 +98,8 @@ export class PollPlan {
         return this.current(({ basic, block }) => basic === true && !(block && profile.hasBlock));
       case "unpushed":
         return this.current((_, { unpushed }) => unpushed === true);
-      case "rest": {
-        const untold = [READ_BLOCK, IDENTIFY].filter((query) => (profile.answerTo(query) ?? "later") === "later");
-        return [...this.current((_, { unpushed }) => !unpushed), ...this.roomEqNames(), ...untold];
-      }
+      case "rest":
+        return [...this.current((_, { unpushed }) => !unpushed), ...this.roomEqNames(), ...this.#untold];
     }
   }
 }

@@ -1,6 +1,7 @@
 import { Command, idOf, type Request, read, Status, type Zone } from "../protocol/commands.ts";
 import { Alarm } from "../support/alarm.ts";
 import { powerKey } from "./controls/control.ts";
+import { READ_MAIN_POWER } from "./link/dial.ts";
 import { LinkError } from "./link/problems.ts";
 import { PollPlan } from "./poll-plan.ts";
 import type { Session } from "./session.ts";
@@ -41,7 +42,9 @@ export class Poller {
   /** Runs until the link ends. */
   async run(): Promise<void> {
     const { link, unit } = this.#session;
-    const onChange = (changes: Changes) => this.#catchUpWith(changes);
+    // The profile starts afresh when another model turns out to be at this address.
+    const forgotten = () => this.#session.ordinary && unit.profile.answerTo(READ_MAIN_POWER) === undefined;
+    const onChange = (changes: Changes) => (forgotten() ? this.survey() : this.#catchUpWith(changes));
     unit.on("change", onChange);
     link.on("unanswered", () => {
       this.#unansweredAt = performance.now();
@@ -58,12 +61,17 @@ export class Poller {
   /** Reads everything that has an answer, and finds out about the rest. */
   survey(): void {
     this.#wakingUntil = performance.now() + this.#timing.busyMs;
+    this.#current.clear();
     this.#catchUpWith(new Map());
-    this.readSoon(this.#plan.survey());
+    // Once only, since a receiver in standby may ignore them all. They are asked again when they have an answer.
+    this.readSoon(
+      this.#plan.survey().filter((query) => !this.#due.has(idOf(query))),
+      1,
+    );
   }
 
-  readSoon(queries: Request[]): void {
-    for (const query of queries) this.#due.set(idOf(query), { query, tries: TRIES });
+  readSoon(queries: Request[], tries = TRIES): void {
+    for (const query of queries) this.#due.set(idOf(query), { query, tries });
     this.#alarm.ring();
   }
 

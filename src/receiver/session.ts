@@ -43,13 +43,15 @@ export class Session {
   async open(): Promise<void> {
     const { profile } = this.unit;
     const ask = async (query: Request) => (await this.read(query)) ?? (await this.read(query));
-    const spokeOnlyBlock = profile.hasBlock && profile.answerTo(READ_MAIN_POWER) !== "yes";
+    const spokeOrdinary = profile.answerTo(READ_MAIN_POWER) === "yes";
+    const spokeOnlyBlock = profile.hasBlock && !spokeOrdinary;
 
     if (profile.answerTo(READ_BLOCK) !== "no") await ask(READ_BLOCK);
     if (spokeOnlyBlock && this.unit.state.isAnswering(READ_BLOCK)) return;
     await ask(READ_MAIN_POWER);
     if (!this.ordinary) return;
-    if (profile.identity.model === undefined) await ask(IDENTIFY);
+    // Another model may have taken this address, and the wrong family's keys do other things.
+    if (!spokeOrdinary || profile.identity.model !== undefined) await ask(IDENTIFY);
     if (!profile.hasBlock && !lacksZone2(profile.identity.model)) await ask(read("zone2", Command.power));
   }
 

@@ -258,12 +258,21 @@ it("an idle daemon adds no row to the recorder", async () => {
     );
     const { event_id } = await waitFor(() => find.get(marker), { timeoutMs: 30_000 });
     const ours =
-      "SELECT count(*) AS states FROM states JOIN states_meta USING (metadata_id) WHERE entity_id LIKE '%avr%'";
+      "SELECT count(*) AS states FROM states JOIN states_meta USING (metadata_id) WHERE states_meta.entity_id LIKE '%avr%'";
     return { events: event_id, ...database.prepare(ours).get() };
   };
   const before = await rowsAt("idle_from");
   const renewals = supervisor.commands.length;
   await waitFor(() => supervisor.commands.length > renewals + 12);
-  expect(await rowsAt("idle_until")).toEqual({ events: before.events + 1, states: before.states });
+  const after = await rowsAt("idle_until");
+  const between =
+    "SELECT event_types.event_type AS type FROM events JOIN event_types USING (event_type_id) WHERE event_id > ? AND event_id < ?";
+  const types = database
+    .prepare(between)
+    .all(before.events, after.events)
+    .map(({ type }) => type);
+  // The recorder notes its own statistics runs, every five minutes.
+  expect(types.filter((type) => !type.startsWith("recorder_"))).toEqual([]);
+  expect(after.states).toBe(before.states);
   database.close();
 });

@@ -94,7 +94,7 @@ export class Helpers {
     return record;
   }
 
-  async #finish({ id, domain, control }: Entity, configEntryId: string): Promise<void> {
+  async #finish({ id, control }: Entity, configEntryId: string): Promise<void> {
     const entry = await entryOfHelper(this.#session, configEntryId);
     if (!entry) throw new CoreError("not_ready", `Home Assistant has not set up ${id} yet.`);
 
@@ -105,11 +105,7 @@ export class Helpers {
         await this.#session.send({ type: "homeassistant/expose_entity", ...exposure });
       }
       const labels = [await ensureLabel(this.#session, this.#ledger)];
-      // A media player's own icon follows its state.
-      await updateEntry(this.#session, entry.entity_id, {
-        labels,
-        icon: domain === "media_player" ? null : control.icon,
-      });
+      await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
     }
     const displaced = entry.entity_id !== id && entry.entity_id.replace(/_\d+$/, "") === id;
     this.#record(id, { configEntryId, finished: true, ...(displaced && { displacedTo: entry.entity_id }) });
