@@ -1,0 +1,51 @@
+// The kinds of argument a tool can have. Each has one plain type in the schema, and also takes the other forms that
+// models send. Add .describe(), .optional() or .default() as usual.
+import * as z from "zod";
+
+export function textArgument(schema: z.ZodString = z.string()) {
+  return z.preprocess((value) => (["number", "boolean"].includes(typeof value) ? String(value) : value), schema);
+}
+
+export function numberArgument(schema: z.ZodNumber = z.number()) {
+  const isNumeral = (value: unknown) => typeof value === "string" && value.trim() !== "" && !Number.isNaN(+value);
+  return z.preprocess((value) => (isNumeral(value) ? Number(value) : value), schema);
+}
+
+const SPELT_BOOLEAN = z.stringbool();
+
+/** Also "true", "on", "yes", 1 and their opposites. */
+export function booleanArgument() {
+  const recognise = (value: unknown) =>
+    typeof value === "object" ? value : (SPELT_BOOLEAN.safeParse(String(value).trim()).data ?? value);
+  return z.preprocess(recognise, z.boolean());
+}
+
+/** One of `words`, whatever its letter case, spaces and underscores. */
+export function choiceArgument<const Word extends string>(words: readonly Word[]) {
+  return z.preprocess((value) => words.find((word) => isSameWord(word, value)) ?? value, z.enum(words));
+}
+
+export function isSameWord(word: string, value: unknown): boolean {
+  const bare = (text: unknown) => String(text).toLowerCase().replace(/[\s_]/g, "");
+  return bare(word) === bare(value);
+}
+
+/** An object with any keys, also as JSON inside a string. */
+export function objectArgument() {
+  // Without the meta, the schema of the values is an empty one, which strict clients refuse.
+  return z.preprocess(unquoted, z.looseObject({}).meta({ additionalProperties: true }));
+}
+
+/** A list, also as JSON inside a string. A single item counts as a list of one. */
+export function listArgument<Item extends z.ZodType>(item: Item) {
+  return z.preprocess((value) => (value === undefined ? value : [unquoted(value)].flat()), z.array(item));
+}
+
+function unquoted(value: unknown): unknown {
+  if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
+  }
+}
