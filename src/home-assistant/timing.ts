@@ -8,6 +8,7 @@ export const DEFAULT_CORE_TIMING = {
   pongMs: 10_000,
   firstRetryMs: 250,
   longestRetryMs: 5_000,
+  steadyMs: 5_000,
   /** After this long without a renewal, Core itself makes our entities unavailable. */
   leaseMs: 15_000,
   /** How long an entity id must be free before we take it. A reload frees it for a moment too. */

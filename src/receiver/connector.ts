@@ -2,12 +2,15 @@ import type { Logger } from "pino";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { type Address, formatAddress } from "./address.ts";
-import { type DialOptions, dial } from "./link/dial.ts";
+import { type DialOptions, dial, greet, READ_MAIN_POWER, searches } from "./link/dial.ts";
 import { type LinkError, toLinkError } from "./link/problems.ts";
+import type { Endpoint } from "./link/transport.ts";
 import { Poller } from "./poller.ts";
 import { Session } from "./session.ts";
 import type { Timing } from "./timing.ts";
 import type { Unit } from "./unit.ts";
+
+const A_DAY_MS = 86_400_000;
 
 export interface ConnectorOptions extends Omit<DialOptions, "signal"> {
   timing: Timing;
@@ -32,6 +35,9 @@ export class Connector {
   readonly #options: ConnectorOptions;
   readonly #stop = new AbortController();
   #grace: NodeJS.Timeout | undefined;
+  /** Dialled again after a dropped socket. Only an outage calls for a new search. */
+  #lastEndpoint: Endpoint | undefined;
+  #vainSearches = 0;
 
   constructor(address: Address, options: ConnectorOptions) {
     this.#address = address;
@@ -55,7 +61,9 @@ export class Connector {
   /** Resolves with how long the connection lasted. */
   async #connectOnce(): Promise<number> {
     const { unit, timing, pollIntervalMs, onChange } = this.#options;
-    const link = await dial(this.#address, { ...this.#options, signal: this.#stop.signal });
+    const options = { ...this.#options, signal: this.#stop.signal };
+    const link = await (this.#lastEndpoint ? greet(this.#lastEndpoint, options) : dial(this.#address, options));
+    this.#lastEndpoint = link.endpoint;
     const session: Session = new Session(link, unit, timing, {
       doubted: (query) => poller.readSoon([query]),
       learnedOrdinary: () => this.session === session && poller.survey(),
@@ -68,6 +76,7 @@ export class Connector {
       await session.open();
       if (link.ended.aborted) throw link.problem;
       this.#declareConnected(session);
+      void this.#searchAgainIfShortchanged(session);
       await poller.run();
     } finally {
       link.close();
@@ -79,6 +88,18 @@ export class Connector {
       this.#grace = setTimeout(() => this.#declareOutage(link.problem), timing.reconnectGraceMs);
     }
     return performance.now() - connectedAt;
+  }
+
+  /** The better port may have been away for just the moment of the search. Each new search waits twice as long. */
+  async #searchAgainIfShortchanged(session: Session): Promise<void> {
+    const { link, unit } = session;
+    if (!searches(this.#address, this.#options) || unit.profile.answerTo(READ_MAIN_POWER) !== "yes") return;
+    if (session.ordinary) this.#vainSearches = 0;
+    else await pause(Math.min(this.#options.timing.searchAgainMs * 2 ** this.#vainSearches, A_DAY_MS), link.ended);
+    if (session.ordinary || link.ended.aborted) return;
+    this.#vainSearches++;
+    this.#lastEndpoint = undefined;
+    link.close();
   }
 
   #declareConnected(session: Session): void {
@@ -104,6 +125,7 @@ export class Connector {
       `No connection to the receiver at ${formatAddress(this.#address)}. ${problem.message} AVR Bridge keeps trying.`,
     );
     clearTimeout(this.#grace);
+    this.#lastEndpoint = undefined;
     this.shown = undefined;
     this.problem = problem;
     unit.forgetValues();

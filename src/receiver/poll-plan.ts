@@ -51,10 +51,16 @@ export class PollPlan {
 
   /** What is asked once, whatever the state: who it is, and which commands it knows. */
   survey(): Request[] {
-    const { profile } = this.#session.unit;
+    const { profile, table } = this.#session.unit;
     if (!this.#session.ordinary) return [READ_MAIN_POWER];
     const untried = this.#queries((control) => !control.basic && profile.presenceOf(control) === "undecided");
-    return [...this.#untold, ...untried];
+    // A refusal may have come from other firmware, or from another receiver at this address.
+    const known = [
+      READ_BLOCK,
+      READ_ROOM_EQ_NAMES,
+      ...table.flatMap(({ readings }) => readings.map(({ query }) => query)),
+    ];
+    return [...this.#untold, ...untried, ...known.filter((query) => profile.answerTo(query) === "no")];
   }
 
   /** The names of the room EQ slots belong to no control, but shape one. */
@@ -94,8 +100,10 @@ export class PollPlan {
       case "zone2":
         if (profile.hasBlock) return [READ_BLOCK];
         return profile.answerTo(zone2Power) === "yes" ? [zone2Power] : [READ_MAIN_POWER];
-      case "basic":
-        return this.current(({ basic, block }) => basic === true && !(block && profile.hasBlock));
+      case "basic": {
+        const basics = this.current(({ basic, block }) => basic === true && !(block && profile.hasBlock));
+        return profile.answerTo(READ_BLOCK) === "later" ? [...basics, READ_BLOCK] : basics;
+      }
       case "unpushed":
         return this.current((_, { unpushed }) => unpushed === true);
       case "rest":

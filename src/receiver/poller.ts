@@ -2,15 +2,14 @@ import { Command, idOf, type Request, read, Status, type Zone } from "../protoco
 import { Alarm } from "../support/alarm.ts";
 import { powerKey } from "./controls/control.ts";
 import { READ_MAIN_POWER } from "./link/dial.ts";
-import { LinkError } from "./link/problems.ts";
 import { PollPlan } from "./poll-plan.ts";
 import type { Session } from "./session.ts";
+import { watchForSilence } from "./silence.ts";
 import type { Timing } from "./timing.ts";
 import type { Changes } from "./unit.ts";
 
 const ZONES: readonly Zone[] = ["zone2", "main"];
 const TRIES = 2;
-const CHECKS_BEFORE_SILENCE = 2;
 
 /** Everything that is sent with no user asking: catching up after a change, polling, and checking for silence. */
 export class Poller {
@@ -23,7 +22,6 @@ export class Poller {
   readonly #due = new Map<string, { query: Request; tries: number }>();
   #current = new Set<string>();
   #tickedAt = performance.now();
-  #unansweredAt = Number.NEGATIVE_INFINITY;
   #wakingUntil = 0;
   #nudgedAt = Number.NEGATIVE_INFINITY;
 
@@ -46,10 +44,7 @@ export class Poller {
     const forgotten = () => this.#session.ordinary && unit.profile.answerTo(READ_MAIN_POWER) === undefined;
     const onChange = (changes: Changes) => (forgotten() ? this.survey() : this.#catchUpWith(changes));
     unit.on("change", onChange);
-    link.on("unanswered", () => {
-      this.#unansweredAt = performance.now();
-      this.#alarm.ring();
-    });
+    watchForSilence(link, this.#timing, () => this.#plan.vitalSign);
     this.survey();
     try {
       while (!link.ended.aborted) await this.#step();
@@ -77,8 +72,7 @@ export class Poller {
 
   async #step(): Promise<void> {
     const now = performance.now();
-    const { heardAt = now, ended } = this.#session.link;
-    if (this.#unansweredAt > heardAt && now - heardAt > this.#timing.replyMs) return this.#checkForSilence();
+    const { ended } = this.#session.link;
     if (now >= this.#nextTickAt) return this.#tick();
 
     const waking = now < this.#wakingUntil ? this.#queryOfWakingZone() : undefined;
@@ -115,17 +109,6 @@ export class Poller {
     const reply = await this.#session.read(query);
     this.#due.delete(idOf(query));
     return reply !== undefined && reply.status !== Status.busy;
-  }
-
-  /** One unanswered request proves nothing, so this asks until the receiver speaks or has had its time. */
-  async #checkForSilence(): Promise<void> {
-    const { link } = this.#session;
-    const { heardAt = 0 } = link;
-    for (let checks = 0; link.heardAt === heardAt && !link.ended.aborted; checks++) {
-      const hadItsTime = checks >= CHECKS_BEFORE_SILENCE && performance.now() - heardAt >= this.#timing.silenceMs;
-      if (hadItsTime) link.close(new LinkError("silent"));
-      else await link.request(this.#plan.vitalSign);
-    }
   }
 
   /** The first thing that is unknown although it has an answer: a zone's power, or the volume of one that is on. */

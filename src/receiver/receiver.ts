@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import * as z from "zod";
 import { hex } from "../protocol/commands.ts";
 import type { Family } from "../protocol/families.ts";
+import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
 import type { Address } from "./address.ts";
 import { CommandError } from "./commands/errors.ts";
@@ -51,6 +52,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   readonly #unit: Unit;
   readonly #queue: CommandQueue;
   readonly #connection: Memory<z.infer<typeof connectionSchema>>;
+  readonly #changed = new Alarm();
   #address: Address | undefined;
   #connector: Connector | undefined;
   #giveUp: NodeJS.Timeout | undefined;
@@ -118,7 +120,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     const control = this.#usable(key, value);
     const objection = objectionTo(control, value);
     if (objection) throw CommandError.of("invalid", control, value, objection);
-    if (control === CONNECTION) this.#release(!value);
+    if (control === CONNECTION) await this.#release(!value, timeoutMs);
     else await this.#queue.set(control, value, timeoutMs);
   }
 
@@ -145,12 +147,18 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     throw new CommandError("invalid", `This receiver has no control "${key.slice(0, 80)}".`);
   }
 
-  #release(released: boolean): void {
-    if (released === this.#released) return;
-    this.#connection.update({ released });
-    this.#options.log.info(released ? "Released the receiver for other clients." : "Taking the receiver back.");
-    if (released) this.#disconnect("the connection was switched off.");
-    else this.#connect();
+  async #release(released: boolean, timeoutMs: number): Promise<void> {
+    if (released !== this.#released) {
+      this.#connection.update({ released });
+      this.#options.log.info(released ? "Released the receiver for other clients." : "Taking the receiver back.");
+      if (released) this.#disconnect("the connection was switched off.");
+      else this.#connect();
+    }
+    // Home Assistant would skip an automation's next step while its entity is still unavailable.
+    const deadline = performance.now() + timeoutMs;
+    while (this.status.kind === "connecting" && performance.now() < deadline) {
+      await this.#changed.wait(deadline - performance.now());
+    }
   }
 
   #connect(): void {
@@ -179,6 +187,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#watchOutage();
     this.#hintAtMore();
     this.#queue.reconsider();
+    this.#changed.ring();
     this.emit("change");
   }
 

@@ -74,7 +74,7 @@ export class State implements Known {
         inUse.add(idOf(query));
         if (fact) derived = { value: decode(fact.data), order: fact.order };
       }
-      this.#values.set(control.key, this.#withBlock(control, derived));
+      this.#values.set(control.key, this.#withBlock(control, derived, before.get(control.key)?.value));
     }
     // What was said of a zone that has since gone off, or of another source, must not come back later.
     for (const id of this.#facts.keys()) if (!inUse.has(id)) this.#facts.delete(id);
@@ -85,11 +85,13 @@ export class State implements Known {
   }
 
   /** The newer of a control's own status and its byte in the Zone 2 settings. */
-  #withBlock({ block }: Control, own: Derived): Derived {
+  #withBlock({ block }: Control, own: Derived, shown: Value | undefined): Derived {
     const fact = this.#facts.get(idOf(READ_BLOCK));
     if (!block || !fact || fact.order < own.order) return own;
     const value = decodeField(fact.data, block);
-    return block === BLOCK.volume && isEndOfScale(value, own.value) ? own : { value, order: fact.order };
+    return block === BLOCK.volume && shown === own.value && isEndOfScale(value, shown)
+      ? own
+      : { value, order: fact.order };
   }
 }
 

@@ -15,8 +15,11 @@ export const DEFAULT_TIMING = {
   pollWithPushesMs: 4_300,
   firstRetryMs: 500,
   longestRetryMs: 8_000,
-  /** A dropped socket that is back within this time is no outage. */
-  reconnectGraceMs: 2_000,
+  steadyMs: 2_000,
+  /** When a port that answers less than this receiver used to is first given up to look for a better one. */
+  searchAgainMs: 60_000,
+  /** A dropped socket that is back at the first try, and within this time, is no outage. */
+  reconnectGraceMs: 10_000,
   /** How long a command under way outlasts an outage. A waking unit may go silent for 20 s. */
   outageGraceMs: 10_000,
   /** A waking receiver refuses everything for about 20 s. */

@@ -242,8 +242,13 @@ it("switch.avr_connection frees the receiver, stays available, and lasts across 
   await settled();
   expect(simulator.received).toEqual([]);
 
-  await act("switch.avr_connection", "turn_on");
-  await client.waitForState("switch.avr_zone_2", "off");
+  await client.runScript(
+    ["switch.avr_connection", "switch.avr_zone_2"].map((entity_id) => ({
+      action: "switch.turn_on",
+      target: { entity_id },
+    })),
+  );
+  expect(simulator.state.zone2.power).toBe(true);
 });
 
 it("an idle daemon adds no row to the recorder", async () => {

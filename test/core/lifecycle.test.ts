@@ -177,6 +177,17 @@ describe.each(["2026.12.2", "2026.6.4"])("on Core %s", (version) => {
     expect(await feeds()).toEqual(["avr_bridge_feed_bridge", "avr_bridge_feed_zone2"]);
   });
 
+  it("a numbered id that the user chose lasts when the data folder is lost", async () => {
+    const { run, edit, dataDir } = await homeWithTools();
+    await run();
+    await edit(SWITCH, { new_entity_id: `${SWITCH}_9` });
+    rmSync(join(dataDir, "state.json"));
+    await run();
+    const { helpers } = JSON.parse(readFileSync(join(dataDir, "state.json"), "utf8")).homeAssistant;
+    expect(helpers[SWITCH]).toEqual({ configEntryId: expect.any(String), finished: true });
+    await edit(`${SWITCH}_9`, { new_entity_id: SWITCH });
+  });
+
   describe("beside an older command_line switch", () => {
     async function withOlderSwitch() {
       const home = await homeWithTools();

@@ -36,6 +36,26 @@ describe("transport: auto", () => {
     }
   });
 
+  it("goes back to TCP, without an outage, when that was away only for the search", async () => {
+    const { simulator, receiver, history, shows } = await connected({ faults: { websocketOnly2F: true } });
+    simulator.faults.refuseTcp = true;
+    simulator.dropConnections();
+    await waitFor(() => receiver.status.kind === "only_zone2_settings");
+    const power = history("zone2.power");
+    simulator.faults.refuseTcp = false;
+    await shows("main.volume", 40);
+    expect(power).toEqual([false]);
+  });
+
+  it("does not search again after a socket that merely dropped", async () => {
+    const rig = await connected({ faults: { only2F: true } });
+    const power = rig.history("zone2.power");
+    rig.simulator.dropConnections();
+    await rig.requests(8);
+    expect(await transportsOf(rig)).toEqual(["websocket"]);
+    expect(power).toEqual([false]);
+  });
+
   it("is overruled by the option", async () => {
     expect(await transportsOf(await connected({ receiver: { transport: "tcp" } }))).toEqual(["tcp"]);
   });

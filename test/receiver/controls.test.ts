@@ -96,6 +96,13 @@ describe("what is offered", () => {
     expect(keys().filter((key) => /bass|treble|balance/.test(key))).toEqual(["sound.balance"]);
   });
 
+  it("includes a setting that was refused once and is answered at the next start", async () => {
+    const first = await connected({ faults: { unknownCommands: [0x36, 0x2f] } });
+    first.receiver.stop();
+    const { keys } = await connected({ dataDir: first.dataDir });
+    expect(keys()).toEqual(expect.arrayContaining(["sound.bass", ...LIMITS]));
+  });
+
   it("includes the volume of a zone that ignores questions in standby, as unknown", async () => {
     const { receiver, keys } = await connected({
       model: "AVR850",

@@ -110,6 +110,19 @@ describe("switching Zone 2 on", () => {
     expect(power).toEqual([false]);
   });
 
+  it("does not take a lying acknowledgement for the read-back when another client's reply came first", async () => {
+    const { receiver, simulator, history } = await connected({
+      faults: { only2F: true, lyingAcks: true },
+      latencyMs: 30,
+    });
+    const power = history("zone2.power");
+    simulator.onRequest(({ data }) => {
+      if (data.length === 6) simulator.sendRaw(Buffer.from("21012F00060B001E5300320D", "hex"));
+    });
+    await expect(receiver.set("zone2.power", true)).rejects.toThrow("Zone 2 was not switched on");
+    expect(power).toEqual([false]);
+  });
+
   it.each([{}, { only2F: true }])("waits for a busy receiver, with %j", async (faults) => {
     const { receiver, simulator, history, requests } = await connected({ faults });
     const power = history("zone2.power");
@@ -132,8 +145,8 @@ describe("switching Zone 2 on", () => {
 });
 
 describe("two commands for Zone 2", () => {
-  it("end with the later one, even when the earlier lands late", async () => {
-    const { receiver, simulator, writes } = await connected({ faults: { powerOnDelayMs: 200 } });
+  it.each([200, 550])("end with the later one, even when the earlier lands after %i ms", async (powerOnDelayMs) => {
+    const { receiver, simulator, writes } = await connected({ faults: { powerOnDelayMs } });
     const on = receiver.set("zone2.power", true).catch((error) => error);
     await waitFor(() => writes().length > 0, { intervalMs: 1 });
     const off = receiver.set("zone2.power", false);

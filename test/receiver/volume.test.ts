@@ -74,7 +74,7 @@ describe("Zone 2's volume", () => {
   });
 
   it("stays at 10 when the block shows that as 20", async () => {
-    const { receiver, simulator, history, requests } = await connected({
+    const { receiver, simulator, history, requests, shows } = await connected({
       state: ZONE_2_ON,
       receiver: { pollIntervalMs: 20 },
     });
@@ -83,6 +83,18 @@ describe("Zone 2's volume", () => {
     simulator.faults.rawReplies = { 47: [0x0b, 1, 20, 83, 0, 50] };
     await requests(6);
     expect(volume).toEqual([10]);
+
+    for (const inBlock of [30, 20]) {
+      Object.assign(simulator.faults, { rawReplies: { 47: [0x0b, 1, inBlock, 83, 0, 50] }, ignoredCommands: [0x0d] });
+      await shows("zone2.volume", inBlock);
+    }
+  });
+
+  it("goes through 0x2F when the direct write gets no answer", async () => {
+    const { receiver, simulator } = await connected({ state: ZONE_2_ON });
+    simulator.faults.ignoredCommands = [0x0d];
+    await receiver.set("zone2.volume", 35);
+    expect(simulator.state.zone2.volume).toBe(35);
   });
 
   it("names the receiver's own limit when that is in the way, and leaves the limits alone", async () => {
@@ -135,6 +147,7 @@ describe("a zone that is off", () => {
   describe.each([
     ["AVR30", "zone2", {}],
     ["AVR30", "zone2", ONLY_2F],
+    ["AVR30", "zone2", { blockWritesPowerOnly: true }],
     ["AVR30", "main", { wakeSilent: true }],
     ["AVR850", "zone2", {}],
   ])("on an %s, %s, with %j, ends as a scene says although it is slow to wake", (model, zone, faults) => {
@@ -145,6 +158,17 @@ describe("a zone that is off", () => {
       await Promise.all(order.split(" ").map((field) => receiver.set(`${zone}.${field}`, scene[field])));
       expect(simulator.state[zone]).toMatchObject(scene);
     });
+  });
+
+  it("holds up neither its power-on nor the main zone while 0x2F alone is busy", async () => {
+    const { receiver, simulator } = await connected();
+    simulator.faults.setupMenuOpen = true;
+    await Promise.all([
+      receiver.set("zone2.volume", 35),
+      receiver.set("main.volume", 45),
+      receiver.set("zone2.power", true),
+    ]);
+    expect(simulator.state).toMatchObject({ main: { volume: 45 }, zone2: { power: true, volume: 35 } });
   });
 
   it("gets a quiet volume before it is switched on, when that is the order", async () => {

@@ -6,7 +6,7 @@ import type { Entity } from "./catalogue.ts";
 import type { Definition, Mark } from "./definitions.ts";
 import { ensureLabel } from "./label.ts";
 import { type HelperRecord, type Ledger, withRecord } from "./ledger.ts";
-import { entryOfHelper, updateEntry } from "./registry.ts";
+import { entryOfHelper, isTaken, updateEntry } from "./registry.ts";
 import { takeoverNotification } from "./takeover.ts";
 import { TemplateFlows } from "./template-flows.ts";
 
@@ -107,7 +107,8 @@ export class Helpers {
       const labels = [await ensureLabel(this.#session, this.#ledger)];
       await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
     }
-    const displaced = entry.entity_id !== id && entry.entity_id.replace(/_\d+$/, "") === id;
+    const isNumbered = entry.entity_id !== id && entry.entity_id.replace(/_\d+$/, "") === id;
+    const displaced = isNumbered && (await isTaken(this.#session, id));
     this.#record(id, { configEntryId, finished: true, ...(displaced && { displacedTo: entry.entity_id }) });
   }
 

@@ -114,14 +114,15 @@ export class Attempt {
   /** Goes on even when a newer command waits: that one must not be overtaken by this write landing late. */
   async #awaitLanding(query: Request, firstPauseMs: number): Promise<Outcome> {
     const { unit, link } = this.#session;
-    const deadline = performance.now() + this.#timing.landingMs;
+    const writtenAt = performance.now();
     const alarm = new Alarm();
     const onChange = () => this.#confirmed && alarm.ring();
     let obstacle: Outcome | undefined;
 
     unit.on("change", onChange);
     for (let pauseMs = firstPauseMs; !this.#confirmed; pauseMs = this.#timing.readBackMs) {
-      const remainingMs = deadline - performance.now();
+      // A write that is no longer wanted gets no second try, so it is given the time of both.
+      const remainingMs = writtenAt + this.#timing.landingMs * (this.#goal.stillWanted() ? 1 : 2) - performance.now();
       if (remainingMs <= 0 || link.ended.aborted) break;
       if (pauseMs > 0) await alarm.wait(Math.min(pauseMs, remainingMs), link.ended);
       if (!this.#confirmed) obstacle = obstacleIn(await this.#read(query)) ?? obstacle;

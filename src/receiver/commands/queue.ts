@@ -2,7 +2,7 @@ import { Command, read } from "../../protocol/commands.ts";
 import { BLOCK, READ_BLOCK } from "../../protocol/zone2-settings.ts";
 import { Alarm, pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import type { Control, Value } from "../controls/control.ts";
+import type { Control, Known, Value } from "../controls/control.ts";
 import type { Session } from "../session.ts";
 import type { Timing } from "../timing.ts";
 import { Attempt, type Outcome, obstacleIn, ordinaryQuery, type Way, waysToWrite } from "./attempt.ts";
@@ -87,11 +87,17 @@ export class CommandQueue {
   /** A job that waits lets later ones pass: a scene may send the volume before the power-on. */
   #mustWait(job: Job, session: Session): boolean {
     if (job.blockedSince !== undefined && !canWrite(job, session)) return true;
-    // Switching on would lower this volume again.
     const { state } = session.unit;
-    const aboveSwitchOn =
+    if (!isForZone2WhileOff(job, state)) return false;
+
+    const others = this.#jobs.filter(({ callers }) => callers > 0);
+    // Nobody has seen the Zone 2 settings take a source or a volume, so a setback there must not hold up the rest.
+    const blockIsFailing = others.some((other) => isForZone2WhileOff(other, state) && other.lastOutcome);
+    if (blockIsFailing && others.some(({ control, blockedSince }) => control.zone === "main" && !blockedSince))
+      return true;
+    const switchOnWouldLowerIt =
       job.control.block === BLOCK.volume && Number(job.target) > Number(state.value("zone2.max_on_volume"));
-    return aboveSwitchOn && state.value("zone2.power") === false && this.#pending("zone2.power")?.target === true;
+    return (blockIsFailing || switchOnWouldLowerIt) && this.#pending("zone2.power")?.target === true;
   }
 
   async #idle(session: Session | undefined): Promise<void> {
@@ -122,11 +128,10 @@ export class CommandQueue {
   }
 
   /** Starts with the way that worked last, and changes over after each write that came to nothing. */
-  #chooseWay({ control, lastWay, lastOutcome }: Job, ways: Way[]): Way {
-    let wanted: Way = lastWay ?? (this.#needBlock.has(control.key) ? "block" : "ordinary");
-    if (lastWay && lastOutcome !== "busy" && lastOutcome !== "unanswered") {
-      wanted = lastWay === "block" ? "ordinary" : "block";
-    }
+  #chooseWay({ control, lastWay, lastOutcome, setbacks }: Job, ways: Way[]): Way {
+    let wanted: Way = this.#needBlock.has(control.key) ? "block" : "ordinary";
+    if (lastWay && lastOutcome !== "busy") wanted = lastWay === "block" ? "ordinary" : "block";
+    else if (lastWay && setbacks > 0) wanted = lastWay;
     return ways.includes(wanted) ? wanted : (ways[0] ?? wanted);
   }
 
@@ -166,6 +171,10 @@ export class CommandQueue {
     if (job.steps > 0 && start >= maxOf(control)) return job.fail("invalid", aboveMaxVolume(maxOf(control)));
     job.target = Math.max(0, Math.min(start + job.steps, Math.max(start, maxOf(control))));
   }
+}
+
+function isForZone2WhileOff({ control }: Job, state: Known): boolean {
+  return control.block !== undefined && control.block !== BLOCK.power && state.value("zone2.power") === false;
 }
 
 function canWrite({ control, target }: Job, session: Session): boolean {

@@ -13,13 +13,18 @@ export interface DialOptions extends LinkOptions {
 }
 
 /** Gives a link on which the receiver has answered, or throws a LinkError. An open socket alone proves nothing. */
-export function dial({ hostname, port }: Address, options: DialOptions): Promise<Link> {
+export function dial(address: Address, options: DialOptions): Promise<Link> {
+  const { hostname, port } = address;
   const { transport, ports = DEFAULT_PORTS } = options;
   const at = (kind: TransportKind): Endpoint => ({ transport: kind, hostname, port: port ?? ports[kind] });
 
-  if (transport !== "auto") return greet(at(transport), options);
-  if (port !== undefined) return greet(at(port === ports.tcp ? "tcp" : "websocket"), options);
-  return search(at("websocket"), at("tcp"), options);
+  if (searches(address, options)) return search(at("websocket"), at("tcp"), options);
+  const byPort = port === ports.tcp ? "tcp" : "websocket";
+  return greet(at(transport === "auto" ? byPort : transport), options);
+}
+
+export function searches({ port }: Address, { transport }: DialOptions): boolean {
+  return transport === "auto" && port === undefined;
 }
 
 /** One socket at a time, since a receiver serves about two clients in all. */
@@ -39,7 +44,7 @@ async function search(websocket: Endpoint, tcp: Endpoint, options: LinkOptions):
   return greet(websocket, options);
 }
 
-async function greet(endpoint: Endpoint, options: LinkOptions): Promise<Link> {
+export async function greet(endpoint: Endpoint, options: LinkOptions): Promise<Link> {
   // The Zone 2 settings are all that the WebSocket is known to answer.
   const [likely, other] = endpoint.transport === "tcp" ? [READ_MAIN_POWER, READ_BLOCK] : [READ_BLOCK, READ_MAIN_POWER];
   const link = new Link(endpoint, options);

@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import { Command, isRead, type Reply, type Request, topicOf } from "../../protocol/commands.ts";
+import { Command, isRead, type Reply, type Request, Status, topicOf } from "../../protocol/commands.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import type { Timing } from "../timing.ts";
 import { LinkError, toLinkError } from "./problems.ts";
@@ -66,6 +66,7 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly #suspectUntil = new Map<number, number>();
   #inFlight: Exchange | undefined;
   #timer: NodeJS.Timeout | undefined;
+  #lastReply = "";
   #ready = false;
   #roundTripMs = 0;
   #intake = { since: 0, bytes: 0 };
@@ -156,6 +157,9 @@ export class Link extends EventEmitter<LinkEvents> {
     const roundTripMs = exchange && !late ? this.heardAt - exchange.sentAt : undefined;
     this.#options.onTraffic?.({ direction: "received", frame: reply, bytes: encodeReply(reply), roundTripMs });
 
+    if (this.#isStranger(reply, exchange)) this.#suspect(reply);
+    this.#lastReply = JSON.stringify(reply);
+
     if (!exchange) {
       this.emit("reply", reply, late ? "late" : "unasked");
     } else if (this.#isDoubtful(exchange, reply, late)) {
@@ -166,6 +170,17 @@ export class Link extends EventEmitter<LinkEvents> {
       this.emit("reply", reply, exchange.request);
       exchange.resolve(reply);
     }
+  }
+
+  /** Replies to other clients can reach us too. A 0x2F write that one of those ended is still to be acknowledged. */
+  #isStranger(reply: Reply, exchange: Exchange | undefined): boolean {
+    if (!AMBIGUOUS.has(reply.command) || reply.status !== Status.ok) return false;
+    if (!exchange) return JSON.stringify(reply) !== this.#lastReply;
+    return !isRead(exchange.request) && reply.data.join() !== exchange.request.data.join();
+  }
+
+  #suspect(frame: Request): void {
+    this.#suspectUntil.set(topicOf(frame), performance.now() + this.#options.timing.replyMs);
   }
 
   /** One overdue frame can spoil only one reply, so two in a row that agree are the truth. */
@@ -188,7 +203,7 @@ export class Link extends EventEmitter<LinkEvents> {
 
     this.#sendNextAfter(0);
     this.#owed.add(topicOf(exchange.request));
-    this.#suspectUntil.set(topicOf(exchange.request), performance.now() + this.#options.timing.replyMs);
+    this.#suspect(exchange.request);
     this.emit("unanswered", exchange.request);
     exchange.resolve(undefined);
   }
