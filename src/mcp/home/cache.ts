@@ -1,0 +1,34 @@
+import type { CoreSession } from "../../home-assistant/session.ts";
+
+/**
+ * Something read from Core that seldom changes. Nothing is loaded or subscribed before its first use, and it is
+ * forgotten at any of `events` and with the session. Callers share a load, so none of them can cancel it.
+ */
+export function cached<Value>(events: readonly string[], load: (session: CoreSession) => Promise<Value>) {
+  const values = new WeakMap<CoreSession, Promise<Value>>();
+  const subscriptions = events.map((event) => ({ event, made: new WeakMap<CoreSession, Promise<unknown>>() }));
+
+  // Subscribing comes first, or a change just after the load would go unnoticed.
+  const watchAndLoad = async (session: CoreSession) => {
+    const forget = () => void values.delete(session);
+    await Promise.all(
+      subscriptions.map(({ event, made }) => remember(made, session, () => session.onEvent(event, forget))),
+    );
+    return load(session);
+  };
+  return (session: CoreSession): Promise<Value> => remember(values, session, () => watchAndLoad(session));
+}
+
+/** A failure is not remembered. */
+function remember<Value>(
+  memory: WeakMap<CoreSession, Promise<Value>>,
+  session: CoreSession,
+  make: () => Promise<Value>,
+): Promise<Value> {
+  const known = memory.get(session);
+  if (known !== undefined) return known;
+  const made = make();
+  memory.set(session, made);
+  made.catch(() => memory.get(session) === made && memory.delete(session));
+  return made;
+}
