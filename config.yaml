@@ -9,6 +9,11 @@ homeassistant: "2026.6.0"
 # The base image's s6 must be process 1.
 init: false
 homeassistant_api: true
+discovery:
+  - mcp
+# Not published until the user gives it a number. Home Assistant itself reaches it anyway.
+ports:
+  8099/tcp: null
 options:
   transport: auto
   family: auto
@@ -16,6 +21,8 @@ options:
   sources: []
   max_volume: 80
   poll_interval: 2
+  # Quoted, since a bare off is false.
+  mcp_home_assistant: "off"
   log_level: info
 schema:
   host: str?
@@ -28,4 +35,6 @@ schema:
       name: match(^.{0,60}$)?
   max_volume: int(0,99)
   poll_interval: float(0,3600)
+  mcp_token: password?
+  mcp_home_assistant: list(off|read|control)
   log_level: list(trace|debug|info|warn|error)

@@ -1,9 +1,13 @@
 import type { Logger } from "pino";
 import { Entities } from "./home-assistant/entities/entities.ts";
 import { HomeAssistant } from "./home-assistant/home-assistant.ts";
+import { Supervisor } from "./home-assistant/supervisor.ts";
 import type { CoreTiming } from "./home-assistant/timing.ts";
+import { mcpPath, serveMcp } from "./http/mcp-route.ts";
 import { createServer } from "./http/server.ts";
+import { loadTokens } from "./http/tokens.ts";
 import type { Settings } from "./options.ts";
+import { profileSchema } from "./receiver/profile.ts";
 import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";
 import { VERSION } from "./support/version.ts";
@@ -11,7 +15,7 @@ import { VERSION } from "./support/version.ts";
 export interface BridgeSettings extends Settings {
   log: Logger;
   /** Shorter waits and other ports, for tests. */
-  tuning?: Pick<ReceiverOptions, "timing" | "ports"> & { coreTiming?: Partial<CoreTiming> };
+  tuning?: Pick<ReceiverOptions, "timing" | "ports"> & { coreTiming?: Partial<CoreTiming>; mcpCallMs?: number };
 }
 
 export interface Bridge {
@@ -43,28 +47,49 @@ export async function startBridge({
   });
   const homeAssistant = settings.homeAssistant && new HomeAssistant(settings.homeAssistant, log, tuning?.coreTiming);
   const entities = homeAssistant && new Entities({ homeAssistant, receiver, level: options.entities, store, log });
+  const supervisor =
+    homeAssistant?.access.kind === "supervisor" ? new Supervisor(homeAssistant.access, log) : undefined;
+  const tokens = loadTokens(store, options.mcp_token);
 
   // The port comes first: a second copy of the daemon must fail before it disturbs the first one's receiver.
   const server = createServer();
+  await serveMcp(server, {
+    tokens,
+    log,
+    load: async () =>
+      (await import("./mcp/endpoints.ts")).createEndpoints({
+        receiver,
+        identify: () => store.section("receiver", profileSchema).value.identity,
+        homeAssistant,
+        level: options.mcp_home_assistant,
+        log,
+        callMs: tuning?.mcpCallMs,
+      }),
+  });
   const url = await server.listen(listen);
 
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);
   if (!homeAssistant) log.info(NO_HOME_ASSISTANT);
+  if (!homeAssistant && options.mcp_home_assistant !== "off") log.warn(NO_HOME_TOOLS);
   if (!options.host) log.warn("The receiver's address is not known. Set the host option.");
   receiver.start();
   entities?.start();
   homeAssistant?.start();
+  void supervisor?.announceMcp(Number(new URL(url).port || 80), mcpPath(tokens.receiver));
 
   return {
     url,
     receiver,
     async stop() {
       receiver.stop();
+      supervisor?.stop();
       await Promise.all([entities?.stop(), server.close()]);
       homeAssistant?.stop();
     },
   };
 }
+
+const NO_HOME_TOOLS = "The option mcp_home_assistant does nothing until HA_BASE_URL and HA_ACCESS_TOKEN are set.";
 
 const NO_HOME_ASSISTANT =
   "Running without Home Assistant, since there is no SUPERVISOR_TOKEN. " +

@@ -41,6 +41,7 @@ describe("the options", () => {
       sources: [],
       max_volume: 80,
       poll_interval: 2,
+      mcp_home_assistant: "off",
       log_level: "info",
     });
   });

@@ -43,6 +43,19 @@ configuration:
       Seconds between asking the receiver for its state. Any polling may keep a receiver from going into
       auto-standby. 0 sends nothing while idle, but a change on the remote then shows only if the receiver reports
       it by itself.
+  mcp_token:
+    name: MCP token
+    description: >-
+      The secret with which assistants such as Claude connect: at least 16 characters, best made by a password
+      generator. Assist does not need it.
+  mcp_home_assistant:
+    name: Home Assistant over MCP
+    description: >-
+      What an assistant that has the MCP token may do besides using the receiver. "read" shows it every entity, its
+      history and the cameras, whether exposed or not. "control" also lets it run any action, locks and alarms
+      included: that is an administrator's power.
   log_level:
     name: Log level
     description: How much the Log tab shows. "trace" shows every frame sent to and received from the receiver.
+network:
+  8099/tcp: MCP for assistants on your network. Leave it empty unless you use one; Assist does not need it.

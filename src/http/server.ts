@@ -1,8 +1,18 @@
-import Fastify, { type FastifyInstance } from "fastify";
+import Fastify, { type FastifyInstance, type FastifyReply } from "fastify";
+
+const LARGEST_BODY_BYTES = 1024 * 1024;
 
 export function createServer(): FastifyInstance {
-  // Without forceCloseConnections, one open stream would keep the process from stopping.
-  const server = Fastify({ forceCloseConnections: true, requestTimeout: 30_000 });
+  const server = Fastify({
+    // Without it, one open stream would keep the process from stopping.
+    forceCloseConnections: true,
+    requestTimeout: 30_000,
+    bodyLimit: LARGEST_BODY_BYTES,
+    // Fastify's own answers to a malformed or unknown path repeat it, and a path may hold a token.
+    frameworkErrors: (_error, _request, reply: FastifyReply) =>
+      void reply.code(400).send({ error: "The path is malformed." }),
+  });
+  server.setNotFoundHandler((_request, reply) => reply.code(404).send({ error: "Not found. MCP is at /mcp." }));
   // It depends on neither the receiver nor Core: a restart by the watchdog would cure neither.
   server.get("/health", () => ({ status: "ok" }));
   return server;

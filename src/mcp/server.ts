@@ -13,7 +13,7 @@ import { messageOf } from "../support/errors.ts";
 import { VERSION } from "../support/version.ts";
 import { withinDeadline } from "./deadline.ts";
 import { serialise } from "./size.ts";
-import { ImageAnswer, NotFoundError, ToolError } from "./tool.ts";
+import { ImageAnswer, LONGEST_NAME, NotFoundError, ToolError } from "./tool.ts";
 import type { Resource, Toolkit } from "./toolkit.ts";
 
 export interface ServerOptions {
@@ -45,7 +45,7 @@ function serveTools(server: Server, toolkits: readonly Toolkit[], { log, callMs 
     const tool = tools().find(({ name }) => name === params.name);
     if (!tool) {
       const names = tools().map(({ name }) => name);
-      const message = `There is no tool ${quote(params.name)}. ${suggest(params.name, names)}`;
+      const message = `There is no tool ${quote(params.name)}. ${suggest(params.name.slice(0, LONGEST_NAME), names)}`;
       throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
     }
     log?.debug(`An assistant calls ${tool.name}.`);

@@ -2,6 +2,9 @@ import type { Tool as Listing } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { quote, suggest } from "../options/error.ts";
 
+/** No more of a wrong name is looked at, since finding the nearest right one takes time. */
+export const LONGEST_NAME = 80;
+
 /** A failure that the model is told of word for word, so its message names the cause and a way forward. */
 export class ToolError extends Error {}
 
@@ -59,11 +62,12 @@ export interface Tool {
 export function defineTool<Shape extends z.ZodRawShape>({ input, run, ...about }: ToolDefinition<Shape>): Tool {
   const schema = z.strictObject(input);
   const { $schema, ...inputSchema } = z.toJSONSchema(schema, { io: "input", override: dropImpliedBounds });
+  const optional = Object.keys(input).filter((name) => !inputSchema.required?.includes(name));
   return {
     name: about.name,
     listing: { ...about, inputSchema: inputSchema as Listing["inputSchema"] },
     async call(args, context) {
-      const given = withoutBlanks(args, inputSchema.required ?? []);
+      const given = withoutBlanks(args, optional);
       const parsed = schema.safeParse(given);
       if (parsed.success) return run(parsed.data, context);
       const complaints = parsed.error.issues.map((issue) => complaint(issue, given, Object.keys(input)));
@@ -79,15 +83,15 @@ function dropImpliedBounds({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseS
 }
 
 /** Models fill the arguments that they mean to leave out with null or "". */
-function withoutBlanks(args: Record<string, unknown>, required: string[]): Record<string, unknown> {
-  const isBlank = ([name, value]: [string, unknown]) => value === null || (value === "" && !required.includes(name));
-  return Object.fromEntries(Object.entries(args).filter((entry) => !isBlank(entry)));
+function withoutBlanks(args: Record<string, unknown>, optional: string[]): Record<string, unknown> {
+  const isLeftOut = ([name, value]: [string, unknown]) => optional.includes(name) && (value === null || value === "");
+  return Object.fromEntries(Object.entries(args).filter((entry) => !isLeftOut(entry)));
 }
 
 function complaint(issue: z.core.$ZodIssue, given: Record<string, unknown>, known: string[]): string {
   const [name] = issue.path;
   if (name === undefined && issue.code === "unrecognized_keys") {
-    const [key = ""] = issue.keys;
+    const key = issue.keys[0]?.slice(0, LONGEST_NAME) ?? "";
     return `There is no argument ${quote(key)}. ${known.length > 0 ? suggest(key, known) : "This tool takes none."}`;
   }
   if (given[String(name)] === undefined) return `The argument ${String(name)} is missing.`;

@@ -14,6 +14,19 @@ const address = z.string(mustBe("a name or an address such as 192.168.1.20")).tr
   }
 });
 
+// Its complaints do not repeat the value, as the others do.
+const token = z
+  .string("must be text in quotes")
+  .trim()
+  .min(16, "must have at least 16 characters")
+  .regex(/^[ -~]*$/, "must have only ASCII letters, digits and punctuation, since it is sent in a header");
+
+/** YAML makes false of a bare `off`. */
+const homeAssistantLevel = z.preprocess(
+  (value) => (value === false ? "off" : value),
+  choice(["off", "read", "control"], { false: "off" }),
+);
+
 /**
  * An entry here is a key of options.json, a flag, and a line of --help.
  * The add-on also needs it in config.yaml and translations/, and a test says so.
@@ -28,6 +41,12 @@ export const OPTIONS = {
   sources: sources.default(() => []).describe("the inputs to offer, such as BD=Blu-ray,CD,FM (default: all)"),
   max_volume: numberBetween(0, 99, { whole: true }).default(80).describe("the loudest a zone may be set, 0 to 99"),
   poll_interval: numberBetween(0, 3600).default(2).describe("seconds between polls; 0 sends nothing while idle"),
+  mcp_token: token
+    .optional()
+    .describe("the secret for MCP clients, 16 characters or more (default: made at first start)"),
+  mcp_home_assistant: homeAssistantLevel
+    .default("off")
+    .describe("what MCP clients may do in the home: off, read or control"),
   log_level: choice(["trace", "debug", "info", "warn", "error"], { warning: "warn" })
     .default("info")
     .describe("trace, debug, info, warn or error"),

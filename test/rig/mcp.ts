@@ -7,6 +7,8 @@ export type Era = (typeof ERAS)[number];
 
 export const MCP_TOKEN = "a-token-for-the-tests";
 
+export const RECEIVER_TOOLS = ["get_receiver", "set_zone", "set_setting"];
+
 interface AssistantOptions {
   era?: Era;
   /** Sent as a Bearer header. */

@@ -1,0 +1,60 @@
+// The Supervisor's own API, as against its proxy to Core.
+import type { Logger } from "pino";
+import * as z from "zod";
+import { pause } from "../support/alarm.ts";
+import { Backoff } from "../support/backoff.ts";
+import { codeOf } from "../support/errors.ts";
+import type { HomeAssistantAccess } from "./access.ts";
+import { callHttp } from "./http.ts";
+
+const CALL_MS = 10_000;
+const RETRIES = { firstRetryMs: 500, longestRetryMs: 5 * 60_000, steadyMs: Number.POSITIVE_INFINITY };
+
+const selfInfoSchema = z.object({ data: z.object({ hostname: z.string() }) });
+
+export class Supervisor {
+  readonly #access: HomeAssistantAccess;
+  readonly #log: Logger;
+  readonly #stop = new AbortController();
+
+  constructor(access: HomeAssistantAccess, log: Logger) {
+    this.#access = access;
+    this.#log = log;
+  }
+
+  stop(): void {
+    this.#stop.abort();
+  }
+
+  async selfInfo(): Promise<z.infer<typeof selfInfoSchema>["data"]> {
+    return selfInfoSchema.parse(await this.#call("GET", "addons/self/info")).data;
+  }
+
+  /** Offers the endpoint to Core's MCP integration. Once is enough: the Supervisor tells each new Core again. */
+  async announceMcp(port: number, path: string): Promise<void> {
+    const { signal } = this.#stop;
+    const backoff = new Backoff(RETRIES);
+    for (let failures = 0; !signal.aborted; failures++) {
+      try {
+        const { hostname } = await this.selfInfo();
+        await this.#call("POST", "discovery", { service: "mcp", config: { url: `http://${hostname}:${port}${path}` } });
+        return this.#log.debug("Announced the receiver's tools to Home Assistant.");
+      } catch (error) {
+        if (signal.aborted) return;
+        // Only the code: the Supervisor's text may quote the URL, which holds a token.
+        this.#log[failures === 0 ? "warn" : "debug"](
+          `The Supervisor did not take the announcement of the MCP endpoint (${codeOf(error) ?? "odd answer"}), ` +
+            "so Assist is not offered the receiver's tools yet. AVR Bridge keeps trying.",
+        );
+      }
+      await pause(backoff.next(0), signal);
+    }
+  }
+
+  async #call(method: "GET" | "POST", path: string, body?: unknown): Promise<unknown> {
+    const { url, token } = this.#access;
+    const signal = AbortSignal.any([this.#stop.signal, AbortSignal.timeout(CALL_MS)]);
+    const { bytes } = await callHttp({ method, url: `${url}/${path}`, token, body, signal });
+    return JSON.parse(bytes.toString());
+  }
+}

@@ -1,0 +1,98 @@
+import rateLimit, { normalizeIP } from "@fastify/rate-limit";
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { Logger } from "pino";
+import type { Endpoint } from "../mcp/endpoint.ts";
+import { isForeignOrigin } from "./origin.ts";
+import { bearerToken, type Scope, scopeOf, type Tokens } from "./tokens.ts";
+
+export const REQUESTS_A_MINUTE = 1200;
+export const WRONG_TOKENS_A_MINUTE = 20;
+const MOST_PEERS_REMEMBERED = 1000;
+
+const PARSE_ERROR = -32700;
+const SERVER_ERROR = -32000;
+
+const BODY_FAULTS = new Map<number | undefined, [message: string, code?: number]>([
+  [400, ["The body is not valid JSON.", PARSE_ERROR]],
+  [413, ["The body is over 1 MiB. Send less at a time."]],
+  [415, ["The Content-Type must be application/json."]],
+]);
+
+export interface McpRouteOptions {
+  tokens: Tokens;
+  log: Logger;
+  /** Called at the first request with a right token, so that the SDK takes no memory until then. */
+  load(): Promise<Record<Scope, Endpoint>>;
+}
+
+export const mcpPath = (token: string) => `/mcp/${encodeURIComponent(token)}`;
+
+type McpRequest = FastifyRequest<{ Params: { "*"?: string } }>;
+
+/** `/mcp` with a Bearer token, or `/mcp/<token>`. */
+export async function serveMcp(server: FastifyInstance, options: McpRouteOptions): Promise<void> {
+  await server.register(rateLimit, { global: false });
+  // As a plugin, so that its hooks and its form of errors apply to no other route.
+  await server.register((plugin, _, done) => {
+    addRoutes(plugin, options);
+    done();
+  });
+}
+
+function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptions): void {
+  let endpoints: ReturnType<typeof load> | undefined;
+  const scopeFor = ({ params, headers }: McpRequest) =>
+    scopeOf(tokens, params["*"] || bearerToken(headers.authorization));
+
+  const limiter = (max: number) => {
+    const limit = { max, timeWindow: 60_000, cache: MOST_PEERS_REMEMBERED };
+    return server.createRateLimit({ ...limit, keyGenerator: ({ ip = "" }) => normalizeIP(ip) });
+  };
+  // Counted apart: behind a proxy all peers have one address, and one's guesses must not lock out another.
+  const limiters = {
+    everything: limiter(REQUESTS_A_MINUTE),
+    receiver: limiter(REQUESTS_A_MINUTE),
+    wrong: limiter(WRONG_TOKENS_A_MINUTE),
+  };
+
+  // Before the body is read, so that a stranger's costs nothing.
+  server.addHook("onRequest", async (request: McpRequest, reply) => {
+    if (isForeignOrigin(request.headers.origin)) return refuse(reply, 403, "Web pages may not use this endpoint.");
+    const scope = scopeFor(request);
+    const count = await limiters[scope ?? "wrong"](request);
+    if (!count.isAllowed && count.isExceeded) {
+      const message = `Too many ${scope ? "requests" : "wrong tokens"}. Try again in ${count.ttlInSeconds} s.`;
+      return refuse(reply.header("retry-after", count.ttlInSeconds), 429, message);
+    }
+    if (scope) return;
+    log.debug(`Refused an MCP request from ${request.ip}: its token is missing or wrong.`);
+    const message = "The token is missing or wrong. Send mcp_token as a Bearer header, or use /mcp/<token>.";
+    return refuse(reply.header("www-authenticate", 'Bearer realm="AVR Bridge"'), 401, message);
+  });
+
+  server.setErrorHandler(({ statusCode = 500, message }: FastifyError, _request, reply) => {
+    const fault = BODY_FAULTS.get(statusCode);
+    if (fault) return refuse(reply, statusCode, ...fault);
+    log.error(`An MCP request failed: ${message}`);
+    return refuse(reply, 500, "AVR Bridge failed unexpectedly. Its log says why.");
+  });
+
+  async function serve(request: McpRequest, reply: FastifyReply): Promise<void> {
+    endpoints ??= load();
+    const endpoint = (await endpoints)[scopeFor(request) ?? "receiver"];
+    // The SDK's errors may quote the URL.
+    request.raw.url = "/mcp";
+    await endpoint.serve(request.raw, reply.hijack().raw, request.body);
+  }
+  server.all("/mcp", serve);
+  server.all("/mcp/*", serve);
+
+  server.addHook("preClose", async () => {
+    const loaded = await endpoints?.catch(() => undefined);
+    await Promise.all(Object.values(loaded ?? {}).map((endpoint) => endpoint.close()));
+  });
+}
+
+function refuse(reply: FastifyReply, status: number, message: string, code = SERVER_ERROR): FastifyReply {
+  return reply.code(status).send({ jsonrpc: "2.0", id: null, error: { code, message } });
+}

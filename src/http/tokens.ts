@@ -1,0 +1,31 @@
+import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import * as z from "zod";
+import type { Store } from "../support/store.ts";
+
+/** What a token is good for. The receiver's is announced to Assist, which must not reach unexposed entities by it. */
+export type Scope = "everything" | "receiver";
+
+const SCOPES: readonly Scope[] = ["everything", "receiver"];
+
+const newToken = () => randomBytes(24).toString("hex");
+const kept = z.string().min(16).default(newToken);
+const tokensSchema = z.object({ everything: kept, receiver: kept });
+
+export type Tokens = Readonly<Record<Scope, string>>;
+
+/** They are made at the first start and kept. The owner's own takes the place of the main one. */
+export function loadTokens(store: Store, owners: string | undefined): Tokens {
+  const memory = store.section("tokens", tokensSchema);
+  memory.update({});
+  return { ...memory.value, everything: owners ?? memory.value.everything };
+}
+
+/** In constant time. Digests are compared, so that not even a token's length shows. */
+export function scopeOf(tokens: Tokens, offered: string | undefined): Scope | undefined {
+  const digest = (text: string) => createHash("sha256").update(text).digest();
+  return SCOPES.filter((scope) => timingSafeEqual(digest(tokens[scope]), digest(offered ?? ""))).at(0);
+}
+
+export function bearerToken(authorization: string | undefined): string | undefined {
+  return /^Bearer +(.+)$/i.exec(authorization ?? "")?.[1];
+}

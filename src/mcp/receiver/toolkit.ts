@@ -1,0 +1,53 @@
+import type { Receiver } from "../../receiver/receiver.ts";
+import { type CallContext, defineTool, READ_ONLY, type Tool } from "../tool.ts";
+import type { Toolkit } from "../toolkit.ts";
+import { caughtUp } from "./changes.ts";
+import { setSetting } from "./set-setting.ts";
+import { setZone } from "./set-zone.ts";
+import { type Identify, viewOf } from "./view.ts";
+
+const STATE_URI = "avr://state";
+
+const CONTENTS =
+  "model, connection, each zone's power, source, volume and mute, the sound settings, the incoming signal, " +
+  "what is playing, and the allowed values. null is a value that the receiver has not told, as in standby.";
+
+export function receiverToolkit(receiver: Receiver, identify: Identify): Toolkit {
+  const view = () => viewOf(receiver, identify());
+  const read = async (_: unknown, call: CallContext) => {
+    await caughtUp(receiver, call);
+    return view();
+  };
+  const getReceiver = defineTool({
+    name: "get_receiver",
+    title: "Get the receiver's state",
+    description: `The AV receiver's ${CONTENTS}`,
+    input: {},
+    annotations: READ_ONLY,
+    run: read,
+  });
+
+  let tools: Tool[] | undefined;
+  receiver.on("controls", () => {
+    tools = undefined;
+  });
+
+  return {
+    tools() {
+      tools ??= [getReceiver, setZone(receiver), setSetting(receiver)];
+      return tools;
+    },
+    resources: () => [{ uri: STATE_URI, name: "receiver", description: `The AV receiver's ${CONTENTS}`, read }],
+    watch(uri, notify) {
+      if (uri !== STATE_URI) return undefined;
+      let told = JSON.stringify(view());
+      const onChange = () => {
+        const now = JSON.stringify(view());
+        if (now !== told) notify();
+        told = now;
+      };
+      receiver.on("change", onChange);
+      return () => void receiver.off("change", onChange);
+    },
+  };
+}

@@ -1,0 +1,70 @@
+// The receiver as a model is shown it.
+import type { Identity } from "../../protocol/families.ts";
+import { type Control, isWritable, labelOf, ZONE_NAMES, type Zone } from "../../receiver/controls/control.ts";
+import type { Receiver } from "../../receiver/receiver.ts";
+
+export type Identify = () => Identity;
+
+export const ZONES: readonly Zone[] = ["zone2", "main"];
+
+const groupOf = ({ key }: Control) => key.slice(0, key.indexOf("."));
+
+export const shortName = ({ key }: Control) => key.slice(key.indexOf(".") + 1);
+
+export const isOpenToAssistants = (control: Control) => isWritable(control) && !control.guarded;
+
+export const isSetting = (control: Control) => isOpenToAssistants(control) && !control.basic;
+
+export function zonesOf({ controls }: Receiver): Zone[] {
+  return ZONES.filter((zone) => controls.some((control) => groupOf(control) === zone));
+}
+
+export function viewOf(receiver: Receiver, { make, model }: Identity) {
+  const { controls } = receiver;
+  const settings = controls.filter(isSetting);
+  return {
+    make,
+    model: model ?? null,
+    connection: connectionOf(receiver),
+    zones: Object.fromEntries(zonesOf(receiver).map((zone) => [zone, valuesIn(receiver, zone)])),
+    settings: Object.fromEntries(settings.map((control) => [control.key, shownValue(receiver, control)])),
+    signal: valuesIn(receiver, "signal"),
+    playing: valuesIn(receiver, "playing"),
+    allowed: Object.fromEntries(controls.filter(isOpenToAssistants).map((control) => [control.key, allowed(control)])),
+  };
+}
+
+export function connectionOf({ status: { connected, summary, cure } }: Receiver) {
+  return { connected, status: `${summary} ${cure}`.trim() };
+}
+
+export function valuesIn(receiver: Receiver, group: string) {
+  const controls = receiver.controls.filter((control) => groupOf(control) === group);
+  return Object.fromEntries(controls.map((control) => [shortName(control), shownValue(receiver, control)]));
+}
+
+/** Null for what the receiver has not told, which is never shown as off. */
+export function shownValue(receiver: Receiver, control: Control) {
+  const value = receiver.value(control.key);
+  if (value === undefined) return null;
+  if (control.shape.kind === "measure") return `${value} ${control.shape.unit}`;
+  return control.shape.kind === "choice" ? labelOf(control, value) : value;
+}
+
+export function offeredLabels({ shape }: Control): string[] {
+  return shape.kind === "choice" ? shape.choices.filter(({ hidden }) => !hidden).map(({ label }) => label) : [];
+}
+
+export function allowed(control: Control): string | (string | boolean)[] {
+  const { shape } = control;
+  if (shape.kind !== "number") return shape.kind === "switch" ? [true, false] : offeredLabels(control);
+  const steps = shape.step === 1 ? "" : ` in steps of ${shape.step}`;
+  return `${shape.min} to ${shape.max}${shape.unit ? ` ${shape.unit}` : ""}${steps}`;
+}
+
+/** Why a control is not among the receiver's. One that is away, or says little, may well have it. */
+export function whyMissing(receiver: Receiver, what: string, zone?: Zone): string {
+  if (receiver.status.kind !== "connected") return `No ${what} can be set now. ${connectionOf(receiver).status}`;
+  if (zone && !zonesOf(receiver).includes(zone)) return `This receiver has no ${ZONE_NAMES[zone]}.`;
+  return `This receiver has no ${what}.`;
+}

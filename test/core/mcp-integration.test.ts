@@ -1,0 +1,87 @@
+// Home Assistant's own MCP integration as our client.
+import { readFileSync } from "node:fs";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { bridgeForTest } from "../mcp/bridge.ts";
+import { type Client, connectClient } from "../rig/client.ts";
+import { type Core, startCore } from "../rig/core.ts";
+import { MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
+import { projectPath } from "../rig/paths.ts";
+import { type Supervisor, startSupervisor } from "../rig/supervisor.ts";
+import { waitFor } from "../rig/wait.ts";
+
+const FLOWS = "/api/config/config_entries/flow";
+
+let core: Core;
+let client: Client;
+let supervisor: Supervisor;
+
+beforeAll(async () => {
+  const files = ["__init__.py", "manifest.json"].map((name) => [
+    `custom_components/assist_probe/${name}`,
+    readFileSync(projectPath("test/rig/python/assist_probe", name), "utf8"),
+  ]);
+  core = await startCore({ configuration: "assist_probe:", files: Object.fromEntries(files) });
+  client = await connectClient(core);
+  supervisor = await startSupervisor(core);
+  supervisor.selfInfo.hostname = "127.0.0.1";
+});
+
+afterAll(async () => {
+  client?.close();
+  await supervisor?.stop();
+  await core?.dispose();
+});
+
+function startAddOn() {
+  supervisor.discoveries.length = 0;
+  return bridgeForTest({
+    options: { entities: "none", mcp_home_assistant: "control" },
+    settings: { homeAssistant: { kind: "supervisor", url: supervisor.url, token: supervisor.token } },
+  });
+}
+
+async function probe<Response>(service: string, service_data: object): Promise<Response> {
+  const call = { type: "call_service", domain: "assist_probe", service, service_data, return_response: true };
+  return (await client.send<{ response: Response }>(call)).response;
+}
+
+async function finish({ flow_id }: { flow_id: string }, input: object): Promise<string> {
+  const end = await client.rest<{ result: { entry_id: string } }>("POST", `${FLOWS}/${flow_id}`, input);
+  expect(end).toMatchObject({ type: "create_entry", result: { state: "loaded" } });
+  return end.result.entry_id;
+}
+
+/** Core puts a prefix in front of each tool's name. */
+async function agentOf(api: string) {
+  const { names } = await probe<{ names: string[] }>("list_tools", { api });
+  return {
+    names: names.map((name) => name.split("__").at(-1)),
+    call: (tool: string, args: object) =>
+      probe("call_tool", { api, name: names.find((name) => name.endsWith(`__${tool}`)), args }),
+  };
+}
+
+it("takes the announced URL in one click, and gets only the receiver's tools by it", async () => {
+  const { simulator } = await startAddOn();
+  await finish(await probe("discover", await waitFor(() => supervisor.discoveries[0])), {});
+
+  const { names, call } = await agentOf("mcp-avr_bridge");
+  expect(names).toEqual(RECEIVER_TOOLS);
+  expect(await call("set_zone", { zone: "zone2", power: true, volume: 35 })).toMatchObject({ error: false });
+  expect(simulator.state.zone2).toMatchObject({ power: true, volume: 35 });
+});
+
+it("loads the full list of tools with the main token", async () => {
+  const { url, assistant } = await startAddOn();
+  const entryId = await finish(await client.rest("POST", FLOWS, { handler: "mcp" }), {
+    url: `${url}/mcp/${MCP_TOKEN}`,
+  });
+
+  const { names, call } = await agentOf(`mcp-${entryId}`);
+  expect(names).toEqual((await (await assistant()).tools()).map(({ name }) => name));
+  const service_data = { entity_id: "light.bed_light" };
+  expect(await call("call_service", { domain: "light", service: "turn_on", service_data })).toMatchObject({
+    error: false,
+  });
+  await client.waitForState("light.bed_light", "on");
+});

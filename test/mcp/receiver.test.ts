@@ -1,0 +1,188 @@
+import { Client as OldClient } from "@modelcontextprotocol/sdk/client/index.js";
+import { StreamableHTTPClientTransport as OldTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { SOURCE_INPUTS } from "../../src/options/sources.ts";
+import type { Simulator } from "../../src/simulator/index.ts";
+import { ERAS, MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
+import { waitFor } from "../rig/wait.ts";
+import { bridgeForTest } from "./bridge.ts";
+
+async function setUp(setup: Parameters<typeof bridgeForTest>[0] = {}) {
+  const bridge = await bridgeForTest(setup);
+  return { ...bridge, ...(await bridge.assistant()) };
+}
+
+/** The parts of the main zone, in the order in which they change from now on. */
+function changesOf(simulator: Simulator): string[] {
+  const { state } = simulator;
+  const order: string[] = [];
+  let before: Record<string, unknown> = { ...state.main };
+  simulator.onChange(() => {
+    order.push(...Object.entries(state.main).flatMap(([part, value]) => (value === before[part] ? [] : part)));
+    before = { ...state.main };
+  });
+  return order;
+}
+
+describe("the clients", () => {
+  it.each(ERAS)("list, call and read in the %s era", async (era) => {
+    const { assistant, simulator } = await bridgeForTest();
+    const { tools, call, read } = await assistant(era);
+    expect((await tools()).map(({ name }) => name)).toEqual(RECEIVER_TOOLS);
+    const state = await call("set_zone", { zone: "zone2", power: true, source: "fm", volume: 35 });
+    expect(state).toMatchObject({ zone: "zone2", power: true, source: "FM", volume: 35, mute: false });
+    expect(simulator.state.zone2).toMatchObject({ power: true, source: "FM", volume: 35 });
+    expect((await read("avr://state")).zones.zone2.volume).toBe(35);
+  });
+
+  it("include the old SDK's, with the token in the path", async () => {
+    const { url, simulator } = await bridgeForTest();
+    const client = new OldClient({ name: "old", version: "1.0.0" });
+    await client.connect(new OldTransport(new URL(`${url}/mcp/${MCP_TOKEN}`)));
+    onTestFinished(() => client.close());
+    expect((await client.listTools()).tools).toHaveLength(3);
+    await client.callTool({ name: "set_setting", arguments: { name: "sound.bass", value: "3" } });
+    expect(simulator.state.sound.bass).toBe(3);
+    expect(client.getServerCapabilities()?.resources?.subscribe).toBe(false);
+  });
+});
+
+describe("the list of tools", () => {
+  it("is under 6 KiB, also with the longest names for all sources", async () => {
+    const sources = SOURCE_INPUTS.map((input) => ({ input, name: input.padEnd(60, "é") }));
+    const { tools } = await setUp({ model: "SDR-35", options: { sources } });
+    expect(Buffer.byteLength(JSON.stringify(await tools()))).toBeLessThan(6 * 1024);
+  });
+
+  it("is made for this receiver and its owner's options", async () => {
+    const options = { max_volume: 60, sources: [{ input: "BD", name: "Blu-ray" }, { input: "FM" }] };
+    const { tools, failure } = await setUp({ model: "AVR10", options });
+    expect((await tools())[1]?.inputSchema).toMatchObject({
+      required: ["zone"],
+      properties: { zone: { enum: ["main"] }, source: { enum: ["Blu-ray", "FM"] }, volume: { maximum: 60 } },
+    });
+    expect(await failure("set_zone", { zone: "zone2", power: true })).toContain("This receiver has no Zone 2.");
+  });
+
+  it("has all three before a receiver has been seen, and each says what is wrong", async () => {
+    const { tools, call, failure } = await setUp({ options: { host: undefined } });
+    expect((await tools()).map(({ name }) => name)).toEqual(RECEIVER_TOOLS);
+    expect(JSON.stringify(await tools())).not.toContain('"enum":[]');
+    const cure = "Set the host option.";
+    expect((await call("get_receiver")).connection).toEqual({
+      connected: false,
+      status: expect.stringContaining(cure),
+    });
+    expect(await failure("set_zone", { zone: "main", power: true })).toContain(cure);
+    expect(await failure("set_setting", { name: "sound.bass", value: 1 })).toContain(cure);
+  });
+
+  it("follows the receiver once that turns up", async () => {
+    const { tools, simulator } = await setUp({ faults: { silent: true }, connected: false });
+    const listsBass = async () => JSON.stringify(await tools()).includes("sound.bass");
+    expect(await listsBass()).toBe(false);
+    simulator.faults.silent = false;
+    await waitFor(listsBass);
+  });
+});
+
+it("get_receiver tells what the receiver said, and null for what it did not", async () => {
+  const { call } = await setUp({ state: { main: { source: "NET" } } });
+  expect(await call("get_receiver")).toMatchObject({
+    model: "AVR30",
+    connection: { connected: true },
+    zones: { main: { power: true, volume: 40, source: "NET" }, zone2: { power: false, mute: null, max_volume: 83 } },
+    settings: { "sound.room_eq": "Sofa", "sound.bass": 0 },
+    playing: { title: "Clair de lune" },
+    allowed: { "main.volume": "0 to 80", "sound.compression": ["Off", "Medium", "High"] },
+  });
+});
+
+describe("set_zone", () => {
+  it.each([
+    [{}, { volume: 20, source: "CD", mute: true }, ["mute", "volume", "source"]],
+    [{ mute: true }, { volume: 60, source: "CD", mute: false }, ["source", "volume", "mute"]],
+    [{ power: false }, { volume: 20, source: "CD", power: true }, ["power", "volume", "source"]],
+    [{}, { power: false, volume: 20 }, ["volume", "power"]],
+  ])("from %o makes %o in the order %o", async (main, wanted, order) => {
+    const { call, simulator } = await setUp({ state: { main } });
+    const changes = changesOf(simulator);
+    await call("set_zone", { zone: "main", ...wanted });
+    expect(changes).toEqual(order);
+  });
+
+  it("takes a source by the owner's name or by its code, and lists the right ones for a wrong one", async () => {
+    const sources = [{ input: "SAT", name: "Sky Q" }, { input: "BD", name: "CD" }, { input: "FM" }];
+    const { call, failure, simulator } = await setUp({ options: { sources } });
+    for (const [source, input] of Object.entries({ "SKY q": "SAT", cd: "BD", sat: "SAT" })) {
+      await call("set_zone", { zone: "main", source });
+      expect(simulator.state.main.source).toBe(input);
+    }
+    expect(await failure("set_zone", { zone: "main", source: "GAME" })).toContain("one of Sky Q, CD, FM.");
+  });
+
+  it.each([
+    [{ volume: 81 }, "max_volume option allows no more than 80"],
+    [{ volume: 20.5 }, "volume"],
+    [{ source: "Vinyl" }, "one of"],
+    [{ volum: 20 }, "Did you mean volume?"],
+  ])("changes nothing when %o is part of the call", async (wrong, complaint) => {
+    const { failure, simulator } = await setUp();
+    expect(await failure("set_zone", { zone: "zone2", power: true, ...wrong })).toContain(complaint);
+    expect(simulator.state.zone2.power).toBe(false);
+  });
+
+  it("says what was done and what was not, and does not unmute at a volume that was not asked for", async () => {
+    const { failure } = await setUp({ state: { zone2: { maxVolume: 50, mute: true } } });
+    expect(await failure("set_zone", { zone: "zone2", power: true, volume: 70, mute: false })).toMatch(
+      /^Zone 2 volume was not set to 70: .*limit it to 50\. Done: Zone 2 on\. Not tried: Zone 2 mute off\.$/,
+    );
+  });
+
+  it("switches off even when another part fails", async () => {
+    const { failure, simulator } = await setUp({ state: { zone2: { power: true, maxVolume: 50 } } });
+    expect(await failure("set_zone", { zone: "zone2", power: false, volume: 70 })).toContain("Done: Zone 2 off.");
+    expect(simulator.state.zone2.power).toBe(false);
+  });
+
+  it("reports a receiver that is still waking when the call's time is over", async () => {
+    const { failure } = await setUp({ state: { main: { power: false } }, faults: { wakeMs: 60_000 }, mcpCallMs: 2000 });
+    expect(await failure("set_zone", { zone: "main", power: true, volume: 20, source: "CD" })).toMatch(
+      /still waking up.* Done: Main zone on\. Not tried: Main zone source CD\.$/,
+    );
+  });
+});
+
+describe("set_setting", () => {
+  it("takes each kind of setting, under its key or its name", async () => {
+    const { call, simulator } = await setUp();
+    expect(await call("set_setting", { name: "bass", value: -3 })).toEqual({ name: "sound.bass", value: -3 });
+    await call("set_setting", { name: "sound.subwoofer_trim", value: "1.5" });
+    await call("set_setting", { name: "Room EQ", value: "whole room" });
+    await call("set_setting", { name: "direct", value: true });
+    expect(simulator.state.sound).toMatchObject({ bass: -3, subwooferTrim: 1.5, roomEq: 2, direct: true });
+  });
+
+  it("refuses what is guarded, what is a zone's and what does not fit", async () => {
+    const { failure } = await setUp();
+    for (const [name, value, complaint] of [
+      ["zone2.max_volume", 83, "read-only here"],
+      ["connection", false, "read-only here"],
+      ["main.volume", 99, "set_zone"],
+      ["loudness", 1, "The settings are sound.mode, "],
+      ["bass", "lots", "from -12 to 12"],
+    ]) {
+      expect(await failure("set_setting", { name, value })).toContain(complaint);
+    }
+  });
+});
+
+it("tells a client that listens to avr://state of changes, and stops watching when it has gone", async () => {
+  const { listen, updates, simulator, receiver } = await setUp();
+  const unwatched = receiver.listenerCount("change");
+  const subscription = await listen("avr://state");
+  simulator.remote({ main: { volume: 33 } });
+  await waitFor(() => updates.includes("avr://state"));
+  await subscription.close();
+  await waitFor(() => receiver.listenerCount("change") === unwatched);
+});
