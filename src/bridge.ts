@@ -7,7 +7,6 @@ import { mcpPath, serveMcp } from "./http/mcp-route.ts";
 import { createServer } from "./http/server.ts";
 import { loadTokens } from "./http/tokens.ts";
 import type { Settings } from "./options.ts";
-import { profileSchema } from "./receiver/profile.ts";
 import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";
 import { VERSION } from "./support/version.ts";
@@ -59,7 +58,6 @@ export async function startBridge({
     load: async () =>
       (await import("./mcp/endpoints.ts")).createEndpoints({
         receiver,
-        identify: () => store.section("receiver", profileSchema).value.identity,
         homeAssistant,
         level: options.mcp_home_assistant,
         log,

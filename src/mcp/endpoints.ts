@@ -5,11 +5,9 @@ import type { Options } from "../options.ts";
 import type { Receiver } from "../receiver/receiver.ts";
 import { createEndpoint } from "./endpoint.ts";
 import { receiverToolkit } from "./receiver/toolkit.ts";
-import type { Identify } from "./receiver/view.ts";
 
 export interface EndpointsOptions {
   receiver: Receiver;
-  identify: Identify;
   homeAssistant: HomeAssistant | undefined;
   level: Options["mcp_home_assistant"];
   log: Logger;
@@ -17,8 +15,8 @@ export interface EndpointsOptions {
 }
 
 /** One for each token. They share no stream, so the receiver's token hears nothing of Home Assistant. */
-export async function createEndpoints({ receiver, identify, homeAssistant, level, log, callMs }: EndpointsOptions) {
-  const ofReceiver = receiverToolkit(receiver, identify);
+export async function createEndpoints({ receiver, homeAssistant, level, log, callMs }: EndpointsOptions) {
+  const ofReceiver = receiverToolkit(receiver);
   const ofHome =
     homeAssistant && level !== "off" && (await import("./home/toolkit.ts")).homeToolkit(homeAssistant, level);
   return {

@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
 import { hex } from "../protocol/commands.ts";
-import type { Family } from "../protocol/families.ts";
+import type { Family, Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
 import type { Address } from "./address.ts";
@@ -81,6 +81,10 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   get status(): ReceiverStatus {
     return statusOf(this.#connector, this.#released);
+  }
+
+  get identity(): Identity {
+    return this.#unit.profile.identity;
   }
 
   /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */

@@ -74,7 +74,7 @@ export class State implements Known {
         inUse.add(idOf(query));
         if (fact) derived = { value: decode(fact.data), order: fact.order };
       }
-      this.#values.set(control.key, this.#withBlock(control, derived, before.get(control.key)?.value));
+      this.#values.set(control.key, this.#withBlock(control, derived, before.get(control.key)));
     }
     // What was said of a zone that has since gone off, or of another source, must not come back later.
     for (const id of this.#facts.keys()) if (!inUse.has(id)) this.#facts.delete(id);
@@ -85,13 +85,14 @@ export class State implements Known {
   }
 
   /** The newer of a control's own status and its byte in the Zone 2 settings. */
-  #withBlock({ block }: Control, own: Derived, shown: Value | undefined): Derived {
+  #withBlock({ block }: Control, own: Derived, shown: Derived | undefined): Derived {
     const fact = this.#facts.get(idOf(READ_BLOCK));
     if (!block || !fact || fact.order < own.order) return own;
+    // The zone has gone off and taken its own status with it. An older block must not bring back an older value.
+    if (shown && fact.order < shown.order) return shown;
     const value = decodeField(fact.data, block);
-    return block === BLOCK.volume && shown === own.value && isEndOfScale(value, shown)
-      ? own
-      : { value, order: fact.order };
+    const isSameVolume = block === BLOCK.volume && shown?.value === own.value && isEndOfScale(value, own.value);
+    return isSameVolume ? own : { value, order: fact.order };
   }
 }
 

@@ -103,6 +103,19 @@ describe("Zone 2's volume", () => {
     expect(simulator.state.zone2).toMatchObject({ maxVolume: 60, fixedVolume: false, maxOnVolume: 50 });
   });
 
+  it("keeps its last value when the zone goes off, not that of an older 0x2F reply", async () => {
+    const { receiver } = await connected({ state: ZONE_2_ON, receiver: { pollIntervalMs: 0 } });
+    await receiver.set("zone2.volume", 25);
+    await receiver.set("zone2.power", false);
+    expect(receiver.value("zone2.volume")).toBe(25);
+  });
+
+  it.each([true, false])("is not changed through 0x2F while it is fixed, with power %s", async (power) => {
+    const { receiver, simulator } = await connected({ state: { zone2: { power, fixedVolume: true } } });
+    await expect(receiver.set("zone2.volume", 45)).rejects.toThrow("its volume is fixed");
+    expect(simulator.state.zone2.volume).toBe(30);
+  });
+
   it("has limits that change one at a time", async () => {
     const { receiver, writes } = await connected();
     await Promise.all([

@@ -4,7 +4,7 @@ import type { Toolkit } from "../toolkit.ts";
 import { caughtUp } from "./changes.ts";
 import { setSetting } from "./set-setting.ts";
 import { setZone } from "./set-zone.ts";
-import { type Identify, viewOf } from "./view.ts";
+import { viewOf } from "./view.ts";
 
 const STATE_URI = "avr://state";
 
@@ -12,8 +12,8 @@ const CONTENTS =
   "model, connection, each zone's power, source, volume and mute, the sound settings, the incoming signal, " +
   "what is playing, and the allowed values. null is a value that the receiver has not told, as in standby.";
 
-export function receiverToolkit(receiver: Receiver, identify: Identify): Toolkit {
-  const view = () => viewOf(receiver, identify());
+export function receiverToolkit(receiver: Receiver): Toolkit {
+  const view = () => viewOf(receiver);
   const read = async (_: unknown, call: CallContext) => {
     await caughtUp(receiver, call);
     return view();

@@ -1,9 +1,6 @@
 // The receiver as a model is shown it.
-import type { Identity } from "../../protocol/families.ts";
 import { type Control, isWritable, labelOf, ZONE_NAMES, type Zone } from "../../receiver/controls/control.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
-
-export type Identify = () => Identity;
 
 export const ZONES: readonly Zone[] = ["zone2", "main"];
 
@@ -19,8 +16,9 @@ export function zonesOf({ controls }: Receiver): Zone[] {
   return ZONES.filter((zone) => controls.some((control) => groupOf(control) === zone));
 }
 
-export function viewOf(receiver: Receiver, { make, model }: Identity) {
+export function viewOf(receiver: Receiver) {
   const { controls } = receiver;
+  const { make, model } = receiver.identity;
   const settings = controls.filter(isSetting);
   return {
     make,

@@ -1,5 +1,5 @@
 import { Command, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
-import { READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
+import { BLOCK, READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
 import { Alarm } from "../../support/alarm.ts";
 import type { Control, Value } from "../controls/control.ts";
 import type { Session } from "../session.ts";
@@ -29,6 +29,8 @@ export function waysToWrite(control: Control, value: Value, session: Session): W
   const { state, profile } = session.unit;
   const ways: Way[] = [];
   if (ordinaryQuery(control, session) && control.write?.(value, state)) ways.push("ordinary");
+  // The block might get round a volume that the owner has fixed.
+  if (control.block === BLOCK.volume && state.value("zone2.fixed_volume") === true) return ways;
   if (profile.hasBlock && control.block?.codec.encode(value) !== undefined) ways.push("block");
   return ways;
 }

@@ -7,6 +7,8 @@ import type { Job } from "./job.ts";
 
 // Why a command failed, in words that finish "Zone 2 was not switched on: …".
 
+const FIXED = "its volume is fixed in the receiver's Zone 2 settings.";
+
 export function whyTimedOut({ lastOutcome }: Job, ahead: Job | undefined): [FailureCode, string] {
   const outcome = lastOutcome ?? ahead?.lastOutcome;
   if (outcome === "busy" || outcome === "declined") {
@@ -21,6 +23,7 @@ export function whyTimedOut({ lastOutcome }: Job, ahead: Job | undefined): [Fail
 export function whyBlocked({ control }: Job, { ordinary, unit }: Session): string {
   const { min, max } = BLOCK_VOLUME_RANGE;
   const outsideBlock = control.block === BLOCK.volume && unit.profile.hasBlock;
+  if (outsideBlock && unit.state.value("zone2.fixed_volume") === true) return FIXED;
   if (!ordinary) {
     return outsideBlock ? `this receiver takes only ${min} to ${max}.` : "this receiver offers no way to set that.";
   }
@@ -34,7 +37,7 @@ export function whyBlocked({ control }: Job, { ordinary, unit }: Session): strin
 export function whyRefused({ control, target, lastOutcome }: Job, state: State): string {
   if (control.block === BLOCK.volume) {
     const limit = state.value("zone2.max_volume");
-    if (state.value("zone2.fixed_volume") === true) return "its volume is fixed in the receiver's Zone 2 settings.";
+    if (state.value("zone2.fixed_volume") === true) return FIXED;
     if (Number(target) > Number(limit)) return `the receiver's Zone 2 settings limit it to ${limit}.`;
   }
   if (lastOutcome === "declined") return "the receiver does not offer that for what is playing now.";
