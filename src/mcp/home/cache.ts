@@ -16,7 +16,11 @@ export function cached<Value>(events: readonly string[], load: (session: CoreSes
     );
     return load(session);
   };
-  return (session: CoreSession): Promise<Value> => remember(values, session, () => watchAndLoad(session));
+  return async (session: CoreSession): Promise<Value> => {
+    // Core answers in order, so after its pong no news of an earlier change is still on the way.
+    if (values.has(session)) await session.send({ type: "ping" });
+    return remember(values, session, () => watchAndLoad(session));
+  };
 }
 
 /** A failure is not remembered. */

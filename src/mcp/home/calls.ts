@@ -17,7 +17,8 @@ const INNER_STEPS = ["sequence", "then", "else", "choose", "default", "parallel"
 export async function checkCall(visit: Visit, domain: string, name: string, data: Fields): Promise<Service> {
   const service = await existingService(visit, domain, name);
   if (TAKE_ANY_ENTITY.test(`${domain}.${name}`)) return service;
-  const entityIds = namedEntities(data);
+  const inScene = domain === "scene" && isFields(data.entities) ? Object.keys(data.entities) : [];
+  const entityIds = [...namedEntities(data), ...namedEntities({ entity_id: inScene })];
   await existingStates(visit, entityIds);
   if (!service.target) return service;
 
@@ -54,6 +55,11 @@ export async function checkScript(visit: Visit, sequence: Fields[]): Promise<voi
     if (!step.continue_on_error) await checkCall(visit, domain, name, data);
     if (CREATE_THINGS.test(action)) return;
   }
+}
+
+/** Core reports success for a script that ends at such a step. */
+export function canStopWithError(sequence: Fields[]): boolean {
+  return stepsIn(sequence).some((step) => "stop" in step && step.error);
 }
 
 function stepsIn(steps: unknown): Fields[] {

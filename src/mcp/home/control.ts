@@ -4,7 +4,7 @@ import { CoreError } from "../../home-assistant/errors.ts";
 import { quote } from "../../options/error.ts";
 import { listArgument, objectArgument, textArgument } from "../arguments.ts";
 import { type Annotations, ToolError } from "../tool.ts";
-import { checkCall, checkScript } from "./calls.ts";
+import { canStopWithError, checkCall, checkScript } from "./calls.ts";
 import { type Fields, isFields } from "./fields.ts";
 import { fitted } from "./fit.ts";
 import { existingService, nameArgument, withoutDomain } from "./services.ts";
@@ -19,6 +19,8 @@ const ANYTHING: Annotations = {
   openWorldHint: true,
 };
 const SMALLER_RESPONSE = "It ran all the same. Ask for a smaller response.";
+const UNKNOWN_ENDING =
+  "Home Assistant does not say if it ended at the stop with an error. Stop with a response to know.";
 const STILL_RUNNING = {
   done: false,
   note: "It is still running in Home Assistant, and its result will not be reported. Do not start it again.",
@@ -128,6 +130,8 @@ export const runScript = homeTool({
     await checkScript(visit, sequence);
     const result = await changing(visit, visit.send<{ response: unknown }>({ type: "execute_script", sequence }));
     if (!result) return STILL_RUNNING;
-    return fitted({ done: true, response: withoutTokens(result.response) ?? undefined }, SMALLER_RESPONSE);
+    const response = withoutTokens(result.response) ?? undefined;
+    const note = response === undefined && canStopWithError(sequence) ? UNKNOWN_ENDING : undefined;
+    return fitted({ done: true, response, note }, SMALLER_RESPONSE);
   },
 });
