@@ -1,8 +1,9 @@
 // The process around the bridge: its settings, its faults and its exit code.
 import "./stop-signal.ts"; // First, so that a signal is already caught while the larger modules load.
+import type { Logger } from "pino";
 import { startBridge } from "./bridge.ts";
 import { createLog, oneLine } from "./log.ts";
-import { loadInvocation, OptionsError, type Settings } from "./options.ts";
+import { loadInvocation, OptionsError, type Settings, type StdioSettings } from "./options.ts";
 import { stopSignal } from "./stop-signal.ts";
 import { messageOf } from "./support/errors.ts";
 
@@ -12,18 +13,29 @@ const LISTEN_FAULTS = new Map([
   ["EACCES", "this user may not open that port. Choose one above 1023 with --listen."],
 ]);
 
-async function run(settings: Settings): Promise<void> {
-  const log = createLog(settings.options.log_level);
+function surviveStrayErrors(log: Logger): void {
   // The add-on's watchdog is off by default, so a daemon that ended over a stray error would stay down unnoticed.
   process.on("unhandledRejection", (err) => log.error({ err }, "Carrying on after an unexpected error"));
   process.on("uncaughtException", (err) => log.error({ err }, "Carrying on after an unexpected error"));
+}
 
+async function run(settings: Settings): Promise<void> {
+  const log = createLog(settings.options.log_level);
+  surviveStrayErrors(log);
   const bridge = await startBridge({ ...settings, log }).catch((err: unknown) => {
     log.debug({ err }, "Starting failed");
     throw blameListenAddress(err, settings) ?? err;
   });
   log.info(`Stopping on ${await stopSignal}`);
   await bridge.stop().catch((err: unknown) => log.warn({ err }, "Did not stop cleanly"));
+}
+
+async function serveOverStdio(settings: StdioSettings): Promise<void> {
+  // Standard output belongs to the protocol.
+  const log = createLog(settings.logLevel, process.stderr);
+  surviveStrayErrors(log);
+  const { runStdio } = await import("./mcp/stdio.ts");
+  await runStdio(settings, log, stopSignal);
 }
 
 function blameListenAddress(error: unknown, { listen }: Settings): OptionsError | undefined {
@@ -43,6 +55,7 @@ void stopSignal.then(() => {
 try {
   const invocation = loadInvocation(process.argv.slice(2), process.env);
   if (invocation.action === "print") console.log(invocation.text);
+  else if (invocation.action === "stdio") await serveOverStdio(invocation.settings);
   else await run(invocation.settings);
   process.exit(0);
 } catch (error) {

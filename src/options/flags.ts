@@ -17,7 +17,7 @@ export interface ListenAddress {
   port: number;
 }
 
-const flagOf = (key: string) => `--${key.replaceAll("_", "-")}`;
+export const flagOf = (key: string) => `--${key.replaceAll("_", "-")}`;
 
 /** The flags given, under their keys as in options.json. The last of a repeated flag counts. */
 export function parseFlags(args: readonly string[]): Record<string, string> {
@@ -57,8 +57,10 @@ export function helpText(dataDir: string): string {
   });
   return [
     "Usage: avr-bridge [flags]",
+    "       avr-bridge stdio [--mcp-home-assistant read] [--log-level VALUE]",
     "",
     "Brings an Arcam, AudioControl or JBL Synthesis receiver into Home Assistant.",
+    "With stdio it only serves Home Assistant's MCP tools to a desktop client, at the control level by default.",
     "",
     row("--data-dir DIR", `holds options.json and the bridge's state (default: ${dataDir})`),
     row("--listen HOST:PORT", `where to serve HTTP (default: ${DEFAULT_LISTEN})`),
