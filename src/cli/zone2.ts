@@ -1,6 +1,7 @@
 import { type Bytes, hex, Status } from "../protocol/commands.ts";
 import { BLOCK, decodeField, READ_BLOCK, writeField } from "../protocol/zone2-settings.ts";
-import { Link, type Traffic } from "../receiver/link/link.ts";
+import { Link } from "../receiver/link/link.ts";
+import { type Traffic, traceLine } from "../receiver/link/traffic.ts";
 import { DEFAULT_PORTS } from "../receiver/link/transport.ts";
 import { DEFAULT_TIMING } from "../receiver/timing.ts";
 import { pause } from "../support/alarm.ts";
@@ -13,9 +14,7 @@ const BUSY = "the receiver is busy: it is waking up or has its setup menu open";
 /** Resolves with whether Zone 2 is on, as the receiver confirmed it. */
 export async function switchZone2(flags: Flags, printFrame: (line: string) => void): Promise<boolean> {
   const { address, mode, timeoutMs, verbose } = flags;
-  const onTraffic = ({ direction, bytes }: Traffic) => {
-    if (verbose) printFrame(`${direction === "sent" ? "TX" : "RX"}: ${hex(bytes)}`);
-  };
+  const onTraffic = (traffic: Traffic) => verbose && printFrame(traceLine(traffic));
   const link = new Link(
     { transport: "websocket", port: DEFAULT_PORTS.websocket, ...address },
     { timing: { ...DEFAULT_TIMING, openMs: timeoutMs, replyMs: timeoutMs }, onTraffic },

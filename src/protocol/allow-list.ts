@@ -1,4 +1,4 @@
-import { Command, NowPlaying, READ, type Request, ZONE_BYTE } from "./commands.ts";
+import { Command, FIRMWARE_VERSION, NowPlaying, READ, type Request, ZONE_BYTE } from "./commands.ts";
 import { DIRECT_MODE_KEYS, MUTE_KEYS, POWER_KEYS } from "./keys.ts";
 import {
   ALL_SOUND_MODES,
@@ -45,6 +45,7 @@ const ARGUMENTS = new Map<number, (byte: number) => boolean>([
   [Command.roomEq, oneOf([0, 1, 2, 3, OLDER_ROOM_EQ.on, OLDER_ROOM_EQ.off])],
   [Command.dolbyAudio, oneOf([0, 1, 2, 3])],
   [Command.compression, oneOf([0, 1, 2])],
+  [Command.versions, oneOf([FIRMWARE_VERSION])],
   [Command.nowPlaying, oneOf(Object.values(NowPlaying))],
 ]);
 

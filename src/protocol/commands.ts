@@ -17,6 +17,7 @@ export const ZONE_BYTE = { main: 0x01, zone2: 0x02 } as const satisfies Record<Z
 
 export const Command = {
   power: 0x00,
+  versions: 0x04,
   key: 0x08,
   volume: 0x0d,
   mute: 0x0e,
@@ -24,12 +25,15 @@ export const Command = {
   twoChannelMode: 0x10,
   multichannelMode: 0x11,
   fmText: 0x12,
+  menuOnScreen: 0x14,
   tunerPreset: 0x15,
   fmFrequency: 0x16,
   dabStation: 0x18,
   dabText: 0x1a,
   networkPlayback: 0x1c,
   source: 0x1d,
+  generalSetup: 0x29,
+  hdmiSetup: 0x2e,
   zone2Settings: 0x2f,
   roomEqNames: 0x34,
   treble: 0x35,
@@ -62,6 +66,8 @@ export const READ = 0xf0;
 
 export const NowPlaying = { title: 0xf0, artist: 0xf1, album: 0xf2 } as const;
 
+export const FIRMWARE_VERSION = 0xf1;
+
 export const IDENTIFY: Request = { zone: 0, command: Command.identity, data: [] };
 
 export function read(zone: Zone, command: number, what: number = READ): Request {
@@ -72,8 +78,11 @@ export function write(zone: Zone, command: number, byte: number): Request {
   return { zone: ZONE_BYTE[zone], command, data: [byte] };
 }
 
+/** The commands whose data byte says what to read, and that cannot be written. */
+const ONLY_READ: readonly number[] = [Command.identity, Command.nowPlaying, Command.versions];
+
 export function isRead({ command, data }: Request): boolean {
-  return command === Command.identity || command === Command.nowPlaying || (data.length === 1 && data[0] === READ);
+  return ONLY_READ.includes(command) || (data.length === 1 && data[0] === READ);
 }
 
 /** There is no request id: zone and command are all that ties a reply to its request. */

@@ -18,6 +18,7 @@ export interface ConnectorOptions extends Omit<DialOptions, "signal"> {
   unit: Unit;
   log: Logger;
   onChange(): void;
+  onReconnection(): void;
 }
 
 /** Keeps one connection to one address for as long as it is not stopped, and logs each outage once. */
@@ -29,7 +30,6 @@ export class Connector {
   /** Set during an outage. */
   problem: LinkError | undefined;
   poller: Poller | undefined;
-  connections = 0;
 
   readonly #address: Address;
   readonly #options: ConnectorOptions;
@@ -38,6 +38,7 @@ export class Connector {
   /** Dialled again after a dropped socket. Only an outage calls for a new search. */
   #lastEndpoint: Endpoint | undefined;
   #vainSearches = 0;
+  #everConnected = false;
 
   constructor(address: Address, options: ConnectorOptions) {
     this.#address = address;
@@ -114,7 +115,8 @@ export class Connector {
     this.session = session;
     this.shown = session;
     this.problem = undefined;
-    this.connections++;
+    if (this.#everConnected) this.#options.onReconnection();
+    this.#everConnected = true;
     onChange();
   }
 

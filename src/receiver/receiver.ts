@@ -1,7 +1,6 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
-import { hex } from "../protocol/commands.ts";
 import type { Family, Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
@@ -12,9 +11,13 @@ import { isVolume, objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
 import type { Control, Setup, Value } from "./controls/control.ts";
 import { CONNECTION } from "./controls/table.ts";
-import type { DialOptions } from "./link/dial.ts";
-import type { Traffic } from "./link/link.ts";
+import { Journal } from "./journal.ts";
+import { type DialOptions, probe } from "./link/dial.ts";
+import { type Traffic, traceLine } from "./link/traffic.ts";
+import type { TransportKind } from "./link/transport.ts";
+import { Observations } from "./observations.ts";
 import { type Presence, Profile, profileSchema } from "./profile.ts";
+import type { Session } from "./session.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
 import { DEFAULT_TIMING, type Timing } from "./timing.ts";
 import { Unit } from "./unit.ts";
@@ -41,12 +44,17 @@ interface ReceiverEvents {
   change: [];
   /** The list of controls, or their choices, may have changed. */
   controls: [];
+  /** A frame went into the journal. */
+  traffic: [];
 }
 
 const connectionSchema = z.object({ released: z.boolean().default(false) });
 
 /** The receiver as the rest of the daemon sees it: its controls, their values, and confirmed changes. */
 export class Receiver extends EventEmitter<ReceiverEvents> {
+  readonly journal = new Journal(() => this.#unit.table);
+  readonly observations: Observations;
+
   readonly #options: ReceiverOptions;
   readonly #timing: Timing;
   readonly #unit: Unit;
@@ -67,7 +75,12 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#unit = new Unit(new Profile(options.store.section("receiver", profileSchema), options.family), options);
     this.#unit.on("change", () => this.#announce());
     this.#unit.on("table", () => this.emit("controls"));
-    this.#queue = new CommandQueue(this.#timing, () => this.#connector?.session);
+    this.observations = new Observations(this.#unit.state);
+    this.#queue = new CommandQueue(this.#timing, {
+      session: () => this.session,
+      attempted: (key, way, outcome) => this.observations.noteWrite(key, way, outcome),
+      retried: () => this.journal.counters.retries++,
+    });
   }
 
   start(): void {
@@ -77,6 +90,37 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   stop(): void {
     this.#disconnect("AVR Bridge is stopping.");
+  }
+
+  get address(): Address | undefined {
+    return this.#address;
+  }
+
+  /** What was learned of the last receiver is kept, unless this is another unit. */
+  moveTo(address: Address | undefined, { anotherUnit }: { anotherUnit: boolean }): void {
+    this.#address = address;
+    this.#disconnect("the receiver's address changed.");
+    if (anotherUnit) this.#unit.forgetAll();
+    this.#connect();
+  }
+
+  /** Looks whether a receiver answers at some other address. */
+  probe(address: Address, signal: AbortSignal): Promise<Identity | undefined> {
+    return probe(address, { ...this.#options, timing: this.#timing, signal });
+  }
+
+  get session(): Session | undefined {
+    return this.#connector?.session;
+  }
+
+  get profile(): Profile {
+    return this.#unit.profile;
+  }
+
+  /** `pushes` is undefined until a change on the remote has been seen, one way or the other. */
+  get link(): { transport?: TransportKind; pushes?: boolean } {
+    const shown = this.#connector?.shown;
+    return { transport: shown?.link.endpoint.transport, pushes: shown?.evidence.pushes };
   }
 
   get status(): ReceiverStatus {
@@ -89,7 +133,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */
   get isUpToDate(): boolean {
-    return this.#connector?.session !== undefined && !this.#connector.poller?.isCatchingUp;
+    return this.session !== undefined && !this.#connector?.poller?.isCatchingUp;
   }
 
   /** The controls that this receiver has been seen to have. They stay listed while it is away. */
@@ -120,19 +164,22 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   /** Resolves when the receiver has confirmed the value, and otherwise rejects with a CommandError. */
-  async set(key: string, value: Value, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
-    const control = this.#usable(key, value);
-    const objection = objectionTo(control, value);
-    if (objection) throw CommandError.of("invalid", control, value, objection);
-    if (control === CONNECTION) await this.#release(!value, timeoutMs);
-    else await this.#queue.set(control, value, timeoutMs);
+  set(key: string, value: Value, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
+    return this.journal.counting(() => {
+      const control = this.#usable(key, value);
+      const objection = objectionTo(control, value);
+      if (objection) throw CommandError.of("invalid", control, value, objection);
+      return control === CONNECTION ? this.#release(!value, timeoutMs) : this.#queue.set(control, value, timeoutMs);
+    });
   }
 
   /** Moves a zone's volume by one, from where the receiver says it is. */
-  async step(key: string, direction: 1 | -1): Promise<void> {
-    const control = this.#usable(key, undefined);
-    if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
-    await this.#queue.step(control, direction, this.#timing.busyMs);
+  step(key: string, direction: 1 | -1): Promise<void> {
+    return this.journal.counting(() => {
+      const control = this.#usable(key, undefined);
+      if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
+      return this.#queue.step(control, direction, this.#timing.busyMs);
+    });
   }
 
   get #released(): boolean {
@@ -172,7 +219,9 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
         timing: this.#timing,
         unit: this.#unit,
         onChange: () => this.#announce(),
+        onReconnection: () => this.journal.counters.reconnections++,
         onTraffic: (traffic) => this.#note(traffic),
+        onEnd: (end) => this.observations.noteEnd(end),
       });
       void this.#connector.run();
     }
@@ -213,8 +262,11 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#options.log.info(`${summary} ${cure}`);
   }
 
-  #note({ direction, bytes }: Traffic): void {
+  #note(traffic: Traffic): void {
     const { log } = this.#options;
-    if (log.isLevelEnabled("trace")) log.trace(`${direction === "sent" ? "TX" : "RX"}: ${hex(bytes)}`);
+    if (log.isLevelEnabled("trace")) log.trace(traceLine(traffic));
+    this.journal.note(traffic);
+    this.observations.note(traffic);
+    this.emit("traffic");
   }
 }

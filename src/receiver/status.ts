@@ -13,7 +13,10 @@ export interface ReceiverStatus {
 const STATES = {
   connected: { summary: "Connected.", cure: "" },
   connecting: { summary: "The connection to the receiver is still being made.", cure: "" },
-  no_address: { summary: "The receiver's address is not known.", cure: "Set the host option." },
+  no_address: {
+    summary: "The receiver's address is not known.",
+    cure: "Choose it on the AVR Bridge page, or set the host option.",
+  },
   released: {
     summary: "The receiver is released, so that Dirac Live or its web page can connect.",
     cure: "Switch the connection on again when you are done.",

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import * as z from "zod";
-import { CommandError } from "../../receiver/commands/errors.ts";
+import { CommandError, wasReplaced } from "../../receiver/commands/errors.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { messageOf } from "../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../notifications.ts";
@@ -60,7 +60,7 @@ export class Commands {
     const { session, publisher, log } = this.#options;
     const error = await this.#apply(command).catch((reason: unknown) => reason);
     const problem = error === undefined ? "" : messageOf(error);
-    const replaced = error instanceof CommandError && error.code === "replaced";
+    const replaced = wasReplaced(error);
     if (problem && !replaced) log.warn(problem);
 
     if (command.request !== undefined) {

@@ -29,6 +29,8 @@ export class CommandError extends Error {
   }
 }
 
+export const wasReplaced = (error: unknown): boolean => error instanceof CommandError && error.code === "replaced";
+
 const LONGEST_QUOTE = 80;
 
 function deed(control: Control, value: Value | undefined): string {

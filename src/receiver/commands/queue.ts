@@ -14,21 +14,25 @@ import { aboveMaxVolume } from "./validate.ts";
 const MOST_SETBACKS = 2;
 const MOST_CALLERS_OF_A_JOB = 100;
 
+export interface QueueHost {
+  session(): Session | undefined;
+  attempted(key: string, way: Way, outcome: Outcome): void;
+  retried(): void;
+}
+
 /** Carries out commands one by one, in order, until the receiver confirms each. It holds one job a control at most. */
 export class CommandQueue {
-  retries = 0;
-
   readonly #timing: Timing;
-  readonly #session: () => Session | undefined;
+  readonly #host: QueueHost;
   readonly #alarm = new Alarm();
   /** The controls for which the ordinary way did not stick and the Zone 2 settings did. */
   readonly #needBlock = new Set<string>();
   #jobs: Job[] = [];
   #running = false;
 
-  constructor(timing: Timing, session: () => Session | undefined) {
+  constructor(timing: Timing, host: QueueHost) {
     this.#timing = timing;
-    this.#session = session;
+    this.#host = host;
   }
 
   set(control: Control, value: Value, timeoutMs: number): Promise<void> {
@@ -75,7 +79,7 @@ export class CommandQueue {
   async #run(): Promise<void> {
     this.#running = true;
     while (this.#jobs.length > 0) {
-      const session = this.#session();
+      const session = this.#host.session();
       const job = session && this.#jobs.find((candidate) => !this.#mustWait(candidate, session));
       if (job) await this.#work(job, session).catch((error: unknown) => job.fail("refused", messageOf(error)));
       else await this.#idle(session);
@@ -120,6 +124,7 @@ export class CommandQueue {
     const stillWanted = () => job.callers > 0 && job.target === value && !this.#mustWait(job, session);
     const outcome = await new Attempt(session, this.#timing, { control, value, stillWanted }).run(way);
     if (outcome === "dropped") return;
+    this.#host.attempted(control.key, way, outcome);
     if (outcome !== "confirmed") return this.#retryOrFail(job, session, way, outcome);
 
     if (job.setbacks > 0 && way === "block") this.#needBlock.add(control.key);
@@ -146,7 +151,7 @@ export class CommandQueue {
     if (job.setbacks >= MOST_SETBACKS || (job.control.refusesAsBusy && declinedMs >= this.#timing.landingMs)) {
       return job.fail("refused", whyRefused(job, session.unit.state));
     }
-    this.retries++;
+    this.#host.retried();
     if (!isSetback) await pause(this.#timing.busyRetryMs, session.link.ended);
   }
 

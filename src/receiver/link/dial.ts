@@ -1,4 +1,5 @@
-import { Command, read, Status } from "../../protocol/commands.ts";
+import { Command, IDENTIFY, read, Status } from "../../protocol/commands.ts";
+import { decodeIdentity, type Identity } from "../../protocol/families.ts";
 import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
 import type { Address } from "../address.ts";
 import { Link, type LinkOptions } from "./link.ts";
@@ -21,6 +22,14 @@ export function dial(address: Address, options: DialOptions): Promise<Link> {
   if (searches(address, options)) return search(at("websocket"), at("tcp"), options);
   const byPort = port === ports.tcp ? "tcp" : "websocket";
   return greet(at(transport === "auto" ? byPort : transport), options);
+}
+
+/** Undefined unless a receiver answers there. One that does not say what it is gives an empty identity. */
+export async function probe(address: Address, options: DialOptions): Promise<Identity | undefined> {
+  const link = await dial(address, options).catch(() => undefined);
+  const reply = await link?.request(IDENTIFY, { brief: true });
+  link?.close();
+  return link && decodeIdentity(reply?.data ?? []);
 }
 
 export function searches({ port }: Address, { transport }: DialOptions): boolean {

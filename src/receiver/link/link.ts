@@ -1,8 +1,10 @@
 import { EventEmitter } from "node:events";
 import { Command, isRead, type Reply, type Request, Status, topicOf } from "../../protocol/commands.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
+import { pause } from "../../support/alarm.ts";
 import type { Timing } from "../timing.ts";
 import { LinkError, toLinkError } from "./problems.ts";
+import type { LinkEnd, Traffic } from "./traffic.ts";
 import { type Endpoint, openTransport, type Transport } from "./transport.ts";
 
 const MOST_WAITING_REQUESTS = 32;
@@ -21,17 +23,11 @@ export interface RequestOptions {
   leadsTo?: Request;
 }
 
-export interface Traffic {
-  direction: "sent" | "received";
-  frame: Request | Reply;
-  bytes: Uint8Array;
-  roundTripMs?: number | undefined;
-}
-
 export interface LinkOptions {
   timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs">;
   signal?: AbortSignal;
   onTraffic?: (traffic: Traffic) => void;
+  onEnd?: (end: LinkEnd) => void;
 }
 
 interface LinkEvents {
@@ -80,7 +76,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#transport = openTransport(endpoint, {
       opened: () => this.#sendNextAfter(0),
       received: (bytes) => this.#receive(bytes),
-      ended: (error) => this.close(error ? toLinkError(error) : undefined),
+      ended: (error) => this.close(error ? toLinkError(error) : new LinkError("closed")),
     });
     if (options.signal?.aborted) this.close();
     else options.signal?.addEventListener("abort", () => this.close(), { signal: this.ended });
@@ -105,10 +101,21 @@ export class Link extends EventEmitter<LinkEvents> {
     });
   }
 
-  close(problem = new LinkError("closed")): void {
+  /** Whether the WebSocket answers a ping. Undefined over TCP. */
+  async ping(): Promise<boolean | undefined> {
+    if (!this.#transport.ping || this.ended.aborted) return undefined;
+    const pong = new AbortController();
+    this.#transport.ping(() => pong.abort());
+    await pause(this.#briefMs, pong.signal);
+    return pong.signal.aborted;
+  }
+
+  close(problem?: LinkError): void {
     if (this.ended.aborted) return;
     clearTimeout(this.#timer);
-    this.#end.abort(problem);
+    this.#end.abort(problem ?? new LinkError("closed"));
+    const idleMs = this.heardAt === undefined ? undefined : performance.now() - this.heardAt;
+    this.#options.onEnd?.({ transport: this.endpoint.transport, problem, idleMs });
     this.#transport.close();
     for (const exchange of [this.#inFlight, ...this.#waiting.splice(0)]) exchange?.resolve(undefined);
   }
@@ -129,7 +136,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#inFlight = exchange;
     exchange.sentAt = performance.now();
     this.#transport.send(exchange.bytes);
-    this.#options.onTraffic?.({ direction: "sent", frame: exchange.request, bytes: exchange.bytes });
+    this.#report({ direction: "sent", frame: exchange.request, bytes: exchange.bytes });
     this.#after(exchange.brief ? this.#briefMs : this.#options.timing.replyMs, () => this.#timeOut(exchange));
   }
 
@@ -155,7 +162,13 @@ export class Link extends EventEmitter<LinkEvents> {
     const late = this.#owed.delete(topicOf(reply));
     const exchange = this.#inFlight && ends(this.#inFlight, reply) ? this.#inFlight : undefined;
     const roundTripMs = exchange && !late ? this.heardAt - exchange.sentAt : undefined;
-    this.#options.onTraffic?.({ direction: "received", frame: reply, bytes: encodeReply(reply), roundTripMs });
+    this.#report({
+      direction: "received",
+      frame: reply,
+      bytes: encodeReply(reply),
+      roundTripMs,
+      unasked: !exchange && !late,
+    });
 
     if (this.#isStranger(reply, exchange)) this.#suspect(reply);
     this.#lastReply = JSON.stringify(reply);
@@ -206,6 +219,10 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#suspect(exchange.request);
     this.emit("unanswered", exchange.request);
     exchange.resolve(undefined);
+  }
+
+  #report(traffic: Omit<Traffic, "transport">): void {
+    this.#options.onTraffic?.({ ...traffic, transport: this.endpoint.transport });
   }
 
   /** The link waits for one thing at a time: the socket to open, a reply, or the gap after it. */

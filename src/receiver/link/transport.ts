@@ -22,6 +22,8 @@ export interface TransportListener {
 export interface Transport {
   send(bytes: Uint8Array): void;
   close(): void;
+  /** Only a WebSocket has it. */
+  ping?(onPong: () => void): void;
 }
 
 const LARGEST_MESSAGE = 64 * 1024;
@@ -55,6 +57,7 @@ function openWebSocket(endpoint: Endpoint, listener: TransportListener): Transpo
     .on("close", () => listener.ended());
   return {
     send: (bytes) => socket.send(bytes),
+    ping: (onPong) => socket.removeAllListeners("pong").once("pong", onPong).ping(),
     close() {
       // A proper goodbye frees one of the receiver's few client slots, but a silent one is not waited for.
       socket.close();
