@@ -1,0 +1,81 @@
+import type { Logger } from "pino";
+import * as z from "zod";
+import { messageOf } from "../../support/errors.ts";
+import type { Memory, Store } from "../../support/store.ts";
+import type { HomeAssistant } from "../home-assistant.ts";
+import { dismiss, notify } from "../notifications.ts";
+import type { CoreSession } from "../session.ts";
+
+const ID = "receiver";
+const PAGE = "the AVR Bridge page";
+const TYPE_IT = `type its address on ${PAGE} or in the host option.`;
+export const ENABLE_CONTROL = "set General Setup > Control to IP on the receiver";
+
+// No name or address is quoted: it would go stale, and the page has the live list.
+const ADVICE = {
+  no_home_assistant: `The receiver cannot be searched for without Home Assistant, so ${TYPE_IT}`,
+  no_search:
+    "Home Assistant does not let AVR Bridge search for the receiver. " +
+    `Add "ssdp:" or "default_config:" to configuration.yaml and restart Home Assistant, or ${TYPE_IT}`,
+  none: `No receiver has been found yet. Switch it on and check that it is on Home Assistant's network, or ${TYPE_IT}`,
+  silent:
+    "A receiver was found, but it does not answer. " +
+    `Switch it on, ${ENABLE_CONTROL}, and close its web page and Dirac Live. See ${PAGE} for what was found.`,
+  several: `Several receivers were found. Choose one on ${PAGE}.`,
+  displaced:
+    "Another device now has the receiver's address, and the receiver has not been found at a new one. " +
+    `Switch it on, or choose a receiver on ${PAGE}.`,
+};
+
+export type Trouble = keyof typeof ADVICE;
+
+export interface AdviserOptions {
+  homeAssistant: HomeAssistant | undefined;
+  store: Store;
+  log: Logger;
+  /** Where Home Assistant shows the page, for a link. */
+  pagePath?: (() => Promise<string | undefined>) | undefined;
+}
+
+const noticeSchema = z.object({ shown: z.boolean().default(false) });
+
+/** Tells the user once, in the log and in a notification, why no receiver is in use. */
+export class Adviser {
+  readonly #options: AdviserOptions;
+  /** Kept, since a notification outlasts a restart of the daemon. */
+  readonly #notice: Memory<z.infer<typeof noticeSchema>>;
+  #trouble: Trouble | undefined;
+  #toldOn: CoreSession | undefined;
+  #lastCall = Promise.resolve();
+
+  constructor(options: AdviserOptions) {
+    this.#options = options;
+    this.#notice = options.store.section("discoveryNotice", noticeSchema);
+  }
+
+  /** Undefined takes the notification away. */
+  tell(trouble: Trouble | undefined): void {
+    const { homeAssistant, log } = this.#options;
+    const session = homeAssistant?.session;
+    if (trouble === this.#trouble && session === this.#toldOn) return;
+    if (trouble && trouble !== this.#trouble) log.warn(ADVICE[trouble]);
+    this.#trouble = trouble;
+    this.#toldOn = session;
+    if (!session) return;
+    this.#lastCall = this.#lastCall
+      .then(() => this.#show(session, trouble))
+      .catch((error: unknown) => log.debug(`Could not update the notification: ${messageOf(error)}`));
+  }
+
+  async #show(session: CoreSession, trouble: Trouble | undefined): Promise<void> {
+    if (trouble) {
+      const path = await this.#options.pagePath?.().catch(() => undefined);
+      const markdown = ADVICE[trouble].replace(PAGE, () => (path ? `[${PAGE}](${path})` : PAGE));
+      this.#notice.update({ shown: true });
+      await notify(session, ID, "AVR Bridge needs a receiver", markdown);
+    } else if (this.#notice.value.shown) {
+      await dismiss(session, ID);
+      this.#notice.update({ shown: false });
+    }
+  }
+}

@@ -1,0 +1,232 @@
+import { EventEmitter } from "node:events";
+import { isIP } from "node:net";
+import { type Address, formatAddress, parseAddress } from "../../receiver/address.ts";
+import type { Receiver } from "../../receiver/receiver.ts";
+import { Alarm } from "../../support/alarm.ts";
+import { messageOf } from "../../support/errors.ts";
+import { Adviser, type AdviserOptions, ENABLE_CONTROL, type Trouble } from "./advice.ts";
+import { Probes, type Target } from "./probes.ts";
+import { Search, type SearchState } from "./search.ts";
+import { type Origin, Selection } from "./selection.ts";
+import type { Candidate } from "./sightings.ts";
+import { DEFAULT_DISCOVERY_TIMING, type DiscoveryTiming } from "./timing.ts";
+
+export interface LocatorOptions extends AdviserOptions {
+  receiver: Receiver;
+  hostOption: Address | undefined;
+  timing?: Partial<DiscoveryTiming> | undefined;
+}
+
+export interface CandidateView extends Target, Pick<Candidate, "name" | "model"> {
+  /** Undefined until it has been tried. */
+  answered: boolean | undefined;
+  inUse: boolean;
+}
+
+export interface LocatorView {
+  origin: Origin | "option";
+  /** "off" with the host option or without Home Assistant, "waiting" for Core, "unavailable" when Core refuses. */
+  search: SearchState;
+  candidates: CandidateView[];
+  address: string | undefined;
+}
+
+export type Choice = { udn: string } | { address: string };
+
+/** Decides where the receiver is: at the host option, else where the user said, else where Core has heard it. */
+export class Locator extends EventEmitter<{ change: [] }> {
+  readonly #options: LocatorOptions;
+  readonly #selection: Selection;
+  readonly #search: Search;
+  readonly #probes: Probes;
+  readonly #adviser: Adviser;
+  readonly #news = new Alarm();
+  readonly #stop = new AbortController();
+  /** Ends the probes under way, when the receiver is released or the daemon stops. */
+  #probing = new AbortController();
+  #lastSeen = "";
+
+  constructor(options: LocatorOptions) {
+    super();
+    const timing = { ...DEFAULT_DISCOVERY_TIMING, ...options.timing };
+    this.#options = options;
+    this.#selection = new Selection(options.receiver, options.store);
+    this.#probes = new Probes(options.receiver, timing);
+    this.#adviser = new Adviser(options);
+    this.#search = new Search({
+      ...options,
+      timing,
+      rememberedUdn: () => this.#selection.udn,
+      onChange: this.#reconsider,
+    });
+  }
+
+  start(): void {
+    const { receiver, homeAssistant, hostOption, log } = this.#options;
+    if (!hostOption) {
+      this.#selection.resume();
+      this.#search.start(this.#stop.signal);
+    }
+    receiver.on("change", this.#onReceiverChange);
+    homeAssistant?.on("change", this.#reconsider);
+    this.#run().catch((err: unknown) => log.error({ err }, "The search for the receiver has stopped"));
+  }
+
+  stop(): void {
+    this.#options.receiver.off("change", this.#onReceiverChange);
+    this.#options.homeAssistant?.off("change", this.#reconsider);
+    this.#stop.abort();
+    this.#probing.abort();
+  }
+
+  get view(): LocatorView {
+    const { receiver, hostOption } = this.#options;
+    return {
+      origin: hostOption ? "option" : this.#selection.origin,
+      search: this.#search.state,
+      candidates: this.#search.sightings.candidates.map((candidate) => this.#describe(candidate)),
+      address: receiver.address && formatAddress(receiver.address),
+    };
+  }
+
+  /** Rejects with a message for a person, and then changes nothing. */
+  async choose(choice: Choice): Promise<void> {
+    const { receiver, hostOption, log } = this.#options;
+    if (hostOption) throw new Error("The host option is set. Clear it and restart AVR Bridge to choose here.");
+    const address = "udn" in choice ? this.#addressOf(choice.udn) : typedAddress(choice.address);
+    const udn = "udn" in choice ? choice.udn : undefined;
+    if (!this.#selection.isAt(address)) await this.#requireAnswer(address);
+
+    const unit = udn ?? this.#search.sightings.udnAt(address.hostname);
+    const isSameUnit = address.hostname === receiver.address?.hostname || (unit && unit === this.#selection.udn);
+    log.info(`Using the receiver at ${formatAddress(address)}, as chosen on the page.`);
+    this.#selection.use(udn ? "chosen" : "typed", udn, address, { anotherUnit: !isSameUnit });
+    this.#reconsider();
+  }
+
+  #addressOf(udn: string): Address {
+    const candidate = this.#search.sightings.candidate(udn);
+    if (!candidate) throw new Error("That receiver is no longer on the network.");
+    return { hostname: this.#describe(candidate).hostname };
+  }
+
+  async #requireAnswer(address: Address): Promise<void> {
+    const { signal } = this.#probing;
+    const identity = this.#isReleased ? undefined : await this.#options.receiver.probe(address, signal);
+    if (this.#isReleased) throw new Error("The connection is switched off. Switch it on first.");
+    if (identity && !signal.aborted) return;
+    throw new Error(`No receiver answers at ${formatAddress(address)}. Switch it on, and ${ENABLE_CONTROL}.`);
+  }
+
+  async #run(): Promise<void> {
+    const { signal } = this.#stop;
+    while (!signal.aborted) {
+      const due = this.#targets().filter((target) => this.#probes.msUntilDue(target) === 0);
+      const { msUntilSettled, state } = this.#search;
+      const isSettled = msUntilSettled === 0 && due.every((target) => this.#probes.answered(target) !== undefined);
+      if (state === "running" && isSettled) this.#decide();
+      if (this.#options.receiver.address) this.#adviser.tell(undefined);
+      else if (state !== "waiting" && isSettled && !this.#isReleased) this.#adviser.tell(this.#trouble());
+      this.#emitIfChanged();
+
+      const waits = this.#targets().map((target) => this.#probes.msUntilDue(target));
+      const stillDue = this.#targets().filter((_, index) => waits[index] === 0);
+      if (stillDue.length > 0) await Promise.all(stillDue.map((one) => this.#probes.probe(one, this.#probing.signal)));
+      else await this.#news.wait(Math.min(msUntilSettled || Number.POSITIVE_INFINITY, ...waits), signal);
+    }
+  }
+
+  /** What may be dialled now. A receiver serves about two clients, so the one in use is spared. */
+  #targets(): Target[] {
+    const { address, status } = this.#options.receiver;
+    const all = this.#search.sightings.candidates
+      .filter((candidate) => !this.#isInUse(candidate) || !(status.connected || status.kind === "connecting"))
+      .flatMap(({ udn, hostnames }) => hostnames.map((hostname) => ({ udn, hostname })))
+      .filter(({ hostname }) => hostname !== address?.hostname);
+    this.#probes.keepOnly(all);
+    // Any of the candidates may be the one behind a typed name.
+    const isTypedName = this.#selection.origin === "typed" && address && !isIP(address.hostname);
+    return this.#isReleased || isTypedName ? [] : all;
+  }
+
+  #decide(): void {
+    const { origin, udn } = this.#selection;
+    if (udn) return this.#follow(udn);
+    const [only, another] = this.view.candidates.filter(({ answered }) => answered);
+    if (origin !== "none" || !only || another) return;
+    this.#options.log.info(`Found the receiver "${only.name}" at ${only.hostname}.`);
+    this.#selection.use("discovered", only.udn, { hostname: only.hostname }, { anotherUnit: true });
+  }
+
+  #follow(udn: string): void {
+    const { receiver, log } = this.#options;
+    const { sightings } = this.#search;
+    const hostnames = sightings.candidate(udn)?.hostnames ?? [];
+    const owner = sightings.udnAt(receiver.address?.hostname);
+    // While it is still listed where it was, it may just have two addresses. The other is probed only in an outage.
+    const answering = hostnames.find((hostname) => this.#probes.answered({ udn, hostname }));
+    const hostname = answering ?? (owner === udn ? undefined : hostnames[0]);
+    if (hostname) {
+      log.info(`The receiver has moved to ${hostname}.`);
+      this.#selection.moveTo({ hostname });
+    } else if (owner && owner !== udn) {
+      this.#selection.moveTo(undefined);
+    }
+  }
+
+  #trouble(): Trouble {
+    const { search, candidates } = this.view;
+    if (search !== "running") return search === "off" ? "no_home_assistant" : "no_search";
+    if (this.#selection.udn) return "displaced";
+    if (candidates.length === 0) return "none";
+    return candidates.some(({ answered }) => answered) ? "several" : "silent";
+  }
+
+  #describe(candidate: Candidate): CandidateView {
+    const { udn, name, model, hostnames } = candidate;
+    const { address, status } = this.#options.receiver;
+    if (address && this.#isInUse(candidate)) {
+      const answered = status.kind === "connecting" || this.#isReleased ? undefined : status.connected;
+      return { udn, name, model, hostname: address.hostname, answered, inUse: true };
+    }
+    const hostname = hostnames.find((one) => this.#probes.answered({ udn, hostname: one })) ?? hostnames[0];
+    return { udn, name, model, hostname, answered: this.#probes.answered({ udn, hostname }), inUse: false };
+  }
+
+  #isInUse({ udn }: Candidate): boolean {
+    const { address } = this.#options.receiver;
+    return address !== undefined && udn === (this.#selection.udn ?? this.#search.sightings.udnAt(address.hostname));
+  }
+
+  get #isReleased(): boolean {
+    return this.#options.receiver.status.kind === "released";
+  }
+
+  readonly #onReceiverChange = (): void => {
+    if (this.#isReleased) {
+      this.#probing.abort();
+      this.#probing = new AbortController();
+    }
+    this.#reconsider();
+  };
+
+  readonly #reconsider = (): void => {
+    this.#news.ring();
+    this.#emitIfChanged();
+  };
+
+  #emitIfChanged(): void {
+    const seen = JSON.stringify(this.view);
+    if (seen === this.#lastSeen) return;
+    this.#lastSeen = seen;
+    this.emit("change");
+  }
+}
+
+function typedAddress(text: string): Address {
+  try {
+    return parseAddress(text);
+  } catch (error) {
+    throw new Error(`The address ${messageOf(error)}.`);
+  }
+}

@@ -1,0 +1,79 @@
+import { isIPv6 } from "node:net";
+import type { Announcement, News } from "./announcements.ts";
+
+const MOST_ADDRESSES = 128;
+const MOST_CANDIDATES = 16;
+
+type Sighting = Pick<Announcement, "udn" | "name" | "model" | "heardAt"> & { isReceiver: boolean };
+
+export interface Candidate extends Pick<Announcement, "udn" | "name" | "model"> {
+  /** The likeliest first. A device may have two interfaces, and Core remembers an old address for a while. */
+  hostnames: [string, ...string[]];
+}
+
+/** Which media renderer was last heard at which address. Those of other makers only show that an address is taken. */
+export class Sightings {
+  readonly #byHostname = new Map<string, Sighting>();
+
+  get candidates(): Candidate[] {
+    const likeliestFirst = [...this.#byHostname].sort(
+      ([a, first], [b, second]) => Number(isIPv6(a)) - Number(isIPv6(b)) || second.heardAt - first.heardAt,
+    );
+    const byUdn = new Map<string, Candidate>();
+    for (const [hostname, { udn, name, model, isReceiver }] of likeliestFirst) {
+      if (byUdn.has(udn)) byUdn.get(udn)?.hostnames.push(hostname);
+      else if (isReceiver) byUdn.set(udn, { udn, name, model, hostnames: [hostname] });
+    }
+    return [...byUdn.values()].slice(0, MOST_CANDIDATES).sort((a, b) => a.udn.localeCompare(b.udn));
+  }
+
+  candidate(udn: string | undefined): Candidate | undefined {
+    return this.candidates.find((candidate) => candidate.udn === udn);
+  }
+
+  udnAt(hostname: string | undefined): string | undefined {
+    return hostname === undefined ? undefined : this.#byHostname.get(hostname)?.udn;
+  }
+
+  clear(): void {
+    this.#byHostname.clear();
+  }
+
+  /** Says whether an address changed hands. `rememberedUdn` is known to be a receiver, whatever its description. */
+  take({ announced, leftHostnames }: News, rememberedUdn?: string): boolean {
+    const owners = () => [...this.#byHostname].map(([hostname, { udn, isReceiver }]) => [hostname, udn, isReceiver]);
+    const before = owners().join();
+    for (const hostname of leftHostnames) this.#byHostname.delete(hostname);
+    for (const announcement of announced) this.#note(announcement, rememberedUdn);
+    return owners().join() !== before;
+  }
+
+  #note(announcement: Announcement, rememberedUdn: string | undefined): void {
+    const { udn, describedUdn, hostname, heardAt } = announcement;
+    const isReceiver = (some: string) => some === rememberedUdn || this.candidate(some) !== undefined;
+    if (!announcement.isRenderer && !isReceiver(udn)) return;
+
+    const isBorrowed = describedUdn !== udn && isReceiver(describedUdn);
+    const [described, earlier] = [isBorrowed ? undefined : announcement, this.candidate(udn)];
+    const sighting = {
+      udn,
+      heardAt,
+      name: described?.name || earlier?.name || "",
+      model: described?.model || earlier?.model || "",
+      isReceiver: isReceiver(udn) || described?.isKnownMaker === true,
+    };
+    if (heardAt >= (this.#byHostname.get(hostname)?.heardAt ?? 0)) this.#byHostname.set(hostname, sighting);
+    for (const other of announcement.otherHostnames) {
+      if (!this.#byHostname.has(other)) this.#byHostname.set(other, { ...sighting, heardAt: -1 });
+    }
+    this.#trim();
+  }
+
+  /** Other makers' devices go first, so that they cannot crowd a receiver out. */
+  #trim(): void {
+    const expendable = [...this.#byHostname].sort(
+      ([, a], [, b]) => Number(a.isReceiver) - Number(b.isReceiver) || a.heardAt - b.heardAt,
+    );
+    for (const [hostname] of expendable.slice(0, -MOST_ADDRESSES)) this.#byHostname.delete(hostname);
+  }
+}

@@ -1,0 +1,10 @@
+/** Every wait of discovery, in one place so that tests can shorten them. */
+export const DEFAULT_DISCOVERY_TIMING = {
+  /** Devices that answer one search are heard within a few seconds of each other. */
+  settleMs: 3_000,
+  firstRetryMs: 2_000,
+  longestRetryMs: 60_000,
+  steadyMs: Number.POSITIVE_INFINITY,
+};
+
+export type DiscoveryTiming = typeof DEFAULT_DISCOVERY_TIMING;
