@@ -2,8 +2,9 @@ configuration:
   host:
     name: Receiver address
     description: >-
-      The receiver's name or IP address, such as 192.168.1.20, with a port only if it is not the usual one.
-      Give the receiver a fixed address in your router.
+      Leave this empty, and the receiver is found on the network and followed when its address changes.
+      Otherwise its name or IP address, such as 192.168.1.20, with a port only if it is not the usual one.
+      That turns the search off, so give the receiver a fixed address in your router.
   transport:
     name: Connection type
     description: >-

@@ -11,7 +11,8 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    # Root on Debian, where the tests can install Python 3.14 and Chromium. Buildah, in the image test, needs to mount.
+    # Root on Debian, where the tests can install Python 3.14 and Chromium. Buildah, in the image test, needs to mount,
+    # and the test of discovery makes a network namespace.
     container:
       image: node:24-bookworm
       options: --init --privileged
@@ -19,5 +20,5 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
-      - run: apt-get update && apt-get install --yes --no-install-recommends python3-pip
+      - run: apt-get update && apt-get install --yes --no-install-recommends python3-pip iproute2
       - run: .ci/run

@@ -3,6 +3,7 @@ import { type CoreConfiguration, writeConfiguration } from "./core-configuration
 import { installCore, LATEST_CORE } from "./core-install.ts";
 import { onboard } from "./core-onboarding.ts";
 import { isCoreRunning } from "./core-socket.ts";
+import { requireOwnLan } from "./namespace.ts";
 import { projectPath } from "./paths.ts";
 import { type OwnedProcess, spawnOwned, temporaryDirectory } from "./process.ts";
 import { freePort, waitFor } from "./wait.ts";
@@ -14,6 +15,8 @@ const START_TIMEOUT_MS = 180_000;
 
 export interface CoreOptions extends CoreConfiguration {
   version?: string;
+  /** Loads `ssdp`, which sends multicast. It is refused outside a test's own network namespace. */
+  ssdp?: boolean;
   /** Gets each line that Core logs. */
   log?: (line: string) => void;
 }
@@ -38,7 +41,14 @@ export interface Core {
   dispose(): Promise<void>;
 }
 
-export async function startCore({ version = LATEST_CORE, log, ...configuration }: CoreOptions = {}): Promise<Core> {
+export async function startCore({
+  version = LATEST_CORE,
+  ssdp,
+  log,
+  ...configuration
+}: CoreOptions = {}): Promise<Core> {
+  const lan = ssdp ? { TEST_LAN_INTERFACE: requireOwnLan() } : {};
+  if (ssdp) configuration.configuration = `ssdp:\n${configuration.configuration ?? ""}`;
   const python = join(dirname(await installCore(version)), "python");
   const directory = temporaryDirectory("core");
   const configDir = directory.path;
@@ -50,7 +60,7 @@ export async function startCore({ version = LATEST_CORE, log, ...configuration }
   const launch = () =>
     spawnOwned(python, [projectPath("test/rig/python/run_core.py"), "--config", configDir, "--skip-pip"], {
       name: "Home Assistant",
-      env: { PATH: process.env.PATH, HOME: configDir, LANG: "C.UTF-8", SUPERVISOR_CORE_API_SOCKET: socketPath },
+      env: { PATH: process.env.PATH, HOME: configDir, LANG: "C.UTF-8", SUPERVISOR_CORE_API_SOCKET: socketPath, ...lan },
       log,
     });
   let hass = launch();

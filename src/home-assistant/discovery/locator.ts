@@ -61,6 +61,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     });
   }
 
+  /** Call it after the receiver's own `start`. */
   start(): void {
     const { receiver, homeAssistant, hostOption, log } = this.#options;
     if (!hostOption) {
@@ -98,7 +99,8 @@ export class Locator extends EventEmitter<{ change: [] }> {
     if (!this.#selection.isAt(address)) await this.#requireAnswer(address);
 
     const unit = udn ?? this.#search.sightings.udnAt(address.hostname);
-    const isSameUnit = address.hostname === receiver.address?.hostname || (unit && unit === this.#selection.udn);
+    const lastUnit = this.#selection.udn;
+    const isSameUnit = unit && lastUnit ? unit === lastUnit : address.hostname === receiver.address?.hostname;
     log.info(`Using the receiver at ${formatAddress(address)}, as chosen on the page.`);
     this.#selection.use(udn ? "chosen" : "typed", udn, address, { anotherUnit: !isSameUnit });
     this.#reconsider();
@@ -125,9 +127,9 @@ export class Locator extends EventEmitter<{ change: [] }> {
       const { msUntilSettled, state } = this.#search;
       const isSettled = msUntilSettled === 0 && due.every((target) => this.#probes.answered(target) !== undefined);
       if (state === "running" && isSettled) this.#decide();
-      if (this.#options.receiver.address) this.#adviser.tell(undefined);
-      else if (state !== "waiting" && isSettled && !this.#isReleased) this.#adviser.tell(this.#trouble());
-      this.#emitIfChanged();
+      const needsUser = !this.#options.receiver.address && !this.#isReleased;
+      if (needsUser && state !== "waiting" && isSettled) this.#adviser.tell(this.#trouble());
+      this.#publish();
 
       const waits = this.#targets().map((target) => this.#probes.msUntilDue(target));
       const stillDue = this.#targets().filter((_, index) => waits[index] === 0);
@@ -151,9 +153,13 @@ export class Locator extends EventEmitter<{ change: [] }> {
 
   #decide(): void {
     const { origin, udn } = this.#selection;
-    if (udn) return this.#follow(udn);
+    if (udn) this.#follow(udn);
+    else if (origin === "none") this.#useTheOnlyOne();
+  }
+
+  #useTheOnlyOne(): void {
     const [only, another] = this.view.candidates.filter(({ answered }) => answered);
-    if (origin !== "none" || !only || another) return;
+    if (!only || another) return;
     this.#options.log.info(`Found the receiver "${only.name}" at ${only.hostname}.`);
     this.#selection.use("discovered", only.udn, { hostname: only.hostname }, { anotherUnit: true });
   }
@@ -168,6 +174,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const hostname = answering ?? (owner === udn ? undefined : hostnames[0]);
     if (hostname) {
       log.info(`The receiver has moved to ${hostname}.`);
+      if (receiver.address && owner === udn) sightings.vacate(receiver.address.hostname);
       this.#selection.moveTo({ hostname });
     } else if (owner && owner !== udn) {
       this.#selection.moveTo(undefined);
@@ -212,10 +219,11 @@ export class Locator extends EventEmitter<{ change: [] }> {
 
   readonly #reconsider = (): void => {
     this.#news.ring();
-    this.#emitIfChanged();
+    this.#publish();
   };
 
-  #emitIfChanged(): void {
+  #publish(): void {
+    if (this.#options.receiver.address) this.#adviser.tell(undefined);
     const seen = JSON.stringify(this.view);
     if (seen === this.#lastSeen) return;
     this.#lastSeen = seen;

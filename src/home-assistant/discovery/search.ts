@@ -24,6 +24,7 @@ export class Search {
   state: SearchState = "off";
 
   readonly #options: SearchOptions;
+  #unsettledAt = 0;
   #settledAt = 0;
 
   constructor(options: SearchOptions) {
@@ -77,9 +78,10 @@ export class Search {
     this.#options.onChange();
   }
 
-  /** The wait is not prolonged, or a restless device could put off every decision. */
   #unsettle(): void {
-    if (this.msUntilSettled === 0) this.#settledAt = performance.now() + this.#options.timing.settleMs;
+    const { settleMs, longestSettleMs } = this.#options.timing;
+    if (this.msUntilSettled === 0) this.#unsettledAt = performance.now();
+    this.#settledAt = Math.min(performance.now() + settleMs, this.#unsettledAt + longestSettleMs);
   }
 
   #enter(state: SearchState): void {

@@ -32,7 +32,13 @@ export class Sightings {
   }
 
   udnAt(hostname: string | undefined): string | undefined {
-    return hostname === undefined ? undefined : this.#byHostname.get(hostname)?.udn;
+    return hostname === undefined ? undefined : this.#byHostname.get(hostname)?.udn || undefined;
+  }
+
+  /** Core goes on listing an address that a device has left. It counts again only when something is heard there. */
+  vacate(hostname: string): void {
+    const heardAt = (this.#byHostname.get(hostname)?.heardAt ?? 0) + 1;
+    this.#byHostname.set(hostname, { udn: "", name: "", model: "", isReceiver: false, heardAt });
   }
 
   clear(): void {
@@ -49,7 +55,7 @@ export class Sightings {
   }
 
   #note(announcement: Announcement, rememberedUdn: string | undefined): void {
-    const { udn, describedUdn, hostname, heardAt } = announcement;
+    const { udn, describedUdn, hostname, otherHostnames, heardAt } = announcement;
     const isReceiver = (some: string) => some === rememberedUdn || this.candidate(some) !== undefined;
     if (!announcement.isRenderer && !isReceiver(udn)) return;
 
@@ -63,7 +69,10 @@ export class Sightings {
       isReceiver: isReceiver(udn) || described?.isKnownMaker === true,
     };
     if (heardAt >= (this.#byHostname.get(hostname)?.heardAt ?? 0)) this.#byHostname.set(hostname, sighting);
-    for (const other of announcement.otherHostnames) {
+    for (const old of earlier?.hostnames ?? []) {
+      if (old !== hostname && !otherHostnames.includes(old)) this.#byHostname.delete(old);
+    }
+    for (const other of otherHostnames) {
       if (!this.#byHostname.has(other)) this.#byHostname.set(other, { ...sighting, heardAt: -1 });
     }
     this.#trim();

@@ -2,8 +2,11 @@
 
 Left alone, Core asks the internet for its marketplace and brand images, joins the mDNS multicast group, and listens
 on port 8123 of every address when the port that it was given is taken.
+
+TEST_LAN_INTERFACE lifts that for a test of discovery, in the closed network namespace that namespace.ts makes.
 """
 
+import os
 import socket
 import sys
 
@@ -36,5 +39,8 @@ class AuditedResolver(ThreadedResolver):
 
 
 aiohttp_client._async_make_resolver = lambda hass: AuditedResolver()
-sys.addaudithook(audit)
+if lan_interface := os.environ.get("TEST_LAN_INTERFACE"):
+    socket.if_nametoindex(lan_interface)  # Raises outside that namespace.
+else:
+    sys.addaudithook(audit)
 sys.exit(main())
