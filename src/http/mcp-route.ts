@@ -10,7 +10,8 @@ export const WRONG_TOKENS_A_MINUTE = 20;
 const MOST_PEERS_REMEMBERED = 1000;
 
 const PARSE_ERROR = -32700;
-const SERVER_ERROR = -32000;
+const INVALID_REQUEST = -32600;
+const INTERNAL_ERROR = -32603;
 
 const BODY_FAULTS = new Map<number | undefined, [message: string, code?: number]>([
   [400, ["The body is not valid JSON.", PARSE_ERROR]],
@@ -74,7 +75,7 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
     const fault = BODY_FAULTS.get(statusCode);
     if (fault) return refuse(reply, statusCode, ...fault);
     log.error(`An MCP request failed: ${message}`);
-    return refuse(reply, 500, "AVR Bridge failed unexpectedly. Its log says why.");
+    return refuse(reply, 500, "AVR Bridge failed unexpectedly. Its log says why.", INTERNAL_ERROR);
   });
 
   async function serve(request: McpRequest, reply: FastifyReply): Promise<void> {
@@ -93,6 +94,6 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
   });
 }
 
-function refuse(reply: FastifyReply, status: number, message: string, code = SERVER_ERROR): FastifyReply {
-  return reply.code(status).send({ jsonrpc: "2.0", id: null, error: { code, message } });
+function refuse(reply: FastifyReply, status: number, message: string, code = INVALID_REQUEST): FastifyReply {
+  return reply.code(status).send({ jsonrpc: "2.0", error: { code, message } });
 }

@@ -20,9 +20,11 @@ export function booleanArgument() {
   return z.preprocess(recognise, z.boolean());
 }
 
-/** One of `words`, whatever its letter case, spaces and underscores. */
-export function choiceArgument<const Word extends string>(words: readonly Word[]) {
-  return z.preprocess((value) => words.find((word) => isSameWord(word, value)) ?? value, z.enum(words));
+/** One of `words` or of their other names, whatever its letter case, spaces and underscores. */
+export function choiceArgument<const Word extends string>(words: readonly Word[], names: Record<Word, string[]>) {
+  const recognise = (value: unknown) =>
+    words.find((word) => [word, ...names[word]].some((name) => isSameWord(name, value))) ?? value;
+  return z.preprocess(recognise, z.enum(words));
 }
 
 export function isSameWord(word: string, value: unknown): boolean {
@@ -41,7 +43,8 @@ export function listArgument<Item extends z.ZodType>(item: Item) {
   return z.preprocess((value) => (value === undefined ? value : [unquoted(value)].flat()), z.array(item));
 }
 
-function unquoted(value: unknown): unknown {
+/** The object or list that a string spells out. Anything else stays as it is. */
+export function unquoted(value: unknown): unknown {
   if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
   try {
     return JSON.parse(value);

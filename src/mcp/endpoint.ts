@@ -4,7 +4,7 @@ import { createMcpHandler } from "@modelcontextprotocol/server";
 import type { Logger } from "pino";
 import { createServer } from "./server.ts";
 import type { Toolkit } from "./toolkit.ts";
-import { listenedUris, Watches } from "./watches.ts";
+import { listenedUris, refusalOf, Watches } from "./watches.ts";
 
 const MOST_LISTENERS = 64;
 
@@ -26,7 +26,13 @@ export function createEndpoint(toolkits: readonly Toolkit[], log: Logger, callMs
 
   return {
     async serve(request, response, body) {
-      const release = watches.hold(listenedUris(body));
+      let release: () => void;
+      try {
+        release = watches.hold(listenedUris(body));
+      } catch (error) {
+        const refusal = JSON.stringify(refusalOf(body, error));
+        return void response.writeHead(200, { "content-type": "application/json" }).end(refusal);
+      }
       // A request to listen lasts for as long as its client listens.
       await handle(request, response, body).finally(release);
     },

@@ -14,7 +14,7 @@ import { VERSION } from "../support/version.ts";
 import { withinDeadline } from "./deadline.ts";
 import { serialise } from "./size.ts";
 import { ImageAnswer, LONGEST_NAME, NotFoundError, ToolError } from "./tool.ts";
-import type { Resource, Toolkit } from "./toolkit.ts";
+import { LONGEST_URI, type Resource, type Toolkit } from "./toolkit.ts";
 
 export interface ServerOptions {
   log?: Logger;
@@ -40,7 +40,10 @@ export function createServer(toolkits: readonly Toolkit[], options: ServerOption
 function serveTools(server: Server, toolkits: readonly Toolkit[], { log, callMs }: ServerOptions): void {
   const tools = () => toolkits.flatMap((toolkit) => toolkit.tools());
 
-  server.setRequestHandler("tools/list", () => ({ tools: tools().map(({ listing }) => listing) }));
+  server.setRequestHandler(
+    "tools/list",
+    onePage(() => ({ tools: tools().map(({ listing }) => listing) })),
+  );
   server.setRequestHandler("tools/call", async ({ params }, { mcpReq }): Promise<CallToolResult> => {
     const tool = tools().find(({ name }) => name === params.name);
     if (!tool) {
@@ -65,15 +68,23 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
   const isTemplate = ({ uri }: Resource) => UriTemplate.isTemplate(uri);
   const about = ({ name, description, mimeType = JSON_TYPE }: Resource) => ({ name, description, mimeType });
 
-  server.setRequestHandler("resources/list", () => ({
-    resources: resources().flatMap((each) => (isTemplate(each) ? [] : { uri: each.uri, ...about(each) })),
-  }));
-  server.setRequestHandler("resources/templates/list", () => ({
-    resourceTemplates: resources().flatMap((each) =>
-      isTemplate(each) ? { uriTemplate: each.uri, ...about(each) } : [],
-    ),
-  }));
+  server.setRequestHandler(
+    "resources/list",
+    onePage(() => ({
+      resources: resources().flatMap((each) => (isTemplate(each) ? [] : { uri: each.uri, ...about(each) })),
+    })),
+  );
+  server.setRequestHandler(
+    "resources/templates/list",
+    onePage(() => ({
+      resourceTemplates: resources().flatMap((each) =>
+        isTemplate(each) ? { uriTemplate: each.uri, ...about(each) } : [],
+      ),
+    })),
+  );
   server.setRequestHandler("resources/read", async ({ params: { uri } }, { mcpReq }) => {
+    // Every answer repeats it.
+    if (uri.length > LONGEST_URI) throw new ProtocolError(ProtocolErrorCode.InvalidParams, "The URI is too long.");
     const [match] = resources().flatMap((resource) => matchOf(resource, uri));
     if (!match) throw new ResourceNotFoundError(uri);
     const { resource, variables } = match;
@@ -85,6 +96,15 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
       throw new ProtocolError(ProtocolErrorCode.InternalError, explain(error, log));
     }
   });
+}
+
+/** No list gives out a cursor, so none is valid. */
+function onePage<List>(list: () => List) {
+  return ({ params }: { params?: { cursor?: string } }): List => {
+    if (params?.cursor)
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, "The list has one page. Send no cursor.");
+    return list();
+  };
 }
 
 function matchOf(resource: Resource, uri: string): { resource: Resource; variables: Record<string, string> }[] {

@@ -7,7 +7,7 @@ import { HomeAssistant } from "../home-assistant/home-assistant.ts";
 import type { StdioSettings } from "../options.ts";
 import { homeToolkit } from "./home/toolkit.ts";
 import { createServer } from "./server.ts";
-import { listenedUris, Watches } from "./watches.ts";
+import { listenedUris, refusalOf, Watches } from "./watches.ts";
 
 const cancellation = z.object({
   method: z.literal("notifications/cancelled"),
@@ -67,7 +67,11 @@ class ObservedTransport extends StdioServerTransport {
   override start(): Promise<void> {
     const deliver = this.onmessage;
     this.onmessage = (message) => {
-      this.#observe(message);
+      try {
+        this.#observe(message);
+      } catch (error) {
+        return void this.send(refusalOf(message, error)).catch((failure) => this.onerror?.(failure));
+      }
       deliver?.(message);
     };
     return super.start();

@@ -1,5 +1,8 @@
 import type { CallContext, Tool } from "./tool.ts";
 
+/** Room for the longest entity id. */
+export const LONGEST_URI = 300;
+
 export interface Resource {
   /** Fixed, such as `avr://state`, or a template, such as `ha://states/{entity_id}`. */
   readonly uri: string;

@@ -1,5 +1,9 @@
+import { type JSONRPCErrorResponse, ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import type { Toolkit } from "./toolkit.ts";
+
+/** Each may be a subscription at Core, which drops a connection that has too many replies waiting. */
+export const MOST_WATCHED = 500;
 
 const listenRequest = z.object({
   method: z.literal("subscriptions/listen"),
@@ -9,6 +13,13 @@ const listenRequest = z.object({
 /** The URIs that a message asks to listen to. The SDK serves such requests itself, and does not say what they name. */
 export function listenedUris(message: unknown): string[] {
   return listenRequest.safeParse(message).data?.params.notifications.resourceSubscriptions ?? [];
+}
+
+/** The answer to a request whose URIs could not be held. */
+export function refusalOf(request: unknown, error: unknown): JSONRPCErrorResponse {
+  if (!(error instanceof ProtocolError)) throw error;
+  const { id } = request as Pick<JSONRPCErrorResponse, "id">;
+  return { jsonrpc: "2.0", id, error: { code: error.code, message: error.message } };
 }
 
 /** Watches each URI once, however many listen to it, and only while somebody does. */
@@ -22,9 +33,13 @@ export class Watches {
     this.#notify = notify;
   }
 
-  /** Returns how to let go of them again. */
+  /** Returns how to let go of them again. Throws a ProtocolError if they are too many. */
   hold(uris: readonly string[]): () => void {
     const held = new Set(uris);
+    if (new Set([...this.#watched.keys(), ...held]).size > MOST_WATCHED) {
+      const message = `At most ${MOST_WATCHED} resources can be listened to at a time. Name fewer.`;
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+    }
     for (const uri of held) {
       const watch = this.#watched.get(uri) ?? {
         listeners: 0,

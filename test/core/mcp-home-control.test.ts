@@ -31,6 +31,9 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     });
     await home.call("call_service", lights("light.turn_off", JSON.stringify({ target: { entity_id: entity_id[0] } })));
     expect((await home.client.state("light.bed_light"))?.state).toBe("off");
+    const target = { entity_id: JSON.stringify(entity_id) };
+    await home.call("call_service", lights("turn_on", { target, data: { brightness: 7 } }));
+    expect((await home.client.state("light.bed_light"))?.attributes.brightness).toBe(7);
   });
 
   test("a call with anything that does not exist is not made", async () => {

@@ -6,6 +6,7 @@ import { bytesOf, homeForSuite, LARGEST_ANSWER } from "../rig/mcp-home.ts";
 import { waitFor } from "../rig/wait.ts";
 
 const CROWD = `
+import time
 from homeassistant.helpers import entity_registry
 
 async def async_setup(hass, config):
@@ -16,6 +17,8 @@ async def async_setup(hass, config):
     for number in range(1000):
         hass.states.async_set("switch.busy", "on" if number % 2 else "off")
         hass.states.async_set("sensor.busy", str(number), {"unit_of_measurement": "W"})
+    for hours in range(400, 0, -1):
+        hass.states.async_set("switch.wordy", str(hours), {"text": "x" * 12000}, timestamp=time.time() - hours * 3600)
     return True
 `;
 
@@ -75,6 +78,19 @@ test("a long history and a long logbook come in pages", async () => {
   expect(history.map(({ state }) => Number(state))).toEqual([...Array(1000).keys()]);
   const logbook = await allPages((offset) => home.call("get_logbook", { entity_id: "switch.busy", offset }));
   expect(logbook).toHaveLength(999);
+});
+
+test("a huge history is narrowed to its end, and is not read on the entities' connection", async () => {
+  const entity_id = "switch.wordy";
+  await waitFor(async () => (await home.call("get_history", { entity_id })).items.at(-1)?.state === "1", {
+    timeoutMs: 60_000,
+  });
+  const start_time = new Date(Date.now() - 401 * 3_600_000).toISOString();
+  const answer = await home.call("get_history", { entity_id, start_time });
+  expect(answer.cut).toContain(`For the rest, repeat with end_time ${answer.start_time}`);
+  expect(answer.items.at(-1).state).toBe("1");
+  const opened = home.supervisor.requests.filter(({ kind }) => kind === "upgrade");
+  expect(opened).toHaveLength(home.sent("history/history_during_period").length);
 });
 
 test("a call on thousands of entities answers within the limit", async () => {

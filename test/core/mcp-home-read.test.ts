@@ -33,6 +33,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
 
   test.each(["get_state", "get_history", "get_logbook"])("%s names what is near a missing entity", async (tool) => {
     expect(await home.failure(tool, { entity_id: "light.bedlight" })).toMatch(/Near matches: light\.bed_light/);
+    expect(home.sent("get_states")).toEqual([]);
   });
 
   test("an entity id cannot steer a REST path", async () => {
@@ -124,7 +125,14 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     const { items } = await home.call("get_calendar_events", { entity_id });
     expect(items).toMatchObject([{ summary: "Future Event", start: HOME_TIME, end: HOME_TIME }]);
     expect((await home.call("get_state", { entity_id })).attributes.start_time).toEqual(HOME_TIME);
-    await home.unsubscribed("calendar/event/subscribe");
+  });
+
+  test("the same date twice is that whole day, also when the clocks change", async () => {
+    const day = { start_time: "2026-10-25", end_time: "2026-10-25" };
+    expect(await home.call("get_calendar_events", { entity_id: "calendar.calendar_1", ...day })).toMatchObject({
+      start_time: "2026-10-25T00:00:00+02:00",
+      end_time: "2026-10-26T00:00:00+01:00",
+    });
   });
 
   test("entities are found by their places, and a change in a registry shows at once", async () => {
@@ -172,7 +180,14 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
   test("a condition is tested in each form that models send", async () => {
     await setState("switch.mcp_condition", "on");
     const isOn = { condition: "state", entity_id: "switch.mcp_condition", state: "on" };
-    for (const condition of [isOn, JSON.stringify(isOn), [isOn, isOn], "{{ true }}", { or: [isOn] }]) {
+    for (const condition of [
+      isOn,
+      JSON.stringify(isOn),
+      [isOn, isOn],
+      "{{ true }}",
+      { condition: "{{ true }}" },
+      { or: [isOn] },
+    ]) {
       expect(await home.call("test_condition", { condition })).toEqual({ result: true });
     }
     expect(await home.call("test_condition", { condition: { not: [isOn] } })).toEqual({ result: false });

@@ -65,6 +65,30 @@ describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
     expect(home.sent("subscribe_trigger")).toEqual([]);
   });
 
+  test("an endless template in a trigger or a condition does not get to freeze Core", async () => {
+    const value_template = "{% for a in range(99999) %}{% for b in range(99999) %}{% endfor %}{% endfor %}";
+    const failures = await Promise.all([
+      home.failure("wait_for_trigger", { trigger: { trigger: "template", value_template } }),
+      home.failure("test_condition", { condition: { not: [value_template] } }),
+    ]);
+    for (const failure of failures) expect(failure).toMatch(/maximum execution time/);
+  });
+
+  test("a template that needs the condition's variables is still tested", async () => {
+    const value_template = "{{ state.state | length }}";
+    const condition = { condition: "numeric_state", entity_id: "light.bed_light", value_template, above: 0 };
+    expect(await home.call("test_condition", { condition })).toMatchObject({ result: true });
+  });
+
+  test("a period that is being read fails at once when the connection drops", async () => {
+    const connections = home.connections();
+    home.supervisor.onRequest((request) => {
+      if (request.kind === "command" && request.message.type === "logbook/get_events") home.supervisor.dropSockets();
+    });
+    expect(await home.failure("get_logbook")).toMatch(/connection to Home Assistant was lost/);
+    await waitFor(() => home.connections() > connections);
+  });
+
   test("calls fail at once while Home Assistant is away, and caches do not outlive the connection", async () => {
     await home.call("describe_service", { domain: "light" });
     const connections = home.connections();

@@ -47,7 +47,13 @@ test("the read level has no tool that changes anything, and the built program sc
   expect(picture.content).toMatchObject([{ type: "image", mimeType: "image/jpeg" }]);
 });
 
-test("its only socket is the one to Home Assistant", async () => {
+test("listening to too many entities is refused", async () => {
+  const { listen } = await start();
+  const uris = Array.from({ length: 5000 }, (_, number) => `ha://states/light.number_${number}`);
+  await expect(listen(...uris)).rejects.toThrow(/At most 500/);
+});
+
+test("its only lasting socket is the one to Home Assistant", async () => {
   const { transport, read } = await start();
   await read("ha://config");
   const folder = `/proc/${transport.pid}/fd`;

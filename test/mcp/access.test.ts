@@ -26,6 +26,11 @@ async function asAddOn() {
 }
 
 describe("the token", () => {
+  it("is asked for in an error that has no id, and a code of JSON-RPC's own", async () => {
+    const { text } = await post(`${(await setUp()).url}/mcp`);
+    expect(JSON.parse(text)).toEqual({ jsonrpc: "2.0", error: { code: -32600, message: expect.any(String) } });
+  });
+
   it("lets in as a header or in the path, and nothing else does", async () => {
     const mcp_token = `a/b+c=? ${"long".repeat(40)}`;
     const { url } = await setUp({ mcp_token });

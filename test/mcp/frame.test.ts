@@ -7,6 +7,7 @@ import { createEndpoint } from "../../src/mcp/endpoint.ts";
 import { LARGEST_ANSWER_BYTES, page } from "../../src/mcp/size.ts";
 import { type CallContext, defineTool, READ_ONLY, type ToolDefinition } from "../../src/mcp/tool.ts";
 import type { Toolkit } from "../../src/mcp/toolkit.ts";
+import { MOST_WATCHED } from "../../src/mcp/watches.ts";
 import { connectAssistant, ERAS, type Era } from "../rig/mcp.ts";
 import { recordedLog } from "../rig/quick.ts";
 import { listenOnFreePort, waitFor } from "../rig/wait.ts";
@@ -116,4 +117,18 @@ it("watches a URI once, and until its last listener has gone", async () => {
   await waitFor(() => watched.join() === "test://a");
   await second.close();
   await waitFor(() => watched.length === 0);
+});
+
+it("refuses to watch more URIs than Core can bear, and keeps the others", async () => {
+  const { listen, watched } = await serve({ input: {}, run: never });
+  await listen("test://a");
+  const many = Array.from({ length: MOST_WATCHED }, (_, number) => `test://${number}`);
+  await expect(listen(...many)).rejects.toThrow(/At most 500/);
+  expect(watched).toEqual(["test://a"]);
+});
+
+it("refuses a cursor that it never gave, and does not repeat a huge URI", async () => {
+  const { client, read } = await serve({ input: {}, run: never }, undefined, "legacy");
+  await expect(client.listTools({ cursor: "2" })).rejects.toMatchObject({ code: -32602 });
+  await expect(read(`test://${"x".repeat(LARGEST_ANSWER_BYTES)}`)).rejects.toThrow(/URI is too long/);
 });

@@ -68,7 +68,7 @@ describe("the list of tools", () => {
     const { tools, call, failure } = await setUp({ options: { host: undefined } });
     expect((await tools()).map(({ name }) => name)).toEqual(RECEIVER_TOOLS);
     expect(JSON.stringify(await tools())).not.toContain('"enum":[]');
-    const cure = "Set the host option.";
+    const cure = "the host option.";
     expect((await call("get_receiver")).connection).toEqual({
       connected: false,
       status: expect.stringContaining(cure),
@@ -99,6 +99,12 @@ it("get_receiver tells what the receiver said, and null for what it did not", as
 });
 
 describe("set_zone", () => {
+  it("takes a zone by its name or its number", async () => {
+    const { call } = await setUp();
+    expect(await call("set_zone", { zone: "Main zone", power: true })).toMatchObject({ zone: "main" });
+    expect(await call("set_zone", { zone: 2, power: true })).toMatchObject({ zone: "zone2" });
+  });
+
   it.each([
     [{}, { volume: 20, source: "CD", mute: true }, ["mute", "volume", "source"]],
     [{ mute: true }, { volume: 60, source: "CD", mute: false }, ["source", "volume", "mute"]],

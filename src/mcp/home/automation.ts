@@ -5,6 +5,7 @@ import { ToolError } from "../tool.ts";
 import { type Fields, isFields, isTemplate } from "./fields.ts";
 import { fitted } from "./fit.ts";
 import { existingStates, namedEntities } from "./states.ts";
+import { refuseEndlessTemplates } from "./template.ts";
 import { withoutTokens } from "./tokens.ts";
 import { homeTool } from "./visit.ts";
 import { watchingConditions, watchingTriggers } from "./watching-kinds.ts";
@@ -32,8 +33,11 @@ export const testCondition = homeTool({
     condition: oneOrMore("and").describe('Such as {"condition":"state","entity_id":"light.hall","state":"on"}'),
   },
   advice: "Write the condition as in an automation.",
-  async run({ condition }, visit) {
+  async run({ condition: given }, visit) {
+    // Core takes this short form only as a step of a script.
+    const condition = isTemplate(given.condition) ? { condition: "template", value_template: given.condition } : given;
     await existingStates(visit, watchingConditions(condition).flatMap(namedEntities));
+    await refuseEndlessTemplates(visit, condition);
     const outcome = await visit.send<Fields>({ type: "test_condition", condition });
     return fitted(withoutTokens(outcome), "Test a part at a time.");
   },
@@ -43,7 +47,8 @@ export const waitForTrigger = homeTool({
   name: "wait_for_trigger",
   title: "Wait for a trigger",
   description:
-    "Waits until a Home Assistant automation trigger fires, and gives its data. Only kinds that merely watch, such " +
+    "Waits until a Home Assistant automation trigger fires, and gives its data. It takes a change: for what " +
+    "holds already, use test_condition. Only kinds that merely watch, such " +
     'as state, numeric_state, template, event and time. For any of several, give {"triggers":[…]}.',
   input: {
     trigger: oneOrMore("triggers").describe('Such as {"trigger":"state","entity_id":"light.hall","to":"on"}'),
@@ -56,8 +61,9 @@ export const waitForTrigger = homeTool({
     const triggers = watchingTriggers(trigger);
     if (triggers.length === 0) throw new ToolError("The list of triggers is empty. Give at least one.");
     const [clock] = await Promise.all([visit.clock(), existingStates(visit, triggers.flatMap(namedEntities))]);
+    await refuseEndlessTemplates(visit, triggers);
 
-    const seconds = Math.min(timeout, LONGEST_WAIT_SECONDS);
+    const seconds = Math.min(timeout, LONGEST_WAIT_SECONDS, Math.round(visit.context.remainingMs() / 1000));
     const message = { type: "subscribe_trigger", trigger: triggers };
     const event = await visit.waitForEvent<{ variables: Fields }>(message, seconds * 1000);
     const time = clock.format(Date.now());

@@ -4,6 +4,7 @@ import { fitted } from "./fit.ts";
 import { Period, periodArguments } from "./period.ts";
 import { entityIdArgument, existingState } from "./states.ts";
 import { DAY_MS } from "./time.ts";
+import { withoutTokens } from "./tokens.ts";
 import { homeTool } from "./visit.ts";
 
 const EVENT_BYTES = 8 * 1024;
@@ -23,14 +24,18 @@ export const getCalendarEvents = homeTool({
   async run({ entity_id, ...times }, visit) {
     const [clock] = await Promise.all([visit.clock(), existingState(visit, entity_id, "calendar")]);
     const period = new Period(clock, times, 7 * DAY_MS);
-    const message = { type: "calendar/event/subscribe", entity_id, start: period.start_time, end: period.end_time };
-    const { events } = await visit.firstEvent<{ events: CalendarEvent[] | null }>(message);
+    const { events } = await period.ask<{ events: CalendarEvent[] | null }>(visit, ({ start_time, end_time }) => ({
+      type: "calendar/event/subscribe",
+      entity_id,
+      start: start_time,
+      end: end_time,
+    }));
     if (!events) throw new ToolError(`Home Assistant could not read ${entity_id}. Try again later; ${ADVICE}`);
 
     events.sort((one, other) => (clock.parse(one.start) ?? 0) - (clock.parse(other.start) ?? 0));
     const toRow = (event: CalendarEvent) => {
       const row = { ...event, start: clock.localise(event.start), end: clock.localise(event.end) };
-      return fitted(row, "See the calendar itself.", EVENT_BYTES);
+      return fitted(withoutTokens(row), "See the calendar itself.", EVENT_BYTES);
     };
     return { entity_id, ...period.list(events, toRow) };
   },

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { CoreError } from "../../home-assistant/errors.ts";
 import { quote } from "../../options/error.ts";
-import { listArgument, objectArgument, textArgument } from "../arguments.ts";
+import { listArgument, objectArgument, textArgument, unquoted } from "../arguments.ts";
 import { type Annotations, ToolError } from "../tool.ts";
 import { canStopWithError, checkCall, checkScript } from "./calls.ts";
 import { type Fields, isFields } from "./fields.ts";
@@ -18,6 +18,7 @@ const ANYTHING: Annotations = {
   idempotentHint: false,
   openWorldHint: true,
 };
+const CALL_PARTS = /^(target|data|(entity|device|area|floor|label)_id)$/;
 const SMALLER_RESPONSE = "It ran all the same. Ask for a smaller response.";
 const UNKNOWN_ENDING =
   "Home Assistant does not say if it ended at the stop with an error. Stop with a response to know.";
@@ -54,9 +55,8 @@ export const callService = homeTool({
   advice: "describe_service tells what the service takes.",
   async run({ domain, service_data: given = {}, ...args }, visit) {
     const service = withoutDomain(domain, args.service);
-    const { target, response } = await existingService(visit, domain, service);
-    // Models write the target as in an automation. To some services, such as notify's, `target` is a field.
-    const service_data = target && isFields(given.target) ? { ...given, ...given.target, target: undefined } : given;
+    const { target, fields = {}, response } = await existingService(visit, domain, service);
+    const service_data = target ? flattened(given, fields) : given;
     await checkCall(visit, domain, service, service_data);
 
     const message = { type: "call_service", domain, service, service_data, return_response: response !== undefined };
@@ -66,6 +66,16 @@ export const callService = homeTool({
     return fitted(withoutTokens(answer), SMALLER_RESPONSE);
   },
 });
+
+/** Models nest `target` and `data` as in an automation, and put lists of ids in strings. A service's own fields stay. */
+function flattened(data: Fields, fields: Fields): Fields {
+  const entries = Object.entries(data).flatMap(([key, given]) => {
+    if (key in fields || !CALL_PARTS.test(key)) return [[key, given]];
+    const value = unquoted(given);
+    return isFields(value) ? Object.entries(flattened(value, fields)) : [[key, value]];
+  });
+  return Object.fromEntries(entries);
+}
 
 /** The call has been made, so failing to read these must not fail it. */
 async function statesAfter(visit: Visit, data: Fields): Promise<Fields> {

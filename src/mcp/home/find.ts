@@ -5,7 +5,7 @@ import { NotFoundError } from "../tool.ts";
 import { type Candidate, nearMatches, noSuch, plainWords } from "./near.ts";
 import { offsetArgument, pageOfRows } from "./paging.ts";
 import { GROUPINGS, type Group, type Grouping, groupsOf, membershipsIn } from "./registries.ts";
-import { allStates, candidateOf, domainOf, summaryOf } from "./states.ts";
+import { allStates, domainOf, summaryOf } from "./states.ts";
 import { homeTool, type Visit } from "./visit.ts";
 
 const MOST_LISTED = 40;
@@ -59,6 +59,11 @@ export const findEntities = homeTool({
     return { ...pageOfRows(matches, toRow, { offset, limit, goOn }), ...(near.length > 0 && { near_matches: near }) };
   },
 });
+
+const candidateOf = ({ entity_id, attributes }: HassEntity): Candidate => [
+  entity_id,
+  String(attributes.friendly_name ?? entity_id),
+];
 
 const nameOf = ({ id, names }: Group) => names[0] ?? id;
 

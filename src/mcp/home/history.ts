@@ -31,8 +31,10 @@ export const getHistory = homeTool({
     // A sensor may report every second, and its attributes would multiply megabytes.
     const isSensor = domainOf(entity_id) === "sensor";
     const detail = { minimal_response: isSensor, significant_changes_only: isSensor };
-    const message = { type: "history/history_during_period", entity_ids: [entity_id], ...period, ...detail };
-    const found = isEntityId(entity_id) ? await visit.send<Record<string, HistoryRow[]>>(message) : {};
+    const message = { type: "history/history_during_period", entity_ids: [entity_id], ...detail };
+    const found = isEntityId(entity_id)
+      ? await period.ask<Record<string, HistoryRow[]>>(visit, (times) => ({ ...message, ...times }))
+      : {};
     const [recorded = []] = Object.values(found);
     // An entity that has been removed still has its history.
     if (recorded.length === 0) await existingState(visit, entity_id);
@@ -66,9 +68,11 @@ export const getLogbook = homeTool({
   async run({ entity_id, ...times }, visit) {
     const clock = await visit.clock();
     const period = new Period(clock, times, -DAY_MS);
-    const message = { type: "logbook/get_events", ...period, ...(entity_id && { entity_ids: [entity_id] }) };
+    const message = { type: "logbook/get_events", ...(entity_id && { entity_ids: [entity_id] }) };
     const canExist = entity_id === undefined || isEntityId(entity_id);
-    const entries = canExist ? await visit.send<(Fields & { when: number })[]>(message) : [];
+    const entries = canExist
+      ? await period.ask<(Fields & { when: number })[]>(visit, (times) => ({ ...message, ...times }))
+      : [];
     if (entity_id !== undefined && entries.length === 0) await existingState(visit, entity_id);
     return period.list(entries, ({ when, ...entry }) =>
       fitted(withoutTokens({ time: clock.formatTimestamp(when), ...entry }), "See the logbook itself.", ROW_BYTES),

@@ -6,6 +6,7 @@ import { NotFoundError } from "../tool.ts";
 import { asList, type Fields, isFields, isTemplate } from "./fields.ts";
 import { fitted } from "./fit.ts";
 import { type Candidate, noSuch } from "./near.ts";
+import { render } from "./template.ts";
 import { withoutTokens } from "./tokens.ts";
 import { homeTool, type Visit } from "./visit.ts";
 
@@ -13,6 +14,8 @@ import { homeTool, type Visit } from "./visit.ts";
 const ENTITY_ID = /^[a-z0-9]+(_[a-z0-9]+)*\.[a-z0-9]+(_[a-z0-9]+)*$/;
 const REGISTRY_ID = /^[0-9a-f]{32}$/;
 const MOST_NAMED = 3;
+/** A small part of the size of all states. Core refuses a result of over 256 KiB. */
+const ALL_IDS = "{{ (states | map(attribute='entity_id') | join(' '))[:250000] }}";
 
 export const isEntityId = (text: string) => text.length <= 255 && ENTITY_ID.test(text);
 
@@ -56,10 +59,14 @@ export async function existingState(visit: Visit, entityId: string, domain?: str
 
 async function noSuchEntities(visit: Visit, missing: string[], domain?: string): Promise<NotFoundError> {
   const named = missing.slice(0, MOST_NAMED);
-  const [all, entries] = await Promise.all([allStates(visit), entriesOf(visit.session, named.filter(isEntityId))]);
-  const candidates = all
-    .filter(({ entity_id }) => domain === undefined || domainOf(entity_id) === domain)
-    .map(candidateOf);
+  const [ids = "", entries] = await Promise.all([
+    render(visit, ALL_IDS),
+    entriesOf(visit.session, named.filter(isEntityId)),
+  ]);
+  const candidates = String(ids)
+    .split(" ")
+    .filter((entityId) => domain === undefined || domainOf(entityId) === domain)
+    .map((entityId): Candidate => [entityId]);
   const sentences = named.map((entityId) =>
     entries.some((entry) => entry.entity_id === entityId && entry.disabled_by)
       ? `${entityId} is disabled. Its owner can enable it in the entity's settings.`
@@ -68,10 +75,6 @@ async function noSuchEntities(visit: Visit, missing: string[], domain?: string):
   if (missing.length > named.length) sentences.push(`${missing.length - named.length} more do not exist either.`);
   const search = domain ? `find_entities with domain "${domain}" lists them.` : "Search with find_entities.";
   return new NotFoundError([...sentences, search].join(" "));
-}
-
-export function candidateOf({ entity_id, attributes }: HassEntity): Candidate {
-  return [entity_id, String(attributes.friendly_name ?? entity_id)];
 }
 
 /** The entities that a service call, a trigger or a condition names outright. */

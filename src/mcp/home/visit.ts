@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { HassConfig, MessageBase } from "home-assistant-js-websocket";
 import type * as z from "zod";
+import type { HomeAssistantAccess } from "../../home-assistant/access.ts";
 import { CoreError, toCoreError } from "../../home-assistant/errors.ts";
 import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
 import type { CallOptions, CoreSession } from "../../home-assistant/session.ts";
@@ -20,10 +21,12 @@ const clockOf = cached(["core_config_updated"], async (session) => {
 
 /** One call's use of Core: all that it asks ends with the call. */
 export class Visit {
+  readonly access: HomeAssistantAccess;
   readonly session: CoreSession;
   readonly context: CallContext;
 
-  constructor(session: CoreSession, context: CallContext) {
+  constructor(access: HomeAssistantAccess, session: CoreSession, context: CallContext) {
+    this.access = access;
     this.session = session;
     this.context = context;
   }
@@ -63,8 +66,8 @@ export class Visit {
   }
 
   /** For what Core offers only as a subscription, whose first event is the answer. */
-  async firstEvent<Event>(message: MessageBase, accepts?: (event: Event) => boolean): Promise<Event> {
-    const event = await this.waitForEvent(message, Number.POSITIVE_INFINITY, accepts);
+  async firstEvent<Event>(message: MessageBase): Promise<Event> {
+    const event = await this.waitForEvent<Event>(message, Number.POSITIVE_INFINITY);
     if (event === undefined) throw new CoreError("timeout", "Home Assistant did not answer in time.");
     return event;
   }
@@ -80,13 +83,13 @@ export async function visiting<Result>(
   if (!homeAssistant.session && !homeAssistant.problem) {
     await once(homeAssistant, "change", { signal: AbortSignal.timeout(FIRST_CONNECTION_MS) }).catch(() => {});
   }
-  const { session, problem } = homeAssistant;
+  const { access, session, problem } = homeAssistant;
   if (!session) {
     const cause = problem?.message ?? "Home Assistant has not answered yet.";
     throw new ToolError(`${cause} Nothing was done. AVR Bridge keeps trying to connect, so try again in a moment.`);
   }
   try {
-    return await work(new Visit(session, context));
+    return await work(new Visit(access, session, context));
   } catch (error) {
     throw error instanceof CoreError ? new ToolError(withoutTokens(explain(error, advice)).trim()) : error;
   }
@@ -100,6 +103,7 @@ const CURES = new Map([
 
 function explain({ code, message, isAnswer }: CoreError, advice: string): string {
   if (code === "timeout") return "Home Assistant did not answer in time. Try again, and ask for less if you can.";
+  if (code === "too_large") return message;
   if (!isAnswer) return `${message} Try again in a moment.`;
   return `Home Assistant says: ${message.slice(0, 4000).replace(/(?<![.?!])$/, ".")} ${CURES.get(code) ?? advice}`;
 }

@@ -8,6 +8,7 @@ import { CHANGES_RECEIVER, enumOf } from "./listing.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf } from "./view.ts";
 
 const READS_AFTER_POWER_ON_MS = 1000;
+const OTHER_NAMES = { main: ["Main zone", "Zone 1", "1"], zone2: ["2"] };
 
 type Part = "power" | "source" | "volume" | "mute";
 type Wanted = Partial<Record<Part, Value>>;
@@ -24,7 +25,7 @@ export function setZone(receiver: Receiver): Tool {
       "Waking can take 20 s.",
     // The limits are only shown here. The table of controls enforces them, in words that name the cure.
     input: {
-      zone: choiceArgument(ZONES).meta({
+      zone: choiceArgument(ZONES, OTHER_NAMES).meta({
         description: "main is the receiver's own room, zone2 the second room",
         ...enumOf(zonesOf(receiver)),
       }),
