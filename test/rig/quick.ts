@@ -1,5 +1,9 @@
+import type { Logger } from "pino";
 import { createLog } from "../../src/log.ts";
+import { Receiver, type ReceiverOptions } from "../../src/receiver/receiver.ts";
 import type { Timing } from "../../src/receiver/timing.ts";
+import type { Simulator } from "../../src/simulator/index.ts";
+import { Store } from "../../src/support/store.ts";
 
 /** The link's waits at about a tenth of their length, in the same proportions. */
 export const QUICK_TIMING: Timing = {
@@ -28,4 +32,26 @@ export function recordedLog() {
   const lines: string[] = [];
   const log = createLog("info", { write: (line) => void lines.push(line.trimEnd()) });
   return { log, lines, linesWith: (pattern: RegExp) => lines.filter((line) => pattern.test(line)) };
+}
+
+/** Our side of the link to a simulator, with the short waits. */
+export function receiverFor(
+  simulator: Simulator,
+  dataDir: string,
+  log: Logger,
+  options: Partial<ReceiverOptions> = {},
+) {
+  return new Receiver({
+    address: { hostname: simulator.host },
+    ports: { websocket: simulator.websocketPort, tcp: simulator.tcpPort },
+    transport: "auto",
+    family: undefined,
+    maxVolume: 80,
+    sources: [],
+    pollIntervalMs: 200,
+    store: new Store(dataDir, log),
+    log,
+    ...options,
+    timing: { ...QUICK_TIMING, ...options.timing },
+  });
 }

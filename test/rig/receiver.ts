@@ -1,9 +1,8 @@
 import { onTestFinished } from "vitest";
-import { Receiver, type ReceiverOptions } from "../../src/receiver/receiver.ts";
+import type { ReceiverOptions } from "../../src/receiver/receiver.ts";
 import { type SimulatorOptions, startSimulator } from "../../src/simulator/index.ts";
-import { Store } from "../../src/support/store.ts";
 import { temporaryDirectory } from "./process.ts";
-import { QUICK_TIMING, recordedLog } from "./quick.ts";
+import { receiverFor, recordedLog } from "./quick.ts";
 import { waitFor } from "./wait.ts";
 
 /** A simulator that ends with the test. */
@@ -19,19 +18,7 @@ type Setup = SimulatorOptions & { receiver?: Partial<ReceiverOptions>; dataDir?:
 export async function wireUp({ receiver: options, dataDir = temporaryDirectory("data").path, ...rest }: Setup = {}) {
   const simulator = await simulatorForTest(rest);
   const { log, lines, linesWith } = recordedLog();
-  const receiver = new Receiver({
-    address: { hostname: simulator.host },
-    ports: { websocket: simulator.websocketPort, tcp: simulator.tcpPort },
-    transport: "auto",
-    family: undefined,
-    maxVolume: 80,
-    sources: [],
-    pollIntervalMs: 200,
-    store: new Store(dataDir, log),
-    log,
-    ...options,
-    timing: { ...QUICK_TIMING, ...options?.timing },
-  });
+  const receiver = receiverFor(simulator, dataDir, log, options);
   onTestFinished(() => receiver.stop());
 
   return {

@@ -1,0 +1,45 @@
+import type { RULES } from "./referee.ts";
+
+type Edit = [file: string, from: string, to: string];
+
+/** For each rule, a way to break it in src/. The model must notice every one. */
+export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
+  truth: [
+    [
+      "receiver/unit.ts",
+      "command === Command.key || command === Command.zone2Settings ||",
+      "command === Command.key ||",
+    ],
+  ],
+  success: [["receiver/commands/attempt.ts", '(obstacle ?? "ignored")', '(obstacle ?? "confirmed")']],
+  last: [
+    ["receiver/commands/queue.ts", 'pending?.fail("replaced", "a newer command took its place.");', ""],
+    ["receiver/commands/queue.ts", "[...this.#jobs.filter(({ callers }) => callers > 0), job]", "[job, ...this.#jobs]"],
+  ],
+  steps: [
+    [
+      "receiver/commands/queue.ts",
+      "if (job.target === value) job.succeed();",
+      "if (job.steps) [job.target, job.steps] = [Number(value) + job.steps, 0]; else if (job.target === value) job.succeed();",
+    ],
+  ],
+  restate: [
+    ["receiver/commands/attempt.ts", "writeField(fresh.data,", "writeField((this.#session.first ??= fresh.data),"],
+  ],
+  oneFrame: [
+    [
+      "receiver/link/link.ts",
+      "if (!this.#ready) return;",
+      "if (!this.#ready && this.#inFlight) this.#transport.send(this.#inFlight.bytes); if (!this.#ready) return;",
+    ],
+  ],
+  allowList: [
+    ["protocol/frames.ts", "if (!isAllowed(request))", "if (false)"],
+    [
+      "receiver/session.ts",
+      "const { profile } = this.unit;",
+      'const { profile } = this.unit; await this.read(read("main", 0x27));',
+    ],
+  ],
+  converges: [["receiver/poller.ts", "if (this.#intervalMs === 0)", "if (true)"]],
+};
