@@ -26,9 +26,14 @@ export class CoreSocket extends WebSocket {
 }
 
 /** Opens a socket and logs in. Unlike the library's own, this has a deadline all the way to `auth_ok`. */
-export function openSocket(access: HomeAssistantAccess, timeoutMs: number, signal: AbortSignal): Promise<CoreSocket> {
+export function openSocket(
+  access: HomeAssistantAccess,
+  timeoutMs: number,
+  signal: AbortSignal,
+  maxPayload = LARGEST_MESSAGE,
+): Promise<CoreSocket> {
   const url = coreApiUrl(access, "websocket").replace(/^http/, "ws");
-  const socket = new CoreSocket(url, { maxPayload: LARGEST_MESSAGE, perMessageDeflate: false });
+  const socket = new CoreSocket(url, { maxPayload, perMessageDeflate: false });
 
   return new Promise((resolve, reject) => {
     const settle = (error?: CoreError) => {

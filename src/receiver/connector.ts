@@ -75,6 +75,8 @@ export class Connector {
     const connectedAt = performance.now();
     try {
       await session.open();
+      // A flood takes a second to show, and one that goes on is still the same outage.
+      if (this.problem?.kind === "flood") await pause(timing.steadyMs, link.ended);
       if (link.ended.aborted) throw link.problem;
       this.#declareConnected(session);
       void this.#searchAgainIfShortchanged(session);

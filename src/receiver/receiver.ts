@@ -64,6 +64,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   #address: Address | undefined;
   #connector: Connector | undefined;
   #giveUp: NodeJS.Timeout | undefined;
+  #running = false;
   #hinted = false;
 
   constructor(options: ReceiverOptions) {
@@ -85,10 +86,12 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   start(): void {
     if (this.#released) this.#options.log.info("The connection switch is off, so the receiver is left alone.");
+    this.#running = true;
     this.#connect();
   }
 
   stop(): void {
+    this.#running = false;
     this.#disconnect("AVR Bridge is stopping.");
   }
 
@@ -213,7 +216,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   #connect(): void {
-    if (this.#address && !this.#released) {
+    if (this.#running && this.#address && !this.#released) {
       this.#connector = new Connector(this.#address, {
         ...this.#options,
         timing: this.#timing,

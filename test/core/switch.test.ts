@@ -1,3 +1,5 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { setUpHome } from "../rig/home.ts";
 import { waitFor } from "../rig/wait.ts";
@@ -91,6 +93,23 @@ describe("switch.avr_zone_2", () => {
     await client.waitForState(SWITCH, "off");
     await client.callService("switch", "turn_on", { entity_id: SWITCH });
     expect(simulator.state.zone2.power).toBe(true);
+  });
+
+  it("works with a data folder that cannot be written, with one line about it and no twins", async () => {
+    const { client, simulator, bridge, dataDir, helpers, settled } = await setUpHome();
+    mkdirSync(join(dataDir, "state.json.new"));
+    const made = [];
+    for (const on of [true, false]) {
+      const { stop, linesWith } = await bridge();
+      await client.waitForState(SWITCH, on ? "off" : "on");
+      await settled();
+      await client.callService("switch", on ? "turn_on" : "turn_off", { entity_id: SWITCH });
+      expect(simulator.state.zone2.power).toBe(on);
+      expect(linesWith(/WARN|ERROR/)).toEqual([expect.stringContaining("Cannot write")]);
+      made.push(await helpers());
+      await stop();
+    }
+    expect(made[1]).toEqual(made[0]);
   });
 
   it("ignores a malformed command event, and goes on working", async () => {

@@ -18,11 +18,10 @@ export async function askAside<Reply>(visit: Visit, message: MessageBase): Promi
   const signal = AbortSignal.any([session.ended, context.signal, late.signal]);
   try {
     signal.throwIfAborted();
-    const socket = await openSocket(access, timeoutMs, signal);
+    const socket = await openSocket(access, timeoutMs, signal, LARGEST_REPLY_BYTES);
     try {
       socket.send(JSON.stringify({ ...message, id: 1 }));
       for await (const [data] of on(socket, "message", { signal, close: ["close"] })) {
-        if (data.length > LARGEST_REPLY_BYTES) return undefined;
         const { error, result, event } = JSON.parse(data.toString());
         if (error) throw error;
         if (result ?? event) return result ?? event;
@@ -33,6 +32,7 @@ export async function askAside<Reply>(visit: Visit, message: MessageBase): Promi
       socket.terminate();
     }
   } catch (error) {
+    // That is how `ws` refuses a message over its limit.
     if (error instanceof RangeError) return undefined;
     throw toCoreError(signal.aborted ? signal.reason : error);
   } finally {

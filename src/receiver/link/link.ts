@@ -9,7 +9,8 @@ import { type Endpoint, openTransport, type Transport } from "./transport.ts";
 
 const MOST_WAITING_REQUESTS = 32;
 const MOST_DOUBTED_REPLIES = 4;
-const MOST_BYTES_A_SECOND = 32 * 1024;
+/** Twelve replies a second, each of the greatest length, are 3 KiB. */
+const MOST_BYTES_A_SECOND = 8 * 1024;
 
 /** A stale reply to these cannot be told from a fresh one: it may acknowledge a write, or answer another question. */
 const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.nowPlaying]);
