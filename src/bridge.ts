@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { Locator, type LocatorOptions } from "./home-assistant/discovery/locator.ts";
 import { Entities } from "./home-assistant/entities/entities.ts";
 import { HomeAssistant } from "./home-assistant/home-assistant.ts";
 import { Supervisor } from "./home-assistant/supervisor.ts";
@@ -14,12 +15,17 @@ import { VERSION } from "./support/version.ts";
 export interface BridgeSettings extends Settings {
   log: Logger;
   /** Shorter waits and other ports, for tests. */
-  tuning?: Pick<ReceiverOptions, "timing" | "ports"> & { coreTiming?: Partial<CoreTiming>; mcpCallMs?: number };
+  tuning?: Pick<ReceiverOptions, "timing" | "ports"> & {
+    coreTiming?: Partial<CoreTiming>;
+    discoveryTiming?: LocatorOptions["timing"];
+    mcpCallMs?: number;
+  };
 }
 
 export interface Bridge {
   url: string;
   receiver: Receiver;
+  locator: Locator;
   stop(): Promise<void>;
 }
 
@@ -48,6 +54,15 @@ export async function startBridge({
   const entities = homeAssistant && new Entities({ homeAssistant, receiver, level: options.entities, store, log });
   const supervisor =
     homeAssistant?.access.kind === "supervisor" ? new Supervisor(homeAssistant.access, log) : undefined;
+  const locator = new Locator({
+    receiver,
+    homeAssistant,
+    hostOption: options.host,
+    store,
+    log,
+    pagePath: supervisor && (() => supervisor.pagePath()),
+    timing: tuning?.discoveryTiming,
+  });
   const tokens = loadTokens(store, options.mcp_token);
 
   // The port comes first: a second copy of the daemon must fail before it disturbs the first one's receiver.
@@ -69,8 +84,8 @@ export async function startBridge({
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);
   if (!homeAssistant) log.info(NO_HOME_ASSISTANT);
   if (!homeAssistant && options.mcp_home_assistant !== "off") log.warn(NO_HOME_TOOLS);
-  if (!options.host) log.warn("The receiver's address is not known. Set the host option.");
   receiver.start();
+  locator.start();
   entities?.start();
   homeAssistant?.start();
   void supervisor?.announceMcp(Number(new URL(url).port || 80), mcpPath(tokens.receiver));
@@ -78,7 +93,9 @@ export async function startBridge({
   return {
     url,
     receiver,
+    locator,
     async stop() {
+      locator.stop();
       receiver.stop();
       supervisor?.stop();
       await Promise.all([entities?.stop(), server.close()]);

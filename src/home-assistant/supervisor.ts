@@ -8,9 +8,18 @@ import type { HomeAssistantAccess } from "./access.ts";
 import { callHttp } from "./http.ts";
 
 const CALL_MS = 10_000;
+/** As config.yaml names it. */
+const OUR_PORT = "8099/tcp";
 const RETRIES = { firstRetryMs: 500, longestRetryMs: 5 * 60_000, steadyMs: Number.POSITIVE_INFINITY };
 
-const selfInfoSchema = z.object({ data: z.object({ hostname: z.string() }) });
+const selfInfoSchema = z.object({
+  data: z.object({
+    hostname: z.string(),
+    slug: z.string().optional(),
+    /** The host's port for each of ours, or null where it is not published. */
+    network: z.record(z.string(), z.number().nullable()).nullish(),
+  }),
+});
 
 export class Supervisor {
   readonly #access: HomeAssistantAccess;
@@ -28,6 +37,18 @@ export class Supervisor {
 
   async selfInfo(): Promise<z.infer<typeof selfInfoSchema>["data"]> {
     return selfInfoSchema.parse(await this.#call("GET", "addons/self/info")).data;
+  }
+
+  /** Our page inside Home Assistant's frontend. Unlike `/<slug>`, it is there while the sidebar entry is off. */
+  async pagePath(): Promise<string | undefined> {
+    const slug = (await this.selfInfo().catch(() => undefined))?.slug;
+    return slug && `/app/${slug}`;
+  }
+
+  /** The port on which the network reaches us: null if there is none, undefined if the Supervisor does not say. */
+  async publishedPort(): Promise<number | null | undefined> {
+    const info = await this.selfInfo().catch(() => undefined);
+    return info && (info.network?.[OUR_PORT] ?? null);
   }
 
   /** Offers the endpoint to Core's MCP integration. Once is enough: the Supervisor tells each new Core again. */
