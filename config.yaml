@@ -9,6 +9,8 @@ homeassistant: "2026.6.0"
 # The base image's s6 must be process 1.
 init: false
 homeassistant_api: true
+ingress: true
+panel_icon: mdi:audio-video
 discovery:
   - mcp
 # Not published until the user gives it a number. Home Assistant itself reaches it anyway.

@@ -1,4 +1,5 @@
-// Bundles the two programs into dist/. Plain JavaScript, because an install from a git URL may run it on Node 20.
+// Bundles the two programs and the page into dist/.
+// Plain JavaScript, because an install from a git URL may run it on Node 20.
 import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
@@ -37,6 +38,41 @@ const zone2 = {
   outExtension: { ".js": ".cjs" },
 };
 
+/** Gives the page the icons that it and the table of controls name, so that a new control is still one row. */
+const namedIcons = {
+  name: "named icons",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^mdi:named$/ }, ({ path }) => ({ path, namespace: "icons" }));
+    onLoad({ filter: /./, namespace: "icons" }, async () => {
+      const sources = await Promise.all(["src/panel", "src/receiver/controls"].map(readSources));
+      const names = new Set(sources.join().match(/(?<=")mdi:(?!named")[a-z0-9-]+(?=")/g));
+      const exported = (name) => name.replace(/[:-](.)/g, (_, letter) => letter.toUpperCase());
+      const entries = [...names].sort().map((name) => `"${name}": mdi.${exported(name)}`);
+      return { contents: `import * as mdi from "@mdi/js"; export default {${entries}};`, resolveDir: root };
+    });
+  },
+};
+
+async function readSources(folder) {
+  const names = (await readdir(join(root, folder))).filter((name) => name.endsWith(".ts"));
+  return await Promise.all(names.map((name) => readFile(join(root, folder, name), "utf8")));
+}
+
+const page = {
+  entryPoints: [
+    { in: "src/panel/main.ts", out: "page" },
+    ...["page.css", "index.html", "sign-in.html", "icon.svg"].map((name) => `src/panel/${name}`),
+  ],
+  outdir: join(dist, "panel"),
+  platform: "browser",
+  format: "esm",
+  // The first with color-mix(), which the theme needs.
+  target: ["chrome111", "firefox115", "safari16.4"],
+  loader: { ".html": "copy", ".svg": "copy" },
+  plugins: [namedIcons],
+  logOverride: { "import-is-undefined": "error" },
+};
+
 /** A test may be starting a program while another build runs, so no file is ever missing or half written. */
 async function replaceFile(path, text, mode) {
   if (text === (await readFile(path, "utf8").catch(() => undefined))) return;
@@ -57,6 +93,11 @@ async function buildProgram(program) {
   return outputFiles.map((file) => file.path);
 }
 
+async function buildPage() {
+  const { outputFiles } = await build({ ...common, ...page });
+  for (const file of outputFiles) await replaceFile(file.path, file.text, 0o644);
+}
+
 async function removeChunksExcept(current) {
   for (const name of await readdir(chunks).catch(() => [])) {
     const path = join(chunks, name);
@@ -70,4 +111,5 @@ function fail(error) {
   process.exitCode = 1;
 }
 
-await Promise.all([buildProgram(daemon).then(removeChunksExcept).catch(fail), buildProgram(zone2).catch(fail)]);
+const builds = [buildProgram(daemon).then(removeChunksExcept), buildProgram(zone2), buildPage()];
+await Promise.all(builds.map((one) => one.catch(fail)));

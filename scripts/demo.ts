@@ -7,6 +7,7 @@ import { type Core, LATEST_CORE, LOGIN, startCore } from "../test/rig/core.ts";
 import { installCore } from "../test/rig/core-install.ts";
 import { type Daemon, spawnDaemon } from "../test/rig/daemon.ts";
 import { createDashboard } from "../test/rig/dashboard.ts";
+import { startIngress } from "../test/rig/ingress.ts";
 import { type Supervisor, startSupervisor } from "../test/rig/supervisor.ts";
 import { waitFor } from "../test/rig/wait.ts";
 
@@ -88,6 +89,15 @@ async function prepareDashboard(core: Core): Promise<string> {
   }
 }
 
+/** As an add-on, the page is reached through ingress. This one takes every visitor for the owner. */
+async function preparePage(core: Core, daemon: Daemon): Promise<string> {
+  const client = await connectClient(core);
+  const owner = await client.send<{ id: string }>({ type: "auth/current_user" }).finally(() => client.close());
+  const ingress = await startIngress(daemon.url, { userId: owner.id });
+  stops.unshift(ingress.stop);
+  return ingress.url;
+}
+
 async function runDemo(): Promise<void> {
   say("Building AVR Bridge…");
   build();
@@ -96,13 +106,14 @@ async function runDemo(): Promise<void> {
   const homeAssistant = await startHomeAssistant();
   const daemon = await startBridge(receiver, homeAssistant?.supervisor);
   const dashboard = homeAssistant && (await prepareDashboard(homeAssistant.core));
+  const page = homeAssistant ? await preparePage(homeAssistant.core, daemon) : `${daemon.url}/`;
 
   say("\nThe demo is ready.\n");
   if (dashboard) {
     say(`  Dashboard    ${dashboard}`);
     say(`  Login        username ${LOGIN.username}, password ${LOGIN.password}`);
   }
-  say(`  AVR Bridge   ${daemon.url}/health`);
+  say(`  AVR Bridge   ${page}`);
   say(`  Receiver     ${receiver} (simulated)`);
   say(`\nTo switch Zone 2 from another terminal: node dist/zone2.cjs -host ${receiver}`);
   say("Ctrl-C stops everything.\n");

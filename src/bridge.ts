@@ -5,6 +5,7 @@ import { HomeAssistant } from "./home-assistant/home-assistant.ts";
 import { Supervisor } from "./home-assistant/supervisor.ts";
 import type { CoreTiming } from "./home-assistant/timing.ts";
 import { mcpPath, serveMcp } from "./http/mcp-route.ts";
+import { servePanel } from "./http/panel/routes.ts";
 import { createServer } from "./http/server.ts";
 import { loadTokens } from "./http/tokens.ts";
 import type { Settings } from "./options.ts";
@@ -79,6 +80,7 @@ export async function startBridge({
         callMs: tuning?.mcpCallMs,
       }),
   });
+  servePanel(server, { receiver, homeAssistant, locator, supervisor, options, tokens, log });
   const url = await server.listen(listen);
 
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);

@@ -5,5 +5,9 @@ const LOOPBACK_NAMES = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
  * One that equals the Host header proves nothing: a site that points its own name at our address has both.
  */
 export function isForeignOrigin(origin: string | undefined): boolean {
-  return origin !== undefined && !(URL.canParse(origin) && LOOPBACK_NAMES.test(new URL(origin).hostname));
+  return origin !== undefined && !isLoopbackUrl(origin);
+}
+
+export function isLoopbackUrl(url: string): boolean {
+  return URL.canParse(url) && LOOPBACK_NAMES.test(new URL(url).hostname);
 }

@@ -20,6 +20,11 @@ function startDemo(env: NodeJS.ProcessEnv = {}): OwnedProcess {
   return demo;
 }
 
+async function pageAddress(demo: OwnedProcess): Promise<string> {
+  const [, address = ""] = await demo.waitForLog(/AVR Bridge {3}(\S+)\n/);
+  return address;
+}
+
 /** A terminal sends it to the whole process group. */
 async function pressCtrlC(demo: OwnedProcess): Promise<void> {
   process.kill(-demo.pid, "SIGINT");
@@ -69,6 +74,11 @@ test("the printed address and login lead to a toggle that switches Zone 2, and C
   await dashboardToggle(page).click();
   await demo.waitForLog(/\[receiver] Zone 2 is on/);
 
+  await page.goto(await pageAddress(demo));
+  await page.getByText("from the host option").waitFor();
+  await page.getByRole("switch", { name: "Zone 2", exact: true, checked: true }).click();
+  await demo.waitForLog(/\[receiver] Zone 2 is off/);
+
   await expectCtrlCToEnd(demo, ["run_core.py", "avr-bridge.js"]);
 });
 
@@ -88,6 +98,7 @@ test("where Home Assistant cannot be installed, it says why and runs the rest", 
   const [, hint = ""] = await demo.waitForLog(/another terminal: node (.+)/, READY_TIMEOUT_MS);
   expect(demo.output()).toMatch(/Carrying on without Home Assistant\. .* is not writable/);
   expect(demo.output()).not.toContain("Dashboard");
+  expect(await (await fetch(await pageAddress(demo))).text()).toContain("<avr-page>");
 
   const { stdout } = await promisify(execFile)(process.execPath, hint.split(" "), { cwd: projectPath() });
   expect(stdout.trim()).toBe("on");

@@ -43,6 +43,8 @@ describe("the store", () => {
       homeassistant: "2026.6.0",
       init: false,
       homeassistant_api: true,
+      ingress: true,
+      panel_icon: "mdi:audio-video",
       discovery: ["mcp"],
       ports: { "8099/tcp": null },
     });

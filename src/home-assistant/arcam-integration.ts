@@ -1,0 +1,40 @@
+import type { HomeAssistant } from "./home-assistant.ts";
+
+const ASK_MS = 2000;
+const FRESH_MS = 5000;
+
+interface ConfigEntry {
+  source: string;
+  disabled_by: string | null;
+}
+
+/** Whether Core's own `arcam_fmj` is set up too, and so takes one of the receiver's few client slots. */
+export class ArcamIntegration {
+  /** As of the last `refresh`. Undefined when Core could not be asked. */
+  isSetUp: boolean | undefined;
+
+  readonly #homeAssistant: HomeAssistant;
+  #asking: Promise<void> | undefined;
+  #askedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(homeAssistant: HomeAssistant) {
+    this.#homeAssistant = homeAssistant;
+  }
+
+  /** However often it is called, Core is asked only every few seconds. */
+  async refresh(): Promise<void> {
+    if (this.#homeAssistant.session && performance.now() - this.#askedAt > FRESH_MS) {
+      this.#askedAt = performance.now();
+      this.#asking = this.#ask();
+    }
+    await this.#asking;
+  }
+
+  async #ask(): Promise<void> {
+    const entries = await this.#homeAssistant.session
+      ?.send<ConfigEntry[]>({ type: "config_entries/get", domain: "arcam_fmj" }, { timeoutMs: ASK_MS })
+      .catch(() => undefined);
+    // A discovery that the user has ignored is an entry too.
+    this.isSetUp = entries?.some(({ source, disabled_by }) => source !== "ignore" && !disabled_by);
+  }
+}

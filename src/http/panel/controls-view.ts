@@ -1,0 +1,51 @@
+// The table of controls, sorted into the page's cards.
+import { type Control, isWritable, type Known, powerKey, ZONE_NAMES } from "../../receiver/controls/control.ts";
+import { CONNECTION } from "../../receiver/controls/table.ts";
+import type { Receiver } from "../../receiver/receiver.ts";
+import type { ControlView, GroupView, PanelState, ZoneView } from "./api.ts";
+
+/** By the part of a key before the dot, in the order of the page. A group that is not listed comes last. */
+const TITLES = new Map([
+  ["sound", "Sound"],
+  ["signal", "Incoming signal"],
+  ["playing", "Playing"],
+  ["tuner", "Playing"],
+  ["zone2", "Zone 2 limits"],
+]);
+
+export function controlsView(receiver: Receiver): Pick<PanelState, "connection" | "zones" | "groups"> {
+  const { controls } = receiver;
+  const view = (control: Control) => viewOf(control, receiver);
+
+  const zones = (["main", "zone2"] as const).flatMap((zone): ZoneView[] => {
+    const basics = controls.filter((control) => control.basic && control.zone === zone).map(view);
+    const power = basics.find(({ key }) => key === powerKey(zone));
+    return power ? [{ power, controls: basics.filter((control) => control !== power) }] : [];
+  });
+
+  const others = controls.filter((control) => !control.basic && control !== CONNECTION);
+  const groups = [...new Set([...TITLES.values(), ...others.map(titleOf)])].flatMap((title): GroupView[] => {
+    const members = others.filter((control) => titleOf(control) === title).map(view);
+    const shown = members.filter(({ usable, value }) => usable || (value !== null && value !== ""));
+    return shown.length > 0 ? [{ title, controls: shown }] : [];
+  });
+
+  return { connection: view(CONNECTION), zones, groups };
+}
+
+function titleOf({ key }: Control): string {
+  const [group = key] = key.split(".");
+  return TITLES.get(group) ?? capitalized(group);
+}
+
+function viewOf(control: Control, receiver: Receiver): ControlView {
+  const { key, name, icon, shape, zone, readings } = control;
+  const value = receiver.value(key) ?? null;
+  const known: Known = { value: (other) => receiver.value(other), data: () => undefined };
+  // A zone that is off has no mute, and without the tuner there is no preset.
+  const applies = value !== null || readings.length === 0 || readings.some((reading) => reading.when(known));
+  const usable = isWritable(control) && receiver.isAvailable(control) && applies;
+  return { key, name, label: capitalized(name.replace(`${ZONE_NAMES[zone]} `, "")), icon, shape, value, usable };
+}
+
+const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);

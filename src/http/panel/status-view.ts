@@ -1,0 +1,41 @@
+import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
+import type { Receiver } from "../../receiver/receiver.ts";
+import type { PanelState, StatusView } from "./api.ts";
+
+export function receiverView({ status, identity, link }: Receiver): PanelState["receiver"] {
+  const { kind, connected } = status;
+  const isNoFault = kind === "connecting" || kind === "released";
+  const trouble = connected || kind === "no_address" ? "warning" : "error";
+  const tone = kind === "connected" ? "good" : isNoFault ? "neutral" : trouble;
+  return { ...status, tone, make: identity.make, model: identity.model, ...link };
+}
+
+/** The system's own text for a failed connection is left out, since it names the address. */
+export function homeAssistantView(homeAssistant: HomeAssistant | undefined): StatusView {
+  if (!homeAssistant) {
+    const cure = "To get entities, set HA_BASE_URL and HA_ACCESS_TOKEN.";
+    return { kind: "absent", tone: "neutral", summary: "AVR Bridge runs without Home Assistant.", cure };
+  }
+  const { session, problem, access } = homeAssistant;
+  if (session) return { kind: "connected", tone: "good", summary: "Connected.", cure: "" };
+  if (!problem) return { kind: "connecting", tone: "neutral", summary: "Connecting…", cure: "" };
+
+  const kind = problem.code;
+  if (kind === "auth_invalid") {
+    const [summary = "", cure = ""] = problem.message.split(/(?<=\.) /);
+    return { kind, tone: "error", summary, cure };
+  }
+  if (kind === "starting") {
+    return { kind, tone: "warning", summary: problem.message, cure: "AVR Bridge connects as soon as it is running." };
+  }
+  const check = access.kind === "direct" ? "check HA_BASE_URL and that it is running" : "restart Home Assistant";
+  const cure = `AVR Bridge keeps trying. If this lasts, ${check}.`;
+  return { kind, tone: "error", summary: "Home Assistant cannot be reached.", cure };
+}
+
+export const RIVAL: StatusView = {
+  kind: "arcam_fmj",
+  tone: "warning",
+  summary: "Home Assistant's own Arcam FMJ integration (arcam_fmj) is set up too.",
+  cure: "A receiver serves only about two clients. If it is for this one, disable it under Settings > Devices & services.",
+};

@@ -1,0 +1,69 @@
+import { createHmac } from "node:crypto";
+import { BlockList } from "node:net";
+import { normalizeIP } from "@fastify/rate-limit";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { WRONG_TOKENS_A_MINUTE } from "../mcp-route.ts";
+import { isForeignOrigin, isLoopbackUrl } from "../origin.ts";
+import { bearerToken, scopeOf, type Tokens } from "../tokens.ts";
+import { type Gate, OTHER_SITE, type Refusal } from "./gate.ts";
+import { isListed } from "./ingress-peer.ts";
+
+const COOKIE_SECONDS = 30 * 24 * 60 * 60;
+
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet("127.0.0.0", 8);
+LOOPBACK.addAddress("::1", "ipv6");
+
+/** Outside the add-on: this machine's own browser, or whoever has the main token. Both are administrators. */
+export class TokenGate implements Gate {
+  readonly #tokens: Tokens;
+  /** What a browser keeps in place of the token. It ends when the token changes. */
+  readonly #pass: string;
+  readonly #countWrong: ReturnType<FastifyInstance["createRateLimit"]>;
+
+  constructor(server: FastifyInstance, tokens: Tokens) {
+    this.#tokens = tokens;
+    this.#pass = createHmac("sha256", tokens.everything).update("page").digest("hex");
+    const limit = { max: WRONG_TOKENS_A_MINUTE, timeWindow: 60_000 };
+    this.#countWrong = server.createRateLimit({ ...limit, keyGenerator: ({ ip = "" }) => normalizeIP(ip) });
+  }
+
+  /** For a browser that has shown the token. */
+  get cookie(): string {
+    return `avr_bridge=${this.#pass}; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Strict`;
+  }
+
+  async refusalOf(request: FastifyRequest): Promise<Refusal | undefined> {
+    const { socket, headers } = request;
+    // The Host too: a site that points its own name at 127.0.0.1 also comes from loopback.
+    if (isListed(LOOPBACK, socket.remoteAddress) && isLoopbackUrl(`http://${headers.host}`)) {
+      return isForeignOrigin(headers.origin) ? OTHER_SITE : undefined;
+    }
+    const token = bearerToken(headers.authorization);
+    if (token) return await this.refusalOfToken(request, token);
+    const pass = /(?:^|; *)avr_bridge=(\w+)/.exec(headers.cookie ?? "")?.[1];
+    if (!pass) return unauthorized("This page needs the token.");
+    const isValid = scopeOf({ ...this.#tokens, everything: this.#pass }, pass) === "everything";
+    return isValid ? undefined : await this.#wrong(request, "The token has changed since you signed in.");
+  }
+
+  async refusalOfToken(request: FastifyRequest, token: string): Promise<Refusal | undefined> {
+    return scopeOf(this.#tokens, token) === "everything"
+      ? undefined
+      : await this.#wrong(request, "That token is wrong.");
+  }
+
+  async whyNoAdministrator(): Promise<undefined> {}
+
+  async #wrong(request: FastifyRequest, message: string): Promise<Refusal> {
+    const count = await this.#countWrong(request);
+    if (count.isAllowed || !count.isExceeded) return unauthorized(message);
+    const seconds = count.ttlInSeconds;
+    const headers = { "retry-after": seconds };
+    return { status: 429, message: `Too many wrong tokens. Try again in ${seconds} s.`, headers };
+  }
+}
+
+function unauthorized(message: string): Refusal {
+  return { status: 401, message, headers: { "www-authenticate": 'Bearer realm="AVR Bridge"' } };
+}

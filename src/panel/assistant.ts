@@ -1,0 +1,139 @@
+import { html, nothing } from "lit";
+import type { Assistant, Setup } from "../http/panel/api.ts";
+import { CLIENTS } from "./clients.ts";
+import { copy } from "./copy.ts";
+import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";
+import { get } from "./requests.ts";
+
+const MASK = "************";
+const USUAL_PORT = 8099;
+const COPIED_MS = 2000;
+
+const POWERS: Record<Assistant["homeLevel"], string> = {
+  off: "use the receiver",
+  read: "use the receiver and read everything in Home Assistant",
+  control: "use the receiver and do anything in Home Assistant",
+};
+
+/** How to connect an assistant over MCP. The token is fetched only while this is open. */
+export class AssistantCard extends PageElement {
+  static override properties = { setup: { attribute: false } };
+  declare setup: Setup | undefined;
+
+  #isOpen = false;
+  #access: Assistant | "fetching" | "failed" | undefined;
+  #client = CLIENTS[0];
+  #isRevealed = false;
+  #copied: { what: string; worked: boolean } | undefined;
+
+  protected override willUpdate(): void {
+    if (!this.#isOpen || !this.setup?.administrator) [this.#access, this.#isRevealed] = [undefined, false];
+    else if (!this.#access) void this.#fetch();
+  }
+
+  async #fetch(): Promise<void> {
+    this.#access = "fetching";
+    this.#access = await get<Assistant>("assistant").catch(() => "failed" as const);
+    this.requestUpdate();
+  }
+
+  async #copy(what: string, text: string): Promise<void> {
+    const copied = { what, worked: await copy(text) };
+    this.#change(() => (this.#copied = copied));
+    if (!copied.worked) return;
+    window.setTimeout(() => this.#copied === copied && this.#change(() => (this.#copied = undefined)), COPIED_MS);
+  }
+
+  #change(change: () => unknown): void {
+    change();
+    this.requestUpdate();
+  }
+
+  protected override render() {
+    const title = heading("mdi:creation-outline", "Connect an assistant", "Assist, Claude, VS Code or any MCP client");
+    return fold(title, this.#body(), (open) => this.#change(() => (this.#isOpen = open)));
+  }
+
+  #body() {
+    const { setup } = this;
+    const access = this.#access;
+    if (setup && !setup.administrator) {
+      return html`<p class="quiet">Only an administrator can see the token. ${setup.reason}</p>`;
+    }
+    if (access === "failed") return failure("The token could not be fetched. Close this and open it again.");
+    if (!access || access === "fetching") return spinner();
+
+    const { token, homeLevel, addOn } = access;
+    const url = endpoint(access);
+    const shownToken = this.#isRevealed ? token : MASK;
+    const client = this.#client;
+    const reveal = html`
+      <button
+        class="round"
+        aria-label="Show the token"
+        aria-pressed=${this.#isRevealed}
+        @click=${() => this.#change(() => (this.#isRevealed = !this.#isRevealed))}
+      >${icon(this.#isRevealed ? "mdi:eye-off-outline" : "mdi:eye-outline")}</button>
+    `;
+    return html`
+      ${addOn ? addOnAdvice(addOn) : nothing}
+      <div class="pair">
+        <div><h3>Address</h3>${this.#copyable("address", url, url)}</div>
+        <div><h3>Token</h3>${this.#copyable("token", shownToken, token, reveal)}</div>
+      </div>
+      <p class="quiet">Whoever has the token can ${POWERS[homeLevel]}. Keep it to a network that you trust.</p>
+      <div class="tabs" role="group" aria-label="Client">
+        ${CLIENTS.map(
+          (one) => html`
+            <button aria-pressed=${one === client} @click=${() => this.#change(() => (this.#client = one))}>${one.name}</button>
+          `,
+        )}
+      </div>
+      ${this.#copyable("configuration", client.text(url, shownToken), client.text(url, token))}
+      <p class="quiet">${client.hint}</p>
+      <p class="offstage" role="status">${this.#copied?.worked ? `Copied the ${this.#copied.what}.` : nothing}</p>
+      ${failure(this.#copied?.worked === false ? "The browser did not allow copying. Show the token and select the text." : undefined)}
+    `;
+  }
+
+  #copyable(what: string, shown: string, text: string, more: unknown = nothing) {
+    const isCopied = this.#copied?.what === what && this.#copied.worked;
+    return html`
+      <div class="copyable">
+        <code>${shown}</code>
+        ${more}
+        <button class="round" aria-label="Copy the ${what}" @click=${() => this.#copy(what, text)}>
+          ${icon(isCopied ? "mdi:check" : "mdi:content-copy")}
+        </button>
+      </div>
+    `;
+  }
+}
+
+/** Clients cannot use ingress. They need the add-on's own port, on the machine that the browser has found. */
+function endpoint({ addOn }: Assistant): string {
+  if (!addOn) return new URL("mcp", location.href).href;
+  const isFromAfar = location.protocol === "https:";
+  return `http://${isFromAfar ? "homeassistant.local" : location.hostname}:${addOn.port ?? USUAL_PORT}/mcp`;
+}
+
+function addOnAdvice({ port }: NonNullable<Assistant["addOn"]>) {
+  const state =
+    port === null ? "The port is not published yet." : "The Supervisor did not say whether the port is published.";
+  const closed = html`
+    <p class="notice warning">
+      ${icon("mdi:alert-outline")}
+      <span>
+        <strong>${state}</strong> For any other client, open the add-on's Configuration tab, enter ${USUAL_PORT} under
+        Network, and restart it.
+      </span>
+    </p>
+  `;
+  return html`
+    <p>
+      <strong>Assist</strong> needs nothing from here. From Home Assistant 2026.10, add the discovered Model Context
+      Protocol server under Settings > Devices & services.
+    </p>
+    ${port ? nothing : closed}
+  `;
+}

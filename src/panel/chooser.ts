@@ -1,0 +1,97 @@
+import { html, nothing } from "lit";
+import type { Choice, LocatorView, Setup } from "../http/panel/api.ts";
+import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";
+import { post } from "./requests.ts";
+
+const ORIGINS: Record<LocatorView["origin"], string> = {
+  option: "from the host option",
+  discovered: "found on the network",
+  chosen: "chosen here",
+  typed: "typed here",
+  none: "",
+};
+
+const NOTHING_FOUND: Record<LocatorView["search"], string> = {
+  off: "Without Home Assistant, the network cannot be searched.",
+  waiting: "The search begins when Home Assistant is connected.",
+  unavailable: "Home Assistant cannot search the network. Add ssdp: to its configuration.yaml and restart it.",
+  running: "No receiver has been found yet. Switch it on, and check that it is on Home Assistant's network.",
+};
+
+/** Where the receiver is: one of those that were found, or an address that is typed. */
+export class Chooser extends PageElement {
+  static override properties = {
+    setup: { attribute: false },
+    urgent: { attribute: false },
+    trying: { state: true },
+    problem: { state: true },
+  };
+  declare setup: Setup | undefined;
+  /** There is no receiver yet, so this is what the page is for. */
+  declare urgent: boolean;
+  declare trying: Choice | undefined;
+  declare problem: string | undefined;
+
+  async #choose(choice: Choice): Promise<void> {
+    if (this.trying) return;
+    [this.trying, this.problem] = [choice, undefined];
+    const result = await post("receiver", choice);
+    this.trying = undefined;
+    if (result.outcome === "failed") this.problem = result.message;
+    else this.querySelector("form")?.reset();
+  }
+
+  protected override render() {
+    const { setup } = this;
+    if (!setup) return nothing;
+    const body = setup.administrator
+      ? this.#choices(setup.location)
+      : html`<p class="quiet">Only an administrator can choose the receiver. ${setup.reason}</p>`;
+    if (this.urgent) return html`<section class="card chooser"><h2>Choose your receiver</h2>${body}</section>`;
+
+    const location = setup.administrator ? setup.location : undefined;
+    const where = location?.address ? `${location.address}, ${ORIGINS[location.origin]}` : "For administrators";
+    return fold(heading("mdi:map-marker-outline", "Receiver's address", where), body, () => {});
+  }
+
+  #choices({ origin, search, candidates }: LocatorView) {
+    if (origin === "option") {
+      return html`<p class="quiet">The host option always wins. To choose a receiver here, clear it and restart AVR Bridge.</p>`;
+    }
+    const submitted = (event: SubmitEvent) => {
+      event.preventDefault();
+      void this.#choose({ address: this.querySelector("input")?.value ?? "" });
+    };
+    return html`
+      ${
+        candidates.length > 0
+          ? html`<ul class="candidates">${candidates.map((candidate) => this.#candidate(candidate))}</ul>`
+          : html`<p class="quiet">${NOTHING_FOUND[search]}</p>`
+      }
+      <form @submit=${submitted}>
+        <label for="address">${candidates.length > 0 ? "Or type" : "Type"} its name or address</label>
+        <input id="address" required placeholder="192.168.1.20" autocapitalize="off" autocomplete="off" spellcheck="false">
+        <button class="button primary">${this.trying && "address" in this.trying ? spinner() : nothing} Connect</button>
+      </form>
+      <p class="waiting quiet" role="status">${this.trying ? "Asking the receiver…" : nothing}</p>
+      ${failure(this.problem)}
+    `;
+  }
+
+  #candidate({ udn, name, model, hostname, answered, inUse }: LocatorView["candidates"][number]) {
+    const isTried = this.trying && "udn" in this.trying && this.trying.udn === udn;
+    const facts = [model, hostname, answered === false && "does not answer"].filter(Boolean).join(" · ");
+    const use = html`
+      <button class="button" aria-label="Use ${name} at ${hostname}" @click=${() => this.#choose({ udn })}>
+        ${isTried ? spinner() : nothing} Use
+      </button>
+    `;
+    return html`
+      <li>
+        ${icon("mdi:audio-video")}
+        <div class="titles"><span>${name}</span><span class="quiet">${facts}</span></div>
+        ${inUse ? html`<span class="quiet">In use</span>` : use}
+      </li>
+    `;
+  }
+}

@@ -1,0 +1,100 @@
+import { html, nothing, type PropertyValues } from "lit";
+import type { Command, ControlView, Value } from "../http/panel/api.ts";
+import { choice, type Handle, slider, stepper, toggle, wordsFor } from "./inputs.ts";
+import { live } from "./live.ts";
+import { failure, icon, PageElement, spinner } from "./parts.ts";
+
+/** Most changes are confirmed sooner, and words that come and go at once would only make the page jump. */
+const SLOW_MS = 700;
+
+/** One row of the table of controls: the receiver's value, a change that is pending, or why that failed. */
+export class ControlRow extends PageElement {
+  static override properties = { control: { attribute: false }, look: { reflect: true } };
+  declare control: ControlView;
+  /** "title" heads a zone's card, "zone" is inside one, "aside" is in a status line. */
+  declare look: "title" | "zone" | "row" | "aside";
+
+  /** The latest command, until it has ended. */
+  #pending: { command: Command; isSlow: boolean } | undefined;
+  /** Where a slider is being held. */
+  #held: number | undefined;
+  #failure: string | undefined;
+
+  async #send(command: Command): Promise<void> {
+    const pending = { command, isSlow: this.#pending?.isSlow ?? false };
+    [this.#pending, this.#held, this.#failure] = [pending, undefined, undefined];
+    this.requestUpdate();
+    const slow = window.setTimeout(() => {
+      pending.isSlow = true;
+      this.requestUpdate();
+    }, SLOW_MS);
+
+    const result = await live.command(this.control.key, command);
+    window.clearTimeout(slow);
+    if (this.#pending !== pending) return;
+    this.#pending = undefined;
+    this.#failure = result.outcome === "failed" ? result.message : undefined;
+    this.requestUpdate();
+  }
+
+  protected override willUpdate(changed: PropertyValues<this>): void {
+    // Once the value has moved on, the reason is about the past.
+    const before = changed.get("control");
+    if (before && before.value !== this.control.value && this.control.value !== null) this.#failure = undefined;
+    this.setAttribute("kind", this.control.shape.kind);
+    this.toggleAttribute("pending", this.#pending !== undefined);
+  }
+
+  get #asked(): Value | undefined {
+    const command = this.#pending?.command;
+    return this.#held ?? (command && "value" in command ? command.value : undefined);
+  }
+
+  protected override render() {
+    const { control } = this;
+    const handle: Handle = {
+      control,
+      asked: this.#asked,
+      isPending: this.#pending !== undefined,
+      send: (command) => void this.#send(command),
+      hold: (value) => {
+        this.#held = value;
+        this.requestUpdate();
+      },
+    };
+    const waiting = `Waiting for the receiver${control.value === null ? "" : `, which still says ${wordsFor(control)}`}…`;
+    return html`
+      <div class="control ${control.usable || control.value !== null ? "" : "unusable"}">${this.#body(handle)}</div>
+      <p class="waiting quiet" role="status">${this.#pending?.isSlow ? waiting : nothing}</p>
+      ${failure(this.#failure)}
+    `;
+  }
+
+  #body(handle: Handle) {
+    const { control, look } = this;
+    const sign = handle.isPending ? spinner() : icon(control.icon);
+    if (look === "title") {
+      const words = control.usable
+        ? control.value === null
+          ? "Unknown"
+          : control.value
+            ? "On"
+            : "Off"
+        : "Unavailable";
+      return html`
+        <span class="badge">${sign}</span>
+        <div class="titles"><h2>${control.name}</h2><span class="quiet">${words}</span></div>
+        ${toggle(handle)}
+      `;
+    }
+    return html`${sign}<span class="label">${control.label}</span>${this.#input(handle)}`;
+  }
+
+  #input(handle: Handle) {
+    const { shape } = this.control;
+    if (shape.kind === "switch") return toggle(handle);
+    if (shape.kind === "choice") return choice(handle, shape);
+    if (shape.kind === "number") return this.look === "zone" ? slider(handle, shape) : stepper(handle, shape);
+    return html`<span class="reading">${wordsFor(this.control)}</span>`;
+  }
+}

@@ -1,0 +1,138 @@
+// An input for each shape of control. Each is a native element, so the keyboard and screen readers know it.
+import { html, nothing } from "lit";
+import { live } from "lit/directives/live.js";
+import type { Command, ControlView, Shape, Value } from "../http/panel/api.ts";
+import { DASH, icon } from "./parts.ts";
+
+type NumberShape = Extract<Shape, { kind: "number" }>;
+
+export interface Handle {
+  control: ControlView;
+  /** What the user wants and the receiver has not confirmed. */
+  asked: Value | undefined;
+  isPending: boolean;
+  send(command: Command): void;
+  hold(value: number | undefined): void;
+}
+
+/** The receiver's value, as a person says it. */
+export function wordsFor({ shape, value }: ControlView): string {
+  if (value === null) return DASH;
+  if (typeof value === "boolean") return value ? "on" : "off";
+  if (shape.kind === "choice") return shape.choices.find((one) => one.value === value)?.label ?? String(value);
+  return "unit" in shape && shape.unit ? `${value} ${shape.unit}` : String(value);
+}
+
+/** It moves only when the receiver has confirmed. A switch cannot say "unknown", so then it is a plain button. */
+export function toggle({ control: { name, value, usable }, isPending, send }: Handle) {
+  const isKnown = value !== null;
+  return html`
+    <button
+      class="switch"
+      role=${isKnown ? "switch" : nothing}
+      aria-checked=${isKnown ? String(value) : nothing}
+      aria-label=${isKnown ? name : `${name} is unknown. Switch it on`}
+      aria-busy=${isPending}
+      ?disabled=${!usable}
+      @click=${() => send({ value: !value })}
+    ></button>
+  `;
+}
+
+export function choice({ control, asked, isPending, send }: Handle, { choices }: Extract<Shape, { kind: "choice" }>) {
+  const shown = asked ?? control.value;
+  const offered = choices.filter(({ hidden, value }) => !hidden || value === control.value);
+  const changed = ({ target }: Event) => target instanceof HTMLSelectElement && send({ value: target.value });
+  return html`
+    <span class="select">
+      <select aria-label=${control.name} aria-busy=${isPending} ?disabled=${!control.usable} @change=${changed}>
+        ${shown === null ? html`<option value="" disabled .selected=${live(true)}>${DASH}</option>` : nothing}
+        ${offered.map(({ value, label }) => html`<option value=${value} .selected=${live(value === shown)}>${label}</option>`)}
+      </select>
+      ${icon("mdi:menu-down")}
+    </span>
+  `;
+}
+
+const numberIn = ({ target }: Event) => (target instanceof HTMLInputElement ? target.valueAsNumber : Number.NaN);
+
+/** For a volume. Its buttons step from where the receiver is, so a value that is out of date cannot make it jump. */
+export function slider(handle: Handle, { min, max, step }: NumberShape) {
+  const { control, asked, isPending, send, hold } = handle;
+  const position = asked ?? control.value;
+  const share = position === null ? 0 : Math.min(1, (Number(position) - min) / (max - min || 1));
+  return html`
+    <span class="figure">
+      ${wordsFor(control)}${asked === undefined || asked === control.value ? nothing : html`<span class="asked"> → ${asked}</span>`}
+    </span>
+    <div class="slider">
+      ${nudge(handle, -1, min, () => send({ step: -1 }))}
+      <input
+        type="range"
+        class="range ${position === null ? "unknown" : ""}"
+        min=${min}
+        max=${max}
+        step=${step}
+        .value=${live(String(position ?? min))}
+        .style=${`--share: ${share}`}
+        aria-label=${control.name}
+        aria-valuetext=${position ?? "unknown"}
+        aria-busy=${isPending}
+        ?disabled=${!control.usable}
+        @input=${(event: Event) => hold(numberIn(event))}
+        @change=${(event: Event) => send({ value: numberIn(event) })}
+        @pointerup=${() => window.setTimeout(hold, 0, undefined)}
+        @pointercancel=${() => hold(undefined)}
+      >
+      ${nudge(handle, 1, max, () => send({ step: 1 }))}
+    </div>
+  `;
+}
+
+/** For a setting. Unlike a slider, it is not moved by a finger that means to scroll. */
+export function stepper(handle: Handle, { min, max, step, unit }: NumberShape) {
+  const { control, asked, isPending, send, hold } = handle;
+  const shown = asked ?? control.value;
+  const move = (by: number) => send({ value: shown === null ? min : Math.min(max, Math.max(min, Number(shown) + by)) });
+  const typed = (event: Event) => (Number.isNaN(numberIn(event)) ? restore(event) : send({ value: numberIn(event) }));
+  const restore = ({ target }: Event) => {
+    if (target instanceof HTMLInputElement) target.value = String(shown ?? "");
+    hold(undefined);
+  };
+  // Not live(), which would wipe what is being typed at each update.
+  return html`
+    <span class="stepper">
+      ${nudge(handle, -1, min, () => move(-step))}
+      <label>
+        <input
+          type="number"
+          min=${min}
+          max=${max}
+          step=${step}
+          placeholder=${DASH}
+          .value=${String(shown ?? "")}
+          aria-label=${unit ? `${control.name} in ${unit}` : control.name}
+          aria-busy=${isPending}
+          ?disabled=${!control.usable}
+          @change=${typed}
+        >${unit ? html`<span class="quiet">${unit}</span>` : nothing}
+      </label>
+      ${nudge(handle, 1, max, () => move(step))}
+    </span>
+  `;
+}
+
+/** At its limit it is not disabled, which would take the focus away. The keyboard has the input's arrows as well. */
+function nudge({ control, asked }: Handle, direction: 1 | -1, limit: number, act: () => void) {
+  const from = asked ?? control.value;
+  const isAtLimit = from !== null && (Number(from) - limit) * direction >= 0;
+  return html`
+    <button
+      class="round"
+      aria-label="${direction > 0 ? "Raise" : "Lower"} ${control.name}"
+      aria-disabled=${isAtLimit}
+      ?disabled=${!control.usable}
+      @click=${() => isAtLimit || act()}
+    >${icon(direction > 0 ? "mdi:plus" : "mdi:minus")}</button>
+  `;
+}

@@ -1,0 +1,15 @@
+import { AssistantCard } from "./assistant.ts";
+import { Chooser } from "./chooser.ts";
+import { ControlRow } from "./control.ts";
+import { FramesCard } from "./frames.ts";
+import { live } from "./live.ts";
+import { Page } from "./page.ts";
+import { followHomeAssistant } from "./theme.ts";
+
+followHomeAssistant();
+customElements.define("avr-assistant", AssistantCard);
+customElements.define("avr-chooser", Chooser);
+customElements.define("avr-control", ControlRow);
+customElements.define("avr-frames", FramesCard);
+customElements.define("avr-page", Page);
+live.start();

@@ -1,0 +1,87 @@
+import { html, nothing } from "lit";
+import type { PanelState, Setup } from "../http/panel/api.ts";
+import { groupCards, zoneCards } from "./cards.ts";
+import { linkCard } from "./link.ts";
+import { live } from "./live.ts";
+import { icon, PageElement, spinner } from "./parts.ts";
+import { get } from "./requests.ts";
+import { statusCard } from "./status.ts";
+
+const SETUP_RETRY_MS = 3000;
+
+export class Page extends PageElement {
+  #setup: Setup | undefined;
+  /** What the setup was last fetched for. */
+  #setupKey = "";
+
+  constructor() {
+    super();
+    live.addEventListener("change", () => {
+      void this.#keepSetupCurrent();
+      this.requestUpdate();
+    });
+  }
+
+  /** It is not in the stream, since it differs from visitor to visitor. */
+  async #keepSetupCurrent(): Promise<void> {
+    const { state } = live;
+    const key = state ? [state.run, state.setupRevision, state.homeAssistant.kind].join() : "";
+    if (key === this.#setupKey) return;
+    this.#setupKey = key;
+    const setup = state && (await get<Setup>("setup").catch(() => undefined));
+    if (key !== this.#setupKey) return;
+    this.#setup = setup;
+    if (state && !setup) window.setTimeout(() => (this.#setupKey = ""), SETUP_RETRY_MS);
+    this.requestUpdate();
+  }
+
+  protected override render() {
+    const { state, phase } = live;
+    return html`
+      <header>
+        <img src="icon.svg" alt="" width="36" height="36">
+        <h1>AVR Bridge</h1>
+        ${state ? html`<span class="quiet">Version ${state.version}</span>` : nothing}
+      </header>
+      <main class=${phase}>${state ? this.#content(state) : absence(phase)}</main>
+    `;
+  }
+
+  #content(state: PanelState) {
+    const setup = this.#setup;
+    const isUnplaced = state.receiver.kind === "no_address";
+    const chooser = html`<avr-chooser .setup=${setup} .urgent=${isUnplaced}></avr-chooser>`;
+    return html`
+      ${statusCard(state)}
+      ${isUnplaced ? chooser : [zoneCards(state), groupCards(state)]}
+      ${linkCard(state, live.traffic)}
+      <avr-frames .frames=${live.traffic?.frames ?? []}></avr-frames>
+      ${isUnplaced ? nothing : chooser}
+      <avr-assistant .setup=${setup}></avr-assistant>
+    `;
+  }
+}
+
+function absence(phase: typeof live.phase) {
+  if (phase === "shut_out") {
+    return html`
+      <div class="card absence warning" role="alert">
+        <span class="badge">${icon("mdi:lock-outline")}</span>
+        <h2>Your session has ended</h2>
+        <p class="quiet">Reload the page to sign in again.</p>
+        <button class="button" @click=${() => (window.frameElement ? window.parent : window).location.reload()}>Reload</button>
+      </div>
+    `;
+  }
+  if (phase !== "lost") return html`<p class="absence quiet" role="status">${spinner()} Loading…</p>`;
+  return html`
+    <div class="card absence error" role="alert">
+      <span class="badge">${icon("mdi:lan-disconnect")}</span>
+      <h2>No connection to AVR Bridge</h2>
+      <p class="quiet">
+        It may be restarting, or this device may be offline. If this lasts, check that it is running and look at its log.
+      </p>
+      <p class="trying">${spinner()} This page keeps trying.</p>
+    </div>
+  `;
+}
