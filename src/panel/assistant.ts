@@ -50,7 +50,7 @@ export class AssistantCard extends PageElement {
   }
 
   protected override render() {
-    const title = heading("mdi:creation-outline", "Connect an assistant", "Assist, Claude, VS Code or any MCP client");
+    const title = heading("mdi:creation-outline", "Connect an assistant", "Assist, Claude or any MCP client");
     return fold(title, this.#body(), (open) => this.#change(() => (this.#isOpen = open)));
   }
 
@@ -89,8 +89,8 @@ export class AssistantCard extends PageElement {
           `,
         )}
       </div>
-      ${this.#copyable("configuration", client.text(url, shownToken), client.text(url, token))}
       <p class="quiet">${client.hint}</p>
+      ${this.#copyable("configuration", client.text(url, shownToken), client.text(url, token))}
       <p class="offstage" role="status">${this.#copied?.worked ? `Copied the ${this.#copied.what}.` : nothing}</p>
       ${failure(this.#copied?.worked === false ? "The browser did not allow copying. Show the token and select the text." : undefined)}
     `;

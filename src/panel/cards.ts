@@ -1,7 +1,9 @@
 // The cards that hold controls. Which controls there are, and where they go, is the daemon's word.
 import { html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
-import type { ControlView, PanelState } from "../http/panel/api.ts";
+import type { ControlView, GroupView, PanelState } from "../http/panel/api.ts";
+import { wordsFor } from "./inputs.ts";
+import { fold, heading } from "./parts.ts";
 
 /** By key, so that a pending change or a failure stays with its control when the list changes. */
 function rows(controls: ControlView[], look: "zone" | "row") {
@@ -20,21 +22,38 @@ export function zoneCards({ zones }: PanelState) {
     ({ power, controls }) => html`
       <section class="card zone ${power.value === true ? "on" : ""}" aria-label=${power.name}>
         <avr-control .look=${"title"} .control=${power}></avr-control>
-        ${rows(controls, "zone")}
+        ${power.usable ? rows(controls, "zone") : nothing}
       </section>
     `,
   );
-  return html`<div class="zones">${cards}</div>`;
+  return html`<div class="columns">${cards}</div>`;
 }
 
-export function groupCards({ groups }: PanelState) {
-  if (groups.length === 0) return nothing;
-  const cards = repeat(
+/** Settings on the left, and what is only reported on the right. */
+export function columns({ groups }: PanelState) {
+  const sides = ["settings", "readings"].map((side) => groups.filter(({ kind }) => kind === side));
+  if (sides.flat().length === 0) return nothing;
+  const column = (side: GroupView[]) =>
+    side.length > 0 ? html`<div class="column">${groupCards(side)}</div>` : nothing;
+  return html`<div class="columns">${sides.map(column)}</div>`;
+}
+
+/** What is changed only on purpose is folded away. */
+export function guardedCards({ groups }: PanelState) {
+  return groups
+    .filter(({ kind }) => kind === "guarded")
+    .map(({ title, controls }) => {
+      const subtitle = controls.map((control) => `${control.label} ${wordsFor(control)}`).join("\u00a0· ");
+      return fold(heading("mdi:tune-variant", title, subtitle), html`<div>${rows(controls, "row")}</div>`);
+    });
+}
+
+function groupCards(groups: GroupView[]) {
+  return repeat(
     groups,
     ({ title }) => title,
     ({ title, controls }) => html`
       <section class="card group" aria-label=${title}><h2>${title}</h2>${rows(controls, "row")}</section>
     `,
   );
-  return html`<div class="groups">${cards}</div>`;
 }

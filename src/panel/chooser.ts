@@ -51,7 +51,7 @@ export class Chooser extends PageElement {
 
     const location = setup.administrator ? setup.location : undefined;
     const where = location?.address ? `${location.address}, ${ORIGINS[location.origin]}` : "For administrators";
-    return fold(heading("mdi:map-marker-outline", "Receiver's address", where), body, () => {});
+    return fold(heading("mdi:map-marker-outline", "Receiver's address", where), body);
   }
 
   #choices({ origin, search, candidates }: LocatorView) {

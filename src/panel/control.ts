@@ -11,8 +11,8 @@ const SLOW_MS = 700;
 export class ControlRow extends PageElement {
   static override properties = { control: { attribute: false }, look: { reflect: true } };
   declare control: ControlView;
-  /** "title" heads a zone's card, "zone" is inside one, "aside" is in a status line. */
-  declare look: "title" | "zone" | "row" | "aside";
+  /** "title" heads a zone's card, "zone" is inside one, and "row" is in any other. */
+  declare look: "title" | "zone" | "row";
 
   /** The latest command, until it has ended. */
   #pending: { command: Command; isSlow: boolean } | undefined;

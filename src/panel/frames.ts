@@ -28,7 +28,7 @@ export class FramesCard extends PageElement {
   };
 
   protected override render() {
-    const title = heading("mdi:swap-vertical", "Frames", "What was last sent and received, and what it means");
+    const title = heading("mdi:swap-vertical", "Frames", "What was last sent and received");
     return fold(title, this.open ? this.#list() : nothing, (open) => {
       [this.open, this.frozen] = [open, undefined];
     });

@@ -6,6 +6,9 @@ import { DASH, icon } from "./parts.ts";
 
 type NumberShape = Extract<Shape, { kind: "number" }>;
 
+/** A slider that is let go where it began fires no "change". One that does must be heard first. */
+const LET_GO_MS = 100;
+
 export interface Handle {
   control: ControlView;
   /** What the user wants and the receiver has not confirmed. */
@@ -81,7 +84,7 @@ export function slider(handle: Handle, { min, max, step }: NumberShape) {
         ?disabled=${!control.usable}
         @input=${(event: Event) => hold(numberIn(event))}
         @change=${(event: Event) => send({ value: numberIn(event) })}
-        @pointerup=${() => window.setTimeout(hold, 0, undefined)}
+        @pointerup=${() => window.setTimeout(hold, LET_GO_MS, undefined)}
         @pointercancel=${() => hold(undefined)}
       >
       ${nudge(handle, 1, max, () => send({ step: 1 }))}
@@ -103,7 +106,7 @@ export function stepper(handle: Handle, { min, max, step, unit }: NumberShape) {
   return html`
     <span class="stepper">
       ${nudge(handle, -1, min, () => move(-step))}
-      <label>
+      <label class="field ${unit ? "with-unit" : ""}">
         <input
           type="number"
           min=${min}

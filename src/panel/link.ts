@@ -15,6 +15,10 @@ export function linkCard(state: PanelState, traffic: Traffic | undefined) {
   return html`
     <section class="card link" aria-labelledby="link-title">
       <h2 id="link-title">Link to the receiver</h2>
+      <div>
+        <avr-control .look=${"row"} .control=${state.connection}></avr-control>
+        <p class="hint quiet">Switch it off while Dirac Live or the receiver's web page needs to connect.</p>
+      </div>
       <div class="link-body">
         <dl class="facts">
           ${fact("Model", receiverName(state))}

@@ -1,6 +1,6 @@
 import { html, nothing } from "lit";
 import type { PanelState, Setup } from "../http/panel/api.ts";
-import { groupCards, zoneCards } from "./cards.ts";
+import { columns, guardedCards, zoneCards } from "./cards.ts";
 import { linkCard } from "./link.ts";
 import { live } from "./live.ts";
 import { icon, PageElement, spinner } from "./parts.ts";
@@ -53,7 +53,7 @@ export class Page extends PageElement {
     const chooser = html`<avr-chooser .setup=${setup} .urgent=${isUnplaced}></avr-chooser>`;
     return html`
       ${statusCard(state)}
-      ${isUnplaced ? chooser : [zoneCards(state), groupCards(state)]}
+      ${isUnplaced ? chooser : [zoneCards(state), columns(state), guardedCards(state)]}
       ${linkCard(state, live.traffic)}
       <avr-frames .frames=${live.traffic?.frames ?? []}></avr-frames>
       ${isUnplaced ? nothing : chooser}

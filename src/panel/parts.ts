@@ -19,9 +19,9 @@ export function failure(message: string | undefined): TemplateResult | typeof no
   return message ? html`<p class="failure" role="alert">${message}</p>` : nothing;
 }
 
-/** A card that opens. What is inside is drawn only while it is open. */
-export function fold(heading: TemplateResult, content: unknown, onToggle: (open: boolean) => void): TemplateResult {
-  const toggled = ({ target }: Event) => onToggle(target instanceof HTMLDetailsElement && target.open);
+/** A card that opens. */
+export function fold(heading: TemplateResult, content: unknown, onToggle?: (open: boolean) => void): TemplateResult {
+  const toggled = ({ target }: Event) => onToggle?.(target instanceof HTMLDetailsElement && target.open);
   return html`
     <details class="card fold" @toggle=${toggled}>
       <summary>${heading}${icon("mdi:chevron-down")}</summary>

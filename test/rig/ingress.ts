@@ -9,6 +9,8 @@ export interface IngressOptions {
   peer?: string;
   /** Who is logged in. */
   userId?: string;
+  /** The name under which the browser is said to have asked. */
+  host?: string;
 }
 
 export interface Ingress extends IngressOptions {
@@ -54,6 +56,7 @@ export async function startIngress(target: string, options: IngressOptions = {})
     const { "x-remote-user-id": _claimed, ...passed } = incoming.headers;
     const headers = {
       ...passed,
+      host: ingress.host ?? passed.host,
       "x-ingress-path": INGRESS_PREFIX,
       "x-forwarded-for": socket.remoteAddress,
       ...(ingress.userId && { "x-remote-user-id": ingress.userId }),

@@ -24,6 +24,7 @@ export interface ZoneView {
 
 export interface GroupView {
   title: string;
+  kind: "settings" | "readings" | "guarded";
   /** Those that have something to show now. */
   controls: ControlView[];
 }

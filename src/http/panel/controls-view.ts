@@ -25,9 +25,9 @@ export function controlsView(receiver: Receiver): Pick<PanelState, "connection" 
 
   const others = controls.filter((control) => !control.basic && control !== CONNECTION);
   const groups = [...new Set([...TITLES.values(), ...others.map(titleOf)])].flatMap((title): GroupView[] => {
-    const members = others.filter((control) => titleOf(control) === title).map(view);
-    const shown = members.filter(({ usable, value }) => usable || (value !== null && value !== ""));
-    return shown.length > 0 ? [{ title, controls: shown }] : [];
+    const members = others.filter((control) => titleOf(control) === title);
+    const shown = members.map(view).filter(({ usable, value }) => usable || (value !== null && value !== ""));
+    return shown.length > 0 ? [{ title, kind: kindOf(members), controls: shown }] : [];
   });
 
   return { connection: view(CONNECTION), zones, groups };
@@ -36,6 +36,11 @@ export function controlsView(receiver: Receiver): Pick<PanelState, "connection" 
 function titleOf({ key }: Control): string {
   const [group = key] = key.split(".");
   return TITLES.get(group) ?? capitalized(group);
+}
+
+function kindOf(members: Control[]): GroupView["kind"] {
+  if (members.every(({ guarded }) => guarded)) return "guarded";
+  return members.every(isWritable) ? "settings" : "readings";
 }
 
 function viewOf(control: Control, receiver: Receiver): ControlView {

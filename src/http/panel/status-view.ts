@@ -7,7 +7,8 @@ export function receiverView({ status, identity, link }: Receiver): PanelState["
   const isNoFault = kind === "connecting" || kind === "released";
   const trouble = connected || kind === "no_address" ? "warning" : "error";
   const tone = kind === "connected" ? "good" : isNoFault ? "neutral" : trouble;
-  return { ...status, tone, make: identity.make, model: identity.model, ...link };
+  const cure = kind === "no_address" ? "Choose it below, or set the host option." : status.cure;
+  return { ...status, cure, tone, make: identity.make, model: identity.model, ...link };
 }
 
 /** The system's own text for a failed connection is left out, since it names the address. */
