@@ -1,14 +1,15 @@
 import { Command, read } from "../../protocol/commands.ts";
-import { BLOCK, READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
 import { Alarm, pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import type { Control, Known, Value } from "../controls/control.ts";
+import type { Control, Value } from "../controls/control.ts";
 import type { Session } from "../session.ts";
 import type { Timing } from "../timing.ts";
 import { Attempt, type Outcome, obstacleIn, ordinaryQuery, type Way, waysToWrite } from "./attempt.ts";
 import { whyBlocked, whyRefused, whyTimedOut } from "./causes.ts";
 import { CommandError, type FailureCode } from "./errors.ts";
 import { Job } from "./job.ts";
+import { canWrite, mustWait } from "./order.ts";
 import { aboveMaxVolume } from "./validate.ts";
 
 const MOST_SETBACKS = 2;
@@ -88,20 +89,8 @@ export class CommandQueue {
     this.#running = false;
   }
 
-  /** A job that waits lets later ones pass: a scene may send the volume before the power-on. */
   #mustWait(job: Job, session: Session): boolean {
-    if (job.blockedSince !== undefined && !canWrite(job, session)) return true;
-    const { state } = session.unit;
-    if (!isForZone2WhileOff(job, state)) return false;
-
-    const others = this.#jobs.filter(({ callers }) => callers > 0);
-    // Nobody has seen the Zone 2 settings take a source or a volume, so a setback there must not hold up the rest.
-    const blockIsFailing = others.some((other) => isForZone2WhileOff(other, state) && other.lastOutcome);
-    if (blockIsFailing && others.some(({ control, blockedSince }) => control.zone === "main" && !blockedSince))
-      return true;
-    const switchOnWouldLowerIt =
-      job.control.block === BLOCK.volume && Number(job.target) > Number(state.value("zone2.max_on_volume"));
-    return (blockIsFailing || switchOnWouldLowerIt) && this.#pending("zone2.power")?.target === true;
+    return mustWait(job, this.#jobs, session);
   }
 
   async #idle(session: Session | undefined): Promise<void> {
@@ -176,17 +165,6 @@ export class CommandQueue {
     if (job.steps > 0 && start >= maxOf(control)) return job.fail("invalid", aboveMaxVolume(maxOf(control)));
     job.target = Math.max(0, Math.min(start + job.steps, Math.max(start, maxOf(control))));
   }
-}
-
-function isForZone2WhileOff({ control }: Job, state: Known): boolean {
-  return control.block !== undefined && control.block !== BLOCK.power && state.value("zone2.power") === false;
-}
-
-function canWrite({ control, target }: Job, session: Session): boolean {
-  if (target !== undefined) return waysToWrite(control, target, session).length > 0;
-  return (
-    ordinaryQuery(control, session) !== undefined || (control.block !== undefined && session.unit.profile.hasBlock)
-  );
 }
 
 function maxOf({ shape }: Control): number {
