@@ -1,0 +1,72 @@
+// A release's workflow runs only on a tag, too late to find a mistake. What can be tried without GitHub is tried here.
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { parse } from "yaml";
+import manifest from "../../package.json" with { type: "json" };
+import { projectPath } from "../rig/paths.ts";
+import { temporaryDirectory } from "../rig/process.ts";
+
+const read = (path: string) => readFileSync(projectPath(path), "utf8");
+const config = parse(read("config.yaml"));
+const { env, jobs } = parse(read(".github/workflows/release.yml"));
+const { version } = manifest;
+
+/** As GitHub runs a step. */
+function runStep(job: string, id: string, cwd: string, variables: Record<string, string>) {
+  const { run } = jobs[job].steps.find((step) => step.id === id);
+  return spawnSync("bash", ["-ec", run], { cwd, env: { PATH: process.env.PATH, ...variables }, encoding: "utf8" });
+}
+
+describe("the version", () => {
+  it("is the same in package.json, its lock, config.yaml and the changelog's first entry", () => {
+    const lock = JSON.parse(read("package-lock.json"));
+    const newest = /^## (.*)$/m.exec(read("CHANGELOG.md"))?.[1];
+    expect([lock.version, lock.packages[""].version, config.version, newest]).toEqual(Array(4).fill(version));
+  });
+});
+
+describe("the release workflow", () => {
+  function checkTag(tag: string) {
+    const output = join(temporaryDirectory("release").path, "output");
+    const variables = { GITHUB_REF_NAME: tag, GITHUB_REPOSITORY_OWNER: "Some-Owner", GITHUB_OUTPUT: output };
+    const { status, stdout } = runStep("prepare", "names", projectPath(), variables);
+    return { status, stdout, output: existsSync(output) ? readFileSync(output, "utf8") : "" };
+  }
+
+  it("takes the version's tag, and names the images in lower case", () => {
+    const output = `version=${version}\nregistry=ghcr.io/some-owner\n`;
+    expect(checkTag(`v${version}`)).toMatchObject({ status: 0, output });
+  });
+
+  it.each(["v0.0.1", `v${version}-beta`])("refuses the tag %s", (tag) => {
+    expect(checkTag(tag)).toEqual({ status: 1, stdout: expect.stringContaining(`The tag is ${tag}`), output: "" });
+  });
+
+  it("publishes nothing before all of CI, with the add-on linter, has passed", () => {
+    const waitsForTests = (job: string) => [jobs[job].needs ?? []].flat().some((n) => n === "test" || waitsForTests(n));
+    const writers = Object.keys(jobs).filter((job) => Object.values(jobs[job].permissions ?? {}).includes("write"));
+    expect(writers.filter(waitsForTests)).toEqual(["image", "manifest", "release"]);
+    expect(writers).toHaveLength(3);
+
+    const ci = read(jobs.test.uses);
+    expect(parse(ci).on).toHaveProperty("workflow_call");
+    expect(ci).toContain("uses: frenck/action-addon-linter@");
+  });
+
+  it("builds an image for each architecture of the add-on", () => {
+    expect(JSON.parse(env.ARCHITECTURES)).toEqual(config.arch);
+  });
+
+  it("attaches the package and zone2", () => {
+    expect(jobs.release.steps.at(-1).run).toContain(`"${manifest.name}-$VERSION.tgz" ${manifest.bin.zone2}`);
+  });
+
+  it("takes only that version's entry as the notes", () => {
+    const { path } = temporaryDirectory("release");
+    writeFileSync(join(path, "CHANGELOG.md"), "# Changelog\n## 1.1.10\nNewer\n## 1.1.1\nOurs\n## 1.1.0\nOlder\n");
+    runStep("release", "notes", path, { VERSION: "1.1.1", RUNNER_TEMP: path });
+    expect(readFileSync(join(path, "notes.md"), "utf8")).toBe("Ours\n");
+  });
+});
