@@ -135,11 +135,31 @@ describe("the translations", () => {
       ]),
     );
 
-  it.each(readdirSync(join(root, "translations")))("name and describe every option, and no other, in %s", (file) => {
-    expect(readYaml(`translations/${file}`).configuration).toEqual(textsFor(schema));
+  const files = readdirSync(join(root, "translations"));
+  const english = readYaml("translations/en.yaml").configuration;
+
+  it("are named with the frontend's language codes, which it looks up letter for letter", () => {
+    expect(files.toSorted()).toEqual(["de", "en", "es", "fr", "nl", "pt-BR"].map((language) => `${language}.yaml`));
+  });
+
+  it.each(files)("name and describe every option and the port, and nothing else, in %s", (file) => {
+    expect(readYaml(`translations/${file}`)).toEqual({
+      configuration: textsFor(schema),
+      network: Object.fromEntries(Object.keys(config.ports).map((port) => [port, text.description])),
+    });
+  });
+
+  it.each(files)("keep the values, numbers, models and the receiver's menu names as they are in %s", (file) => {
+    const { configuration } = readYaml(`translations/${file}`);
+    const literals = /(?<=\\")\w+(?=\\")|\b[A-Z]*\d+(\.\d+)*\b|General Setup > Control|FOLLOW/g;
+    for (const key of Object.keys(schema)) {
+      for (const literal of JSON.stringify(english[key]).match(literals) ?? []) {
+        expect(JSON.stringify(configuration[key]), key).toContain(literal);
+      }
+    }
   });
 
   it("warn that polling may keep a receiver awake", () => {
-    expect(readYaml("translations/en.yaml").configuration.poll_interval.description).toContain("auto-standby");
+    expect(english.poll_interval.description).toContain("auto-standby");
   });
 });
