@@ -45,7 +45,7 @@ export function page<Item>(all: readonly Item[], paging: Paging<Item>): Page<Ite
 }
 
 /** The start of a text, as much as fits. */
-export function startOf(text: string, roomBytes = ROOM_BYTES): string {
+function startOf(text: string, roomBytes = ROOM_BYTES): string {
   let start = text.slice(0, roomBytes);
   while (start !== "" && sizeOf(start) > roomBytes) start = start.slice(0, Math.floor(start.length * 0.95));
   return start;

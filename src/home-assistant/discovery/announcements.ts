@@ -40,6 +40,7 @@ export interface Announcement {
   describedUdn: string;
   isKnownMaker: boolean;
   name: string;
+  maker: string;
   model: string;
 }
 
@@ -77,6 +78,7 @@ function readAnnouncement(entry: unknown): Announcement | undefined {
     describedUdn,
     isKnownMaker: MAKERS.includes(tidy(upnp.manufacturer).toLowerCase()),
     name: tidy(upnp.friendlyName),
+    maker: tidy(upnp.manufacturer),
     model: tidy(upnp.modelName),
   };
 }

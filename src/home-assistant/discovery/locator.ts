@@ -17,7 +17,7 @@ export interface LocatorOptions extends AdviserOptions {
   timing?: Partial<DiscoveryTiming> | undefined;
 }
 
-export interface CandidateView extends Target, Pick<Candidate, "name" | "model"> {
+export interface CandidateView extends Target, Pick<Candidate, "name" | "maker" | "model"> {
   /** Undefined until it has been tried. */
   answered: boolean | undefined;
   inUse: boolean;
@@ -190,14 +190,15 @@ export class Locator extends EventEmitter<{ change: [] }> {
   }
 
   #describe(candidate: Candidate): CandidateView {
-    const { udn, name, model, hostnames } = candidate;
+    const { hostnames, ...about } = candidate;
+    const { udn } = about;
     const { address, status } = this.#options.receiver;
     if (address && this.#isInUse(candidate)) {
       const answered = status.kind === "connecting" || this.#isReleased ? undefined : status.connected;
-      return { udn, name, model, hostname: address.hostname, answered, inUse: true };
+      return { ...about, hostname: address.hostname, answered, inUse: true };
     }
     const hostname = hostnames.find((one) => this.#probes.answered({ udn, hostname: one })) ?? hostnames[0];
-    return { udn, name, model, hostname, answered: this.#probes.answered({ udn, hostname }), inUse: false };
+    return { ...about, hostname, answered: this.#probes.answered({ udn, hostname }), inUse: false };
   }
 
   #isInUse({ udn }: Candidate): boolean {

@@ -4,9 +4,9 @@ import type { Announcement, News } from "./announcements.ts";
 const MOST_ADDRESSES = 128;
 const MOST_CANDIDATES = 16;
 
-type Sighting = Pick<Announcement, "udn" | "name" | "model" | "heardAt"> & { isReceiver: boolean };
+type Sighting = Pick<Announcement, "udn" | "name" | "maker" | "model" | "heardAt"> & { isReceiver: boolean };
 
-export interface Candidate extends Pick<Announcement, "udn" | "name" | "model"> {
+export interface Candidate extends Pick<Announcement, "udn" | "name" | "maker" | "model"> {
   /** The likeliest first. A device may have two interfaces, and Core remembers an old address for a while. */
   hostnames: [string, ...string[]];
 }
@@ -20,9 +20,9 @@ export class Sightings {
       ([a, first], [b, second]) => Number(isIPv6(a)) - Number(isIPv6(b)) || second.heardAt - first.heardAt,
     );
     const byUdn = new Map<string, Candidate>();
-    for (const [hostname, { udn, name, model, isReceiver }] of likeliestFirst) {
+    for (const [hostname, { udn, name, maker, model, isReceiver }] of likeliestFirst) {
       if (byUdn.has(udn)) byUdn.get(udn)?.hostnames.push(hostname);
-      else if (isReceiver) byUdn.set(udn, { udn, name, model, hostnames: [hostname] });
+      else if (isReceiver) byUdn.set(udn, { udn, name, maker, model, hostnames: [hostname] });
     }
     return [...byUdn.values()].slice(0, MOST_CANDIDATES).sort((a, b) => a.udn.localeCompare(b.udn));
   }
@@ -38,7 +38,7 @@ export class Sightings {
   /** Core goes on listing an address that a device has left. It counts again only when something is heard there. */
   vacate(hostname: string): void {
     const heardAt = (this.#byHostname.get(hostname)?.heardAt ?? 0) + 1;
-    this.#byHostname.set(hostname, { udn: "", name: "", model: "", isReceiver: false, heardAt });
+    this.#byHostname.set(hostname, { udn: "", name: "", maker: "", model: "", isReceiver: false, heardAt });
   }
 
   clear(): void {
@@ -65,6 +65,7 @@ export class Sightings {
       udn,
       heardAt,
       name: described?.name || earlier?.name || "",
+      maker: described?.maker || earlier?.maker || "",
       model: described?.model || earlier?.model || "",
       isReceiver: isReceiver(udn) || described?.isKnownMaker === true,
     };

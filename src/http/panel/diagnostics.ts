@@ -36,7 +36,7 @@ export async function diagnostics({ receiver, homeAssistant, locator }: Parts, v
     discovery: {
       origin,
       search,
-      candidates: candidates.map(({ model, answered, inUse }) => ({ model, answered, inUse })),
+      candidates: candidates.map(({ maker, model, answered, inUse }) => ({ maker, model, answered, inUse })),
     },
     receiver: diagnosis,
   };

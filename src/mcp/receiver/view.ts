@@ -8,7 +8,7 @@ const groupOf = ({ key }: Control) => key.slice(0, key.indexOf("."));
 
 export const shortName = ({ key }: Control) => key.slice(key.indexOf(".") + 1);
 
-export const isOpenToAssistants = (control: Control) => isWritable(control) && !control.guarded;
+const isOpenToAssistants = (control: Control) => isWritable(control) && !control.guarded;
 
 export const isSetting = (control: Control) => isOpenToAssistants(control) && !control.basic;
 
