@@ -19,7 +19,7 @@ export interface JournalFrame {
 
 /** The recent past of the link, for the page and for reports. Frames are put into words only when someone looks. */
 export class Journal {
-  readonly counters = { commands: 0, failures: 0, retries: 0, reconnections: 0 };
+  readonly counters = { commands: 0, confirmed: 0, failures: 0, retries: 0, reconnections: 0 };
   /** Oldest first. */
   readonly roundTripsMs: number[] = [];
 
@@ -42,6 +42,7 @@ export class Journal {
     this.counters.commands++;
     try {
       await command();
+      this.counters.confirmed++;
     } catch (error) {
       if (!wasReplaced(error)) this.counters.failures++;
       throw error;

@@ -47,7 +47,7 @@ it("counts commands, failures, retries and reconnections, and notes which way of
   await waitFor(() => receiver.journal.counters.reconnections === 1);
 
   const { counters, observed } = await report(receiver);
-  expect(counters).toEqual({ commands: 2, failures: 1, retries: 1, reconnections: 1 });
+  expect(counters).toEqual({ commands: 2, confirmed: 1, failures: 1, retries: 1, reconnections: 1 });
   expect(observed).toMatchObject({
     writes: { "zone2.power by ordinary: ignored": 1, "zone2.power by block: confirmed": 1 },
     zone2Settings: { lastWritten: "0B 01 1E 53 00 32", lastAcknowledgement: "00 0B 01 1E 53 00 32" },
