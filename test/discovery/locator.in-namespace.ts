@@ -25,7 +25,9 @@ test("says once that nothing was found, then uses the only receiver and dials no
     origin: "discovered",
     search: "running",
     address: host,
-    candidates: [{ udn, name: "Cinema", maker: "ARCAM", model: "AVR30", hostname: host, answered: true, inUse: true }],
+    candidates: [
+      { udn, name: "Cinema", maker: "jbl SYNTHESIS", model: "AVR30", hostname: host, answered: true, inUse: true },
+    ],
   });
   expect(others).toEqual([{ dialled: 0 }, { dialled: 0 }]);
   expect(linesWith(/WARN/)).toHaveLength(1);
