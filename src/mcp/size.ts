@@ -45,10 +45,11 @@ export function page<Item>(all: readonly Item[], paging: Paging<Item>): Page<Ite
 }
 
 /** The start of a text, as much as fits. */
-function startOf(text: string, roomBytes = ROOM_BYTES): string {
-  let start = text.slice(0, roomBytes);
-  while (start !== "" && sizeOf(start) > roomBytes) start = start.slice(0, Math.floor(start.length * 0.95));
-  return start;
+export function startOf(text: string, roomBytes = ROOM_BYTES, measure = sizeOf): string {
+  let start = text.slice(0, Math.max(0, roomBytes));
+  while (start !== "" && measure(start) > roomBytes) start = start.slice(0, Math.floor(start.length * 0.95));
+  // Half of a character would make the text invalid.
+  return start.replace(/[\ud800-\udbff]$/, "");
 }
 
 /** Compact JSON, or the text itself. The last guard: what a tool has not made to fit is cut here. */

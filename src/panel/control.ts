@@ -74,16 +74,9 @@ export class ControlRow extends PageElement {
     const { control, look } = this;
     const sign = handle.isPending ? spinner() : icon(control.icon);
     if (look === "title") {
-      const words = control.usable
-        ? control.value === null
-          ? "Unknown"
-          : control.value
-            ? "On"
-            : "Off"
-        : "Unavailable";
       return html`
         <span class="badge">${sign}</span>
-        <div class="titles"><h2>${control.name}</h2><span class="quiet">${words}</span></div>
+        <div class="titles"><h2>${control.name}</h2><span class="quiet">${powerWords(control)}</span></div>
         ${toggle(handle)}
       `;
     }
@@ -97,4 +90,10 @@ export class ControlRow extends PageElement {
     if (shape.kind === "number") return this.look === "zone" ? slider(handle, shape) : stepper(handle, shape);
     return html`<span class="reading">${wordsFor(this.control)}</span>`;
   }
+}
+
+function powerWords({ usable, value }: ControlView): string {
+  if (!usable) return "Unavailable";
+  if (value === null) return "Unknown";
+  return value ? "On" : "Off";
 }

@@ -1,4 +1,4 @@
-import { ROOM_BYTES, sizeOf } from "../size.ts";
+import { ROOM_BYTES, sizeOf, startOf } from "../size.ts";
 import { type Fields, isFields } from "./fields.ts";
 
 /** Enough for the note that marks a cut. */
@@ -23,10 +23,7 @@ function cutTo(value: unknown, room: number): unknown {
 }
 
 function cutText(text: string, room: number): string {
-  let start = text.slice(0, Math.max(0, room - NOTE_BYTES));
-  while (start !== "" && bytesOf(start) > room - NOTE_BYTES) start = start.slice(0, Math.floor(start.length * 0.95));
-  // Half of a character would make the text invalid.
-  start = start.replace(/[\ud800-\udbff]$/, "");
+  const start = startOf(text, room - NOTE_BYTES, bytesOf);
   return `${start}… (cut: ${text.length - start.length} more characters)`;
 }
 
