@@ -1,0 +1,142 @@
+// How long it takes until Home Assistant shows a change: after an action, the remote, or a start.
+import { setTimeout as sleep } from "node:timers/promises";
+import { applyPatch } from "../../src/simulator/state.ts";
+import { CoreError } from "../rig/client.ts";
+import { type Contender, ROUND_TRIP_MS } from "./contender.ts";
+import { formatNumber, formatTimes, median, p95, type Row } from "./results.ts";
+import { mainMute, mainVolume, type NextChange, PATIENCE_MS, timeUntilShown, zone2Power } from "./stopwatch.ts";
+
+export interface Pair {
+  bridge: Contender;
+  builtIn: Contender;
+}
+
+type Sample = (contender: Contender) => Promise<number>;
+
+const POLL_INTERVAL_MS = 2_000;
+const PANEL = "Time until Home Assistant shows it, in ms";
+const ACTIONS = { "Zone 2 power": zone2Power, volume: mainVolume, mute: mainMute };
+
+export async function measureActions(pair: Pair): Promise<Row[]> {
+  await Promise.all([pair.bridge.meet({}), pair.builtIn.meet({})]);
+  const rows: Row[] = [];
+  for (const [name, next] of Object.entries(ACTIONS)) {
+    const times = await inTurns(pair, 40, 300, byAction(next));
+    const ratio = median(times.bridge) / median(times.builtIn);
+    rows.push({
+      measure: `Action to state: ${name}`,
+      bridge: `${formatTimes(times.bridge)}, ${formatNumber(ratio, 2)} times`,
+      builtIn: formatTimes(times.builtIn),
+      target: { text: "median ≤ 1.15 times", met: Number.isFinite(median(times.builtIn)) && ratio <= 1.15 },
+      bars: { panel: PANEL, label: `Action: ${name}`, ...times },
+    });
+  }
+  return rows;
+}
+
+export async function measureOnly2F({ bridge, builtIn }: Pair): Promise<Row[]> {
+  await Promise.all([bridge.meet({ only2F: true }), builtIn.meet({ only2F: true })]);
+  const act = byAction(zone2Power);
+  const [times, builtInMs] = await Promise.all([
+    repeat(30, 600, () => act(bridge)),
+    act(builtIn).catch((error: unknown) => (error instanceof CoreError ? Number.NaN : Promise.reject(error))),
+  ]);
+  const roundTrips = median(times) / ROUND_TRIP_MS;
+  return [
+    {
+      measure: "Action to state: Zone 2 power, only 0x2F answered",
+      bridge: `${formatTimes(times)}, ${formatNumber(roundTrips, 1)} round trips`,
+      builtIn: Number.isNaN(builtInMs) ? "the action fails" : formatOnlyTry(builtInMs),
+      target: { text: "median ≤ 4 round trips", met: roundTrips <= 4 },
+    },
+  ];
+}
+
+export async function measureRemote(pair: Pair): Promise<Row[]> {
+  const { bridge, builtIn } = pair;
+  await Promise.all([bridge.meet({}), builtIn.meet({})]);
+  const pushed = await inTurns(pair, 60, 150, byRemote(mainVolume));
+
+  await Promise.all([bridge.meet({ noPushes: true }), builtIn.meet({ noPushes: true })]);
+  // These wait for polls, not for the processor, so they can run at once.
+  const [zone2, main, builtInZone2Ms, builtInMainMs] = await Promise.all([
+    repeat(20, POLL_INTERVAL_MS, () => byRemote(zone2Power)(bridge)),
+    repeat(3, POLL_INTERVAL_MS, () => byRemote(mainVolume)(bridge)),
+    byRemote(zone2Power)(builtIn),
+    byRemote(mainVolume)(builtIn),
+  ]);
+  return [
+    {
+      measure: "Remote to state, with pushes: volume",
+      bridge: formatTimes(pushed.bridge),
+      builtIn: formatTimes(pushed.builtIn),
+      target: { text: "p95 ≤ 25 ms", met: p95(pushed.bridge) <= 25 },
+      bars: { panel: PANEL, label: "Remote, with pushes", ...pushed },
+    },
+    {
+      measure: "Remote to state, no pushes: Zone 2 power",
+      bridge: formatTimes(zone2),
+      builtIn: formatOnlyTry(builtInZone2Ms),
+      target: { text: "p95 ≤ 2,200 ms", met: p95(zone2) <= 2_200 },
+    },
+    {
+      measure: "Remote to state, no pushes: main zone volume",
+      bridge: formatTimes(main),
+      builtIn: formatOnlyTry(builtInMainMs),
+    },
+  ];
+}
+
+export async function measureStart(pair: Pair): Promise<Row[]> {
+  await Promise.all([pair.bridge.meet({}), pair.builtIn.meet({})]);
+  const times = await inTurns(pair, 7, 300, async (contender) => {
+    const start = await contender.prepareStart();
+    // Unannounced, so that only reading the receiver gives the right state.
+    const change = zone2Power(contender);
+    applyPatch(contender.simulator.state, change.patch);
+    return timeUntilShown(contender, change, start);
+  });
+  return [
+    {
+      measure: "Start to a right state, helpers existing",
+      bridge: formatTimes(times.bridge),
+      builtIn: `${formatTimes(times.builtIn)}, a reload`,
+      target: { text: "p95 ≤ 1,500 ms", met: p95(times.bridge) <= 1_500 },
+    },
+  ];
+}
+
+function byAction(next: NextChange): Sample {
+  return (contender) => {
+    const change = next(contender);
+    const data = { entity_id: contender.players[change.zone], ...change.data };
+    return timeUntilShown(contender, change, () => contender.client.callService("media_player", change.service, data));
+  };
+}
+
+function byRemote(next: NextChange): Sample {
+  return (contender) => {
+    const change = next(contender);
+    return timeUntilShown(contender, change, () => contender.simulator.remote(change.patch));
+  };
+}
+
+/** Turn about, so that whatever else the machine does hits both alike. */
+async function inTurns({ bridge, builtIn }: Pair, count: number, longestPauseMs: number, sample: Sample) {
+  const times = await repeat(2 * count, longestPauseMs, (turn) => sample(turn % 2 ? builtIn : bridge));
+  return { bridge: times.filter((_, turn) => turn % 2 === 0), builtIn: times.filter((_, turn) => turn % 2 === 1) };
+}
+
+/** The pauses are random, so that samples do not fall into step with anyone's polling. */
+async function repeat(count: number, longestPauseMs: number, sample: (turn: number) => Promise<number>) {
+  const times: number[] = [];
+  for (let turn = 0; turn < count; turn++) {
+    await sleep(Math.random() * longestPauseMs);
+    times.push(await sample(turn));
+  }
+  return times;
+}
+
+function formatOnlyTry(ms: number): string {
+  return Number.isFinite(ms) ? `${formatNumber(ms)} ms` : `not within ${PATIENCE_MS / 1000} s`;
+}

@@ -1,0 +1,72 @@
+import { type Bars, formatNumber, median, p95 } from "./results.ts";
+
+const WIDTH = 760;
+const MARGIN = 20;
+const BARS_LEFT = 180;
+const LONGEST_BAR = 470;
+const BAR_HEIGHT = 14;
+const PAIR_HEIGHT = 44;
+const HEADING_HEIGHT = 40;
+const LEGEND_HEIGHT = 40;
+
+// It has a background of its own, because the page around it may not follow the system's theme.
+const STYLE = `
+  svg { --paper: #fff; --ink: #1f2328; --faint: #59636e; --bridge: #0969da; --builtIn: #d4a04a; }
+  @media (prefers-color-scheme: dark) {
+    svg { --paper: #0d1117; --ink: #e6edf3; --faint: #9198a1; --bridge: #4493f8; --builtIn: #c69026; }
+  }
+  text { font: 13px system-ui, sans-serif; fill: var(--ink); dominant-baseline: central; }
+  path { stroke: var(--faint); fill: none; }
+  .heading { font-size: 14px; font-weight: 600; }
+  .faint { fill: var(--faint); }
+  .paper { fill: var(--paper); }
+  .bridge { fill: var(--bridge); }
+  .builtIn { fill: var(--builtIn); }
+`;
+
+/** An SVG with one panel for each unit, each on a scale that starts at zero. */
+export function drawPlot(pairs: Bars[]): string {
+  const shapes = [drawLegend()];
+  let y = LEGEND_HEIGHT;
+  for (const heading of new Set(pairs.map(({ panel }) => panel))) {
+    const inPanel = pairs.filter(({ panel }) => panel === heading);
+    const scale = LONGEST_BAR / Math.max(...inPanel.flatMap(({ bridge, builtIn }) => [p95(bridge), p95(builtIn)]));
+    shapes.push(`<text class="heading" x="${MARGIN}" y="${y + HEADING_HEIGHT / 2}">${heading}</text>`);
+    y += HEADING_HEIGHT;
+    for (const pair of inPanel) {
+      shapes.push(
+        `<text x="${MARGIN}" y="${y + BAR_HEIGHT + 1}">${pair.label}</text>`,
+        drawBar("bridge", pair.bridge, y, scale),
+        drawBar("builtIn", pair.builtIn, y + BAR_HEIGHT + 2, scale),
+      );
+      y += PAIR_HEIGHT;
+    }
+  }
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${y + 6}" viewBox="0 0 ${WIDTH} ${y + 6}" role="img">
+<title>AVR Bridge beside arcam_fmj, on a simulated receiver. Shorter is better.</title>
+<style>${STYLE}</style>
+<rect class="paper" width="100%" height="100%" rx="8"/>
+${shapes.join("\n")}
+</svg>
+`;
+}
+
+function drawLegend(): string {
+  const key = (kind: string, name: string, x: number) =>
+    `<rect class="${kind}" x="${x}" y="16" width="12" height="12" rx="2"/><text x="${x + 18}" y="22">${name}</text>`;
+  const note = "Bar: median. Line: 95th percentile. Shorter is better. Simulated receiver.";
+  return `${key("bridge", "AVR Bridge", MARGIN)}${key("builtIn", "arcam_fmj", MARGIN + 110)}
+<text class="faint" x="${WIDTH - MARGIN}" y="22" text-anchor="end">${note}</text>`;
+}
+
+function drawBar(kind: string, samples: number[], y: number, scale: number): string {
+  const [length, reach] = [Math.round(median(samples) * scale), Math.round(p95(samples) * scale)];
+  const middle = y + BAR_HEIGHT / 2;
+  const hasSpread = samples.length > 1;
+  const whisker = hasSpread ? `<path d="M${BARS_LEFT + length} ${middle}H${BARS_LEFT + reach}m0 -4v8"/>` : "";
+  const spread = hasSpread ? ` <tspan class="faint">(${formatNumber(p95(samples))})</tspan>` : "";
+  return (
+    `<rect class="${kind}" x="${BARS_LEFT}" y="${y}" width="${length}" height="${BAR_HEIGHT}" rx="2"/>${whisker}` +
+    `<text x="${BARS_LEFT + reach + 8}" y="${middle}">${formatNumber(median(samples))}${spread}</text>`
+  );
+}

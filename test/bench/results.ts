@@ -1,0 +1,46 @@
+/** One line of the table. */
+export interface Row {
+  measure: string;
+  bridge: string;
+  builtIn?: string;
+  target?: { text: string; met: boolean };
+  bars?: Bars;
+}
+
+/** A pair of bars in the plot. Each is drawn from the median and the 95th percentile of its samples. */
+export interface Bars {
+  panel: string;
+  label: string;
+  bridge: number[];
+  builtIn: number[];
+}
+
+/** By nearest rank, so it is always a value that was seen. */
+function percentile(samples: number[], share: number): number {
+  return samples.toSorted((a, b) => a - b)[Math.ceil(share * samples.length) - 1] ?? Number.NaN;
+}
+
+export const median = (samples: number[]) => percentile(samples, 0.5);
+export const p95 = (samples: number[]) => percentile(samples, 0.95);
+
+export function formatNumber(value: number, decimals = 0): string {
+  return value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+/** A sample that never arrived is infinite. */
+export function formatTimes(samples: number[]): string {
+  const format = (ms: number) => (Number.isFinite(ms) ? formatNumber(ms, ms < 100 ? 1 : 0) : "never");
+  return `${format(median(samples))} ms (${format(p95(samples))})`;
+}
+
+/** Markdown, padded so that it reads in a terminal too. */
+export function formatTable(rows: Row[]): string {
+  const head = ["Measure", "AVR Bridge", "`arcam_fmj`", "Target", "Verdict"];
+  const body = rows.map(({ measure, bridge, builtIn = "", target }) => {
+    return [measure, bridge, builtIn, target?.text ?? "", target ? (target.met ? "met" : "**missed**") : ""];
+  });
+  const widths = head.map((_, column) => Math.max(...[head, ...body].map((cells) => cells[column]?.length ?? 0)));
+  return [head, widths.map((width) => "-".repeat(width)), ...body]
+    .map((cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join(" | ")} |`)
+    .join("\n");
+}
