@@ -94,7 +94,12 @@ export function hex(bytes: Iterable<number>): string {
   return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
 }
 
+/** Each frame that is heard has the table's queries named hundreds of times before its value is published. */
+const ids = new WeakMap<Request, string>();
+
 /** Names a request, such as "01 2F F0". The state file stores these. */
-export function idOf({ zone, command, data }: Request): string {
-  return hex([zone, command, ...data]);
+export function idOf(request: Request): string {
+  const id = ids.get(request) ?? hex([request.zone, request.command, ...request.data]);
+  ids.set(request, id);
+  return id;
 }

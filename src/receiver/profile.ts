@@ -8,6 +8,7 @@ import type { Control } from "./controls/control.ts";
 import { READ_MAIN_POWER } from "./link/dial.ts";
 
 export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
+const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };
 
 /** "later" is a busy reply: the command is known, but has given no value yet. */
 const answerSchema = z.enum(["yes", "later", "no"]);
@@ -77,7 +78,7 @@ export class Profile {
     if (control.block && this.hasBlock) return "present";
     if (this.answerTo(READ_MAIN_POWER) !== "yes") return "undecided";
 
-    const zone = this.answerTo(read(control.zone, Command.power));
+    const zone = this.answerTo(READ_POWER[control.zone]);
     if (zone === "no" || (control.zone === "zone2" && lacksZone2(this.identity.model))) return "absent";
     const queries = control.readings.length > 0 ? control.readings.map(({ query }) => query) : [READ_BLOCK];
     const answers = queries.map((query) => this.answerTo(query));
