@@ -15,23 +15,30 @@ type Sample = (contender: Contender) => Promise<number>;
 
 const POLL_INTERVAL_MS = 2_000;
 const PANEL = "Time until Home Assistant shows it, in ms";
-const ACTIONS = { "Zone 2 power": zone2Power, volume: mainVolume, mute: mainMute };
 
 export async function measureActions(pair: Pair): Promise<Row[]> {
   await Promise.all([pair.bridge.meet({}), pair.builtIn.meet({})]);
-  const rows: Row[] = [];
-  for (const [name, next] of Object.entries(ACTIONS)) {
-    const times = await inTurns(pair, 40, 300, byAction(next));
-    const ratio = median(times.bridge) / median(times.builtIn);
-    rows.push({
-      measure: `Action to state: ${name}`,
-      bridge: `${formatTimes(times.bridge)}, ${formatNumber(ratio, 2)} times`,
-      builtIn: formatTimes(times.builtIn),
-      target: { text: "median ≤ 1.15 times", met: Number.isFinite(median(times.builtIn)) && ratio <= 1.15 },
-      bars: { panel: PANEL, label: `Action: ${name}`, ...times },
-    });
-  }
-  return rows;
+  // Zone 2 starts off. On and off are kept apart, because arcam_fmj takes an off for granted and waits for an on.
+  const power = await inTurns(pair, 50, 600, byAction(zone2Power));
+  const [bridgeOn, bridgeOff] = deal(power.bridge);
+  const [builtInOn, builtInOff] = deal(power.builtIn);
+  return [
+    actionRow("Zone 2 on", { bridge: bridgeOn, builtIn: builtInOn }),
+    actionRow("Zone 2 off", { bridge: bridgeOff, builtIn: builtInOff }),
+    actionRow("volume", await inTurns(pair, 40, 300, byAction(mainVolume))),
+    actionRow("mute", await inTurns(pair, 40, 300, byAction(mainMute))),
+  ];
+}
+
+function actionRow(name: string, times: Record<keyof Pair, number[]>): Row {
+  const ratio = median(times.bridge) / median(times.builtIn);
+  return {
+    measure: `Action to state: ${name}`,
+    bridge: `${formatTimes(times.bridge)}, ${formatNumber(ratio, 2)} times`,
+    builtIn: formatTimes(times.builtIn),
+    target: { text: "median ≤ 1.15 times", met: Number.isFinite(median(times.builtIn)) && ratio <= 1.15 },
+    bars: { panel: PANEL, label: `Action: ${name}`, ...times },
+  };
 }
 
 export async function measureOnly2F({ bridge, builtIn }: Pair): Promise<Row[]> {
@@ -89,7 +96,7 @@ export async function measureRemote(pair: Pair): Promise<Row[]> {
 
 export async function measureStart(pair: Pair): Promise<Row[]> {
   await Promise.all([pair.bridge.meet({}), pair.builtIn.meet({})]);
-  const times = await inTurns(pair, 7, 300, async (contender) => {
+  const times = await inTurns(pair, 5, 300, async (contender) => {
     const start = await contender.prepareStart();
     // Unannounced, so that only reading the receiver gives the right state.
     const change = zone2Power(contender);
@@ -124,7 +131,13 @@ function byRemote(next: NextChange): Sample {
 /** Turn about, so that whatever else the machine does hits both alike. */
 async function inTurns({ bridge, builtIn }: Pair, count: number, longestPauseMs: number, sample: Sample) {
   const times = await repeat(2 * count, longestPauseMs, (turn) => sample(turn % 2 ? builtIn : bridge));
-  return { bridge: times.filter((_, turn) => turn % 2 === 0), builtIn: times.filter((_, turn) => turn % 2 === 1) };
+  const [first, second] = deal(times);
+  return { bridge: first, builtIn: second };
+}
+
+/** Into two piles, as cards are. */
+function deal(times: number[]): [number[], number[]] {
+  return [times.filter((_, turn) => turn % 2 === 0), times.filter((_, turn) => turn % 2 === 1)];
 }
 
 /** The pauses are random, so that samples do not fall into step with anyone's polling. */

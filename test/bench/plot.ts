@@ -30,7 +30,9 @@ export function drawPlot(pairs: Bars[]): string {
   let y = LEGEND_HEIGHT;
   for (const heading of new Set(pairs.map(({ panel }) => panel))) {
     const inPanel = pairs.filter(({ panel }) => panel === heading);
-    const scale = LONGEST_BAR / Math.max(...inPanel.flatMap(({ bridge, builtIn }) => [p95(bridge), p95(builtIn)]));
+    const all = inPanel.flatMap(({ bridge, builtIn }) => [bridge, builtIn]);
+    // One long tail must not squash every bar, so it is cut off.
+    const scale = LONGEST_BAR / Math.min(Math.max(...all.map(p95)), 1.5 * Math.max(...all.map(median)));
     shapes.push(`<text class="heading" x="${MARGIN}" y="${y + HEADING_HEIGHT / 2}">${heading}</text>`);
     y += HEADING_HEIGHT;
     for (const pair of inPanel) {
@@ -60,10 +62,14 @@ function drawLegend(): string {
 }
 
 function drawBar(kind: string, samples: number[], y: number, scale: number): string {
-  const [length, reach] = [Math.round(median(samples) * scale), Math.round(p95(samples) * scale)];
+  const [length, reach] = [
+    Math.round(median(samples) * scale),
+    Math.min(Math.round(p95(samples) * scale), LONGEST_BAR),
+  ];
+  const end = Math.round(p95(samples) * scale) > reach ? "m-5 -4l5 4l-5 4" : "m0 -4v8";
   const middle = y + BAR_HEIGHT / 2;
   const hasSpread = samples.length > 1;
-  const whisker = hasSpread ? `<path d="M${BARS_LEFT + length} ${middle}H${BARS_LEFT + reach}m0 -4v8"/>` : "";
+  const whisker = hasSpread ? `<path d="M${BARS_LEFT + length} ${middle}H${BARS_LEFT + reach}${end}"/>` : "";
   const spread = hasSpread ? ` <tspan class="faint">(${formatNumber(p95(samples))})</tspan>` : "";
   return (
     `<rect class="${kind}" x="${BARS_LEFT}" y="${y}" width="${length}" height="${BAR_HEIGHT}" rx="2"/>${whisker}` +
