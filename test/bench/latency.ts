@@ -78,7 +78,6 @@ export async function measureRemote(pair: Pair): Promise<Row[]> {
       bridge: formatTimes(pushed.bridge),
       builtIn: formatTimes(pushed.builtIn),
       target: { text: "p95 ≤ 25 ms", met: p95(pushed.bridge) <= 25 },
-      bars: { panel: PANEL, label: "Remote, with pushes", ...pushed },
     },
     {
       measure: "Remote to state, no pushes: Zone 2 power",
