@@ -5,10 +5,10 @@ import type { Timing } from "../../src/receiver/timing.ts";
 import type { Simulator } from "../../src/simulator/index.ts";
 import { Store } from "../../src/support/store.ts";
 
-/** The link's waits at about a tenth of their length, in the same proportions. */
+/** The link's waits at a fifth to a tenth of their length. */
 export const QUICK_TIMING: Timing = {
   openMs: 1000,
-  replyMs: 400,
+  replyMs: 600,
   briefReplyMs: 200,
   gapMs: 5,
   silenceMs: 1400,
