@@ -276,8 +276,8 @@ it("an idle daemon adds no row to the recorder", async () => {
     .prepare(between)
     .all(before.events, after.events)
     .map(({ type }) => type);
-  // The recorder notes its own statistics runs, every five minutes.
-  expect(types.filter((type) => !type.startsWith("recorder_"))).toEqual([]);
+  // The recorder notes its own statistics runs, and the demo's camera sees a face every ten seconds.
+  expect(types.filter((type) => !/^(recorder_|image_processing\.)/.test(type))).toEqual([]);
   expect(after.states).toBe(before.states);
   database.close();
 });

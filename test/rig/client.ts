@@ -97,7 +97,10 @@ export class Client extends CoreConnection {
         try {
           const entity = await this.state(entityId);
           lastSeen = entity?.state ?? "missing";
-          return entity?.state === state && entity;
+          if (entity?.state !== state) return false;
+          // REST can be ahead of the socket. After a pong, whatever records this change has it too.
+          await this.send({ type: "ping" });
+          return entity;
         } catch (error) {
           lastSeen = `unreadable (${error})`;
           return false;
