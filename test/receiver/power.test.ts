@@ -20,7 +20,8 @@ describe("switching Zone 2 on", () => {
     simulator.remote({ zone2: { volume: 33, source: "AUX" } });
     await receiver.set("zone2.power", true);
     const frames = simulator.received.filter(({ command }) => command === 0x2f).map(({ hex }) => hex);
-    expect(frames).toEqual([READ_BLOCK, "21 01 2F 06 0D 01 21 53 00 32 0D", READ_BLOCK]);
+    // A check for silence, after the unanswered probes of a new connection, may come first.
+    expect(frames.slice(-3)).toEqual([READ_BLOCK, "21 01 2F 06 0D 01 21 53 00 32 0D", READ_BLOCK]);
   });
 
   it.each([
