@@ -114,16 +114,13 @@ export class Poller {
   /** The first thing that is unknown although it has an answer: a zone's power, or the volume of one that is on. */
   #queryOfWakingZone(): Request | undefined {
     const { state, profile } = this.#session.unit;
-    const vitals = ZONES.flatMap((zone) => [read(zone, Command.power), read(zone, Command.volume)]);
     if (!this.#session.ordinary) return state.isAnswering(this.#plan.vitalSign) ? undefined : this.#plan.vitalSign;
-    return vitals.find((query) => {
-      const expected = query.command === Command.volume ? this.#isOn(query) : profile.answerTo(query) !== undefined;
-      return expected && this.#current.has(idOf(query)) && !state.isAnswering(query);
+    const expected = ZONES.flatMap((zone) => {
+      const power = read(zone, Command.power);
+      const isOn = state.value(powerKey(zone)) === true;
+      return [...(profile.answerTo(power) ? [power] : []), ...(isOn ? [read(zone, Command.volume)] : [])];
     });
-  }
-
-  #isOn({ zone }: Request): boolean {
-    return this.#session.unit.state.value(powerKey(zone === 1 ? "main" : "zone2")) === true;
+    return expected.find((query) => this.#current.has(idOf(query)) && !state.isAnswering(query));
   }
 
   #catchUpWith(changes: Changes): void {

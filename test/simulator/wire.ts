@@ -3,9 +3,10 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, vi } from "vitest";
+import { expect, vi } from "vitest";
 import { WebSocket } from "ws";
-import { type Simulator, type SimulatorOptions, startSimulator, type Transport } from "../../src/simulator/index.ts";
+import type { Simulator, SimulatorOptions, Transport } from "../../src/simulator/index.ts";
+import { simulatorForTest } from "../rig/receiver.ts";
 
 /** Many times the latency in these tests: what has not come by then is not coming. */
 const SILENCE_MS = 40;
@@ -34,11 +35,7 @@ export const hex = (data: Buffer | string) =>
     .replace(/(..)(?=.)/g, "$1 ");
 export const until = (check: () => void) => vi.waitFor(check, { interval: 2, timeout: 3000 });
 
-export async function simulate(options: SimulatorOptions = {}): Promise<Simulator> {
-  const simulator = await startSimulator({ latencyMs: 1, ...options });
-  onTestFinished(() => simulator.stop());
-  return simulator;
-}
+export const simulate = (options: SimulatorOptions = {}) => simulatorForTest({ latencyMs: 1, ...options });
 
 export class Wire {
   /** What has come and has not been looked at yet: a message or TCP read each, in hex unless it was text. */

@@ -3,7 +3,7 @@ import { allControls } from "../../receiver/controls/table.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { Alarm, pause } from "../../support/alarm.ts";
 import { Backoff } from "../../support/backoff.ts";
-import { toCoreError } from "../errors.ts";
+import { codeOf, messageOf } from "../../support/errors.ts";
 import type { CoreSession } from "../session.ts";
 import type { CoreTiming } from "../timing.ts";
 import { COMMAND_EVENT } from "./actions.ts";
@@ -194,7 +194,6 @@ function addsOrRemovesTemplate({ type, entry }: EntryChange): boolean {
 }
 
 function explain(error: unknown): string {
-  const { code, message } = toCoreError(error);
-  const needsAdmin = code === "unauthorized" || code === "http_401";
-  return needsAdmin ? "The token must be an administrator's." : error instanceof Error ? error.message : message;
+  const needsAdmin = ["unauthorized", "http_401"].includes(codeOf(error) ?? "");
+  return needsAdmin ? "The token must be an administrator's." : messageOf(error);
 }
