@@ -27,7 +27,7 @@ export class Session {
 
   readonly #timing: Timing;
   readonly #listener: SessionListener;
-  #writing = false;
+  #writes = 0;
   #wroteAt = Number.NEGATIVE_INFINITY;
 
   constructor(link: Link, unit: Unit, timing: Timing, listener: SessionListener) {
@@ -61,11 +61,11 @@ export class Session {
 
   /** Runs our own change of something, so that what follows from it is not taken for the remote's doing. */
   async whileWriting<T>(work: () => Promise<T>): Promise<T> {
-    this.#writing = true;
+    this.#writes++;
     try {
       return await work();
     } finally {
-      this.#writing = false;
+      this.#writes--;
       this.#wroteAt = performance.now();
     }
   }
@@ -73,7 +73,7 @@ export class Session {
   #hear(reply: Reply, origin: Request | "late" | "unasked"): void {
     const query = queryReportedOn(reply, typeof origin === "object" ? origin : undefined);
     if (query) {
-      const changes = this.unit.hear(query, reply, this.#timing.busyMs);
+      const changes = this.unit.hear(query, reply, this.#timing.busyMs, origin === "unasked");
       this.#judgePort(query, reply);
       if (origin !== "late") this.#judgePushes(changes, origin === "unasked");
     } else if (origin === "unasked" && this.#hintsAtNewBlock(reply)) {
@@ -83,7 +83,7 @@ export class Session {
 
   #hintsAtNewBlock({ command, status, data }: Reply): boolean {
     const isBlock = command === Command.zone2Settings && status === Status.ok;
-    return isBlock && !this.#writing && data.join() !== this.unit.state.data(READ_BLOCK)?.join();
+    return isBlock && this.#writes === 0 && data.join() !== this.unit.state.data(READ_BLOCK)?.join();
   }
 
   #judgePort(query: Request, { status }: Reply): void {
@@ -101,7 +101,7 @@ export class Session {
   }
 
   #judgePushes(changes: Changes, unasked: boolean): void {
-    if (this.#writing || performance.now() - this.#wroteAt < this.#timing.briefReplyMs) return;
+    if (this.#writes > 0 || performance.now() - this.#wroteAt < this.#timing.briefReplyMs) return;
     for (const { key, basic } of this.unit.table) {
       if (!basic || changes.get(key) === undefined || this.unit.state.value(key) === undefined) continue;
       if (unasked) this.evidence.pushed(key);

@@ -10,7 +10,7 @@ export type Changes = ReadonlyMap<string, Value | undefined>;
 
 interface UnitEvents {
   /** With the previous values of the controls that changed; empty when only the profile did. */
-  change: [previous: Changes];
+  change: [previous: Changes, pushed: boolean];
   /** The table was made anew, since the profile changed. */
   table: [];
 }
@@ -32,12 +32,12 @@ export class Unit extends EventEmitter<UnitEvents> {
   }
 
   /** Takes in a frame that reports on `query`. */
-  hear(query: Request, reply: Reply, patienceMs: number): Changes {
+  hear(query: Request, reply: Reply, patienceMs: number, pushed: boolean): Changes {
     const news = this.profile.learn(query, reply);
     if (news) this.table = this.#makeTable();
     if (reply.status === Status.ok) this.state.record(query, reply.data);
     else this.state.recordFailure(query, reply.status === Status.busy ? patienceMs : 0);
-    return this.#derive(news);
+    return this.#derive(news, pushed);
   }
 
   miss(query: Request, patienceMs: number): void {
@@ -58,10 +58,10 @@ export class Unit extends EventEmitter<UnitEvents> {
     this.#derive(true);
   }
 
-  #derive(news: boolean): Changes {
+  #derive(news: boolean, pushed = false): Changes {
     const changes = this.state.derive(this.table);
     if (news) this.emit("table");
-    if (news || changes.size > 0) this.emit("change", changes);
+    if (news || changes.size > 0) this.emit("change", changes, pushed);
     return changes;
   }
 

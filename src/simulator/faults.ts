@@ -25,6 +25,8 @@ export interface Faults {
 
   /** Changes made on the remote, or by another client, are not announced. */
   noPushes?: boolean;
+  /** Nothing is announced on this port, while the other one announces. Nobody knows that the ports are alike. */
+  noPushesOn?: "websocket" | "tcp";
   /** Only these commands are not announced, as an SDR-35's owner reports of stream format and decode mode. */
   unpushedCommands?: number[];
   /** The Zone 2 block is announced too when it changes. Nobody knows whether it is. */
@@ -53,6 +55,17 @@ export interface Faults {
   /** A write of the Zone 2 block changes only the power, the one byte that anybody reports having changed. */
   blockWritesPowerOnly?: boolean;
 
+  /** These keys, such as "10 48", are turned down by a receiver that is wide awake, in the way of `turnsDownBy`. */
+  keysNotTaken?: string[];
+  /** The main zone's own maximum volume. Zone 2's is part of the state. */
+  mainMaxVolume?: number;
+  /** A volume above a zone's maximum is turned down in the way of `turnsDownBy`, instead of being lowered to it. */
+  turnsDownLoudVolume?: boolean;
+  /** How a write is turned down: 0x85 (the default), 0x84, no answer, or its usual answer with nothing changed. */
+  turnsDownBy?: "busy" | "unknownParameter" | "silence" | "ignoring";
+  /** A volume write ends the zone's mute. */
+  volumeClearsMute?: boolean;
+
   // Power
 
   /** A zone comes on this long after it was told to: about 2.5 s on an SDR-35. */
@@ -61,12 +74,22 @@ export interface Faults {
   wakeMs?: number;
   /** While waking, silence in place of 0x85. */
   wakeSilent?: boolean;
+  /** While waking, reads are answered, and only writes are turned down, in the way of `turnsDownBy`. */
+  wakeAnswersReads?: boolean;
+  /** This long after a zone comes on, it takes on this volume and announces it. */
+  switchOnVolume?: { volume: number; afterMs: number };
+  /** Switching the main zone off takes Zone 2 along, and only the main zone is announced. */
+  mainOffTakesZone2?: boolean;
   /** The power-on key is refused when the zone is on already, as in the 860 family. */
   powerOnWhenOnErrors?: boolean;
   /** Reads of a zone that is off get 0x85 (the default, as on an XR-8S), silence (an AV40), or an answer. */
   standby?: "busy" | "silent" | "answers";
   /** Nothing is answered while both zones are off, as with Standby Mode set to Auto. */
   deafInStandby?: boolean;
+  /** While both zones are off, port 50000 is silent and port 50001 answers only the Zone 2 block. */
+  only2FInStandby?: boolean;
+  /** While the main zone is off, these commands get 0x83, or no answer if `standby` is "silent". */
+  withheldInStandby?: (number | "AMX")[];
   /** Zone 2 stays off unless the main zone is on. Nobody knows whether it does. */
   zone2NeedsMain?: boolean;
   /** Switching Zone 2 on wakes the main zone too. Nobody knows whether it does. */

@@ -33,9 +33,9 @@ const powerOn: Key = (device, zone) =>
   device.faults.powerOnWhenOnErrors && zoneState(device.state, zone).power ? undefined : power(true)(device, zone);
 
 function volumeStep(step: number): Key {
-  return ({ state }, zone) => ({
+  return (device, zone) => ({
     reports: Command.volume,
-    patch: volumePatch(state, zone, zoneState(state, zone).volume + step),
+    patch: volumePatch(device, zone, zoneState(device.state, zone).volume + step),
   });
 }
 

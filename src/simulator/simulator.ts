@@ -2,7 +2,7 @@
 
 import { Client } from "./client.ts";
 import type { Faults } from "./faults.ts";
-import type { Request } from "./frames.ts";
+import type { Reply, Request } from "./frames.ts";
 import { describeModel, type Model } from "./models.ts";
 import { type Connection, type ConnectionEvents, openPort, type Port, type Transport } from "./ports.ts";
 import { applyPatch, defaultState, type SimulatorState, type StatePatch } from "./state.ts";
@@ -54,8 +54,11 @@ export class Simulator {
   readonly #changeListeners = new Set<() => void>();
   readonly #requestListeners = new Set<(request: ReceivedRequest) => void>();
   readonly #switchboard = new Switchboard(this);
-  readonly #unit = new Unit(this, this.#timers, () => {
-    for (const listener of this.#changeListeners) listener();
+  readonly #unit = new Unit(this, this.#timers, {
+    changed: () => {
+      for (const listener of this.#changeListeners) listener();
+    },
+    announce: (changes) => this.#announce(changes),
   });
   #lastTransition: Promise<void> = Promise.resolve();
 
@@ -103,8 +106,7 @@ export class Simulator {
 
   /** A change made on the remote or by the source. A volume given with a power-on counts as set afterwards. */
   remote(patch: StatePatch): void {
-    const changes = this.#unit.change(patch, { volumeAfterPowerOn: patch.zone2?.volume !== undefined });
-    this.#switchboard.deliver({ replies: [], changes });
+    this.#announce(this.#unit.change(patch, { volumeAfterPowerOn: patch.zone2?.volume !== undefined }));
   }
 
   /** Sends these bytes to every client, whatever the faults. */
@@ -130,6 +132,10 @@ export class Simulator {
   onRequest(listener: (request: ReceivedRequest) => void): () => void {
     this.#requestListeners.add(listener);
     return () => void this.#requestListeners.delete(listener);
+  }
+
+  #announce(changes: Reply[]): void {
+    this.#switchboard.deliver({ replies: [], changes });
   }
 
   /** Keeps a start and a stop from running into each other. */

@@ -39,8 +39,14 @@ export class Switchboard {
 
   /** Whether this command passes between the receiver and this client, in either direction. */
   carries(client: Client, command: Request["command"]): boolean {
-    const { only2F, websocketOnly2F, noAmx, ignoredCommands } = this.#device.faults;
+    const { state, faults } = this.#device;
+    const { only2F, websocketOnly2F, noAmx, ignoredCommands } = faults;
     if (!this.serves(client)) return false;
+    if (faults.only2FInStandby && !state.main.power && !state.zone2.power) {
+      return command === Command.zone2Block && client.transport === "websocket";
+    }
+    const isWithheld = !state.main.power && faults.withheldInStandby?.includes(command);
+    if (isWithheld && (command === "AMX" || faults.standby === "silent")) return false;
     if (command !== Command.zone2Block && (only2F || (websocketOnly2F && client.transport === "websocket"))) {
       return false;
     }
@@ -54,7 +60,8 @@ export class Switchboard {
     const pushes = faults.noPushes ? [] : changes.filter(({ command }) => !withheld.includes(command));
     for (const client of this.clients) {
       const answers = client === asker || faults.repliesToAllClients ? replies : [];
-      const hearsPushes = !faults.feedbackToLastAskerOnly || client === this.lastAsker;
+      const hearsPushes =
+        client.transport !== faults.noPushesOn && (!faults.feedbackToLastAskerOnly || client === this.lastAsker);
       const news = hearsPushes ? pushes.filter((push) => !answers.some((reply) => isDeepStrictEqual(reply, push))) : [];
       const frames = [...answers, ...news].filter(({ command }) => this.carries(client, command));
       client.sendFrames(frames.map(encodeReply), faults);

@@ -33,16 +33,22 @@ function refuse(frame: Frame): Outcome {
   return answer(frame, Status.notNow, frame.command === Command.key ? frame.data : []);
 }
 
+export interface UnitListener {
+  changed(): void;
+  /** For a change that the receiver makes by itself. */
+  announce(changes: Reply[]): void;
+}
+
 export class Unit {
   readonly #device: Device;
   readonly #timers: Timers;
-  readonly #onChange: () => void;
+  readonly #listener: UnitListener;
   #wakingUntil = 0;
 
-  constructor(device: Device, timers: Timers, onChange: () => void) {
+  constructor(device: Device, timers: Timers, listener: UnitListener) {
     this.#device = device;
     this.#timers = timers;
-    this.#onChange = onChange;
+    this.#listener = listener;
   }
 
   handle(frame: Frame, respond: Respond): void {
@@ -62,30 +68,60 @@ export class Unit {
       if (faults.zone2NeedsMain && !main.power) zone2.power = false;
       else if (!volumeAfterPowerOn) zone2.volume = Math.min(zone2.volume, zone2.maxOnVolume);
     }
+    const takesZone2Along = faults.mainOffTakesZone2 && before.main.power && !main.power;
+    if (takesZone2Along) zone2.power = false;
     zone2.volume = Math.min(zone2.volume, zone2.maxVolume);
-    if ((main.power && !before.main.power) || (zone2.power && !before.zone2.power)) {
-      this.#wakingUntil = Date.now() + (faults.wakeMs ?? 0);
-    }
+    main.volume = Math.min(main.volume, faults.mainMaxVolume ?? main.volume);
+    for (const zone of ["main", "zone2"] as const) if (state[zone].power && !before[zone].power) this.#wake(zone);
 
     if (isDeepStrictEqual(before, state)) return [];
     const changes = pushableStatus(this.#device).filter(
       (status) => !statusBefore.some((old) => isDeepStrictEqual(old, status)),
     );
-    this.#onChange();
-    return changes;
+    this.#listener.changed();
+    return takesZone2Along
+      ? changes.filter(({ zone, command }) => zone === MAIN_ZONE && command !== Command.zone2Block)
+      : changes;
+  }
+
+  #wake(zone: "main" | "zone2"): void {
+    const { wakeMs = 0, switchOnVolume } = this.#device.faults;
+    this.#wakingUntil = Date.now() + wakeMs;
+    if (!switchOnVolume) return;
+    const { volume, afterMs } = switchOnVolume;
+    this.#timers.after(afterMs, () => this.#listener.announce(this.change({ [zone]: { volume } })));
+  }
+
+  get #isWaking(): boolean {
+    return Boolean(this.#device.faults.wakeMs) && Date.now() < this.#wakingUntil;
+  }
+
+  /** `usualAnswer` is what a write that is only ignored gets. */
+  #turnDown(frame: Frame, usualAnswer: Reply): Outcome {
+    const { turnsDownBy = "busy" } = this.#device.faults;
+    if (turnsDownBy === "busy") return refuse(frame);
+    if (turnsDownBy === "unknownParameter") return answer(frame, Status.unknownParameter);
+    return turnsDownBy === "silence" ? SILENCE : { replies: [usualAnswer], changes: [] };
+  }
+
+  #isTooLoud({ main, zone2 }: StatePatch): boolean {
+    const { state, faults } = this.#device;
+    const isAbove = (main?.volume ?? 0) > (faults.mainMaxVolume ?? 99) || (zone2?.volume ?? 0) > state.zone2.maxVolume;
+    return isAbove && faults.turnsDownLoudVolume === true;
   }
 
   /** The reasons not to look at a frame's data at all. */
   #turnAway(frame: Frame): Outcome | undefined {
-    const { model, faults } = this.#device;
+    const { model, state, faults } = this.#device;
     const { zone, command } = frame;
     if (command === UNANSWERED_COMMAND || (command === Command.power && frame.data.length === 0)) return SILENCE;
     if (faults.busy) return refuse(frame);
-    if (faults.wakeMs && Date.now() < this.#wakingUntil && command !== Command.power) {
+    if (this.#isWaking && !faults.wakeAnswersReads && command !== Command.power) {
       return faults.wakeSilent ? SILENCE : refuse(frame);
     }
     if (zone !== MAIN_ZONE && !(zone === ZONE_2 && model.hasZone2)) return answer(frame, Status.badZone);
-    if (model.missingCommands.includes(command) || faults.unknownCommands?.includes(command)) {
+    const isWithheld = !state.main.power && faults.withheldInStandby?.includes(command);
+    if (isWithheld || model.missingCommands.includes(command) || faults.unknownCommands?.includes(command)) {
       return answer(frame, Status.unknownCommand);
     }
     if (command === Command.zone2Block && zone !== MAIN_ZONE) return answer(frame, Status.badZone);
@@ -127,6 +163,8 @@ export class Unit {
     const patch = WRITES[command]?.(this.#device, byte, zone);
     if (!patch) return answer(frame, Status.unknownParameter);
     if (!zoneState(state, zone).power || reading.available?.(state, zone) === false) return refuse(frame);
+    if (this.#isWaking || this.#isTooLoud(patch))
+      return this.#turnDown(frame, statusFrame(this.#device, zone, command));
     const changes = faults.lyingAcks ? [] : this.change(patch);
     return { replies: [statusFrame(this.#device, zone, command)], changes };
   }
@@ -135,6 +173,9 @@ export class Unit {
     const { state, faults } = this.#device;
     const block = decodeZone2Block(frame.data, state);
     if (!block) return answer(frame, Status.unknownParameter);
+    if (this.#isWaking && block.power === state.zone2.power) {
+      return this.#turnDown(frame, statusFrame(this.#device, frame.zone, frame.command));
+    }
     if (faults.lyingAcks) return faults.no2FAck ? SILENCE : answer(frame, Status.ok, frame.data);
 
     const zone2 = faults.blockWritesPowerOnly ? { power: block.power } : block;
@@ -153,6 +194,9 @@ export class Unit {
     const code = toHex(data);
     const effect = keyEffect(this.#device, zone, code);
     if (!effect) return refuse(frame);
+    if (faults.keysNotTaken?.includes(code) || (this.#isWaking && effect.reports !== Command.power)) {
+      return this.#turnDown(frame, replyTo(frame, Status.ok, data));
+    }
 
     const echo = faults.noEcho ? [] : [replyTo(frame, Status.ok, data)];
     if (faults.ignoreKeys) return { replies: echo, changes: [] };

@@ -2,7 +2,7 @@
 
 import type { Device } from "./device.ts";
 import { Command, ZONE_2 } from "./frames.ts";
-import type { SimulatorState, StatePatch } from "./state.ts";
+import type { StatePatch } from "./state.ts";
 
 /** The change that a data byte asks for, or undefined if the byte means nothing. */
 type Write = (device: Device, byte: number, zone: number) => StatePatch | undefined;
@@ -17,7 +17,7 @@ const NO_PRESET = 0xff;
 const clamp = (value: number, min: number, max: number) => Math.min(Math.max(value, min), max);
 
 export const WRITES: Record<number, Write> = {
-  [Command.volume]: ({ state }, byte, zone) => (byte <= MAX_VOLUME ? volumePatch(state, zone, byte) : undefined),
+  [Command.volume]: (device, byte, zone) => (byte <= MAX_VOLUME ? volumePatch(device, zone, byte) : undefined),
   [Command.treble]: level("treble", { min: -12, max: 12, step: 1 }),
   [Command.bass]: level("bass", { min: -12, max: 12, step: 1 }),
   [Command.balance]: level("balance", { min: -6, max: 6, step: 1 }),
@@ -30,10 +30,10 @@ export const WRITES: Record<number, Write> = {
   [Command.frequency]: writeFrequency,
 };
 
-export function volumePatch(state: SimulatorState, zone: number, wanted: number): StatePatch {
-  const volume = clamp(wanted, 0, MAX_VOLUME);
-  if (zone !== ZONE_2) return { main: { volume } };
-  return state.zone2.fixedVolume ? {} : { zone2: { volume } };
+export function volumePatch({ state, faults }: Device, zone: number, wanted: number): StatePatch {
+  const change = { volume: clamp(wanted, 0, MAX_VOLUME), ...(faults.volumeClearsMute && { mute: false }) };
+  if (zone !== ZONE_2) return { main: change };
+  return state.zone2.fixedVolume ? {} : { zone2: change };
 }
 
 /** A number of steps with the sign in the top bit, or one step up or down. */

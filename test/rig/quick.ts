@@ -21,6 +21,7 @@ export const QUICK_TIMING: Timing = {
   reconnectGraceMs: 1500,
   outageGraceMs: 1000,
   busyMs: 4000,
+  wakingMs: 3200,
   busyRetryMs: 50,
   landingMs: 400,
   readBackMs: 40,
