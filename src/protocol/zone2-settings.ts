@@ -36,5 +36,11 @@ export function decodeField(block: Bytes, field: BlockField): Value | undefined 
 export function writeField(block: Bytes, field: BlockField, value: Value): Request {
   const byte = field.codec.encode(value);
   if (byte === undefined) throw new RangeError(`The Zone 2 settings cannot hold ${value}.`);
-  return { ...READ_BLOCK, data: block.slice(0, BLOCK_LENGTH).with(field.index, byte) };
+  return { ...READ_BLOCK, data: withinMaximum(block.slice(0, BLOCK_LENGTH).with(field.index, byte)) };
+}
+
+/** Nobody knows what a receiver makes of a volume above the maximum beside it, and it might play it. */
+function withinMaximum(block: Bytes): Bytes {
+  const [current = 0, maximum = 0] = [block[BLOCK.volume.index], block[BLOCK.maxVolume.index]];
+  return current > maximum && maximum >= BLOCK_VOLUME_RANGE.min ? block.with(BLOCK.volume.index, maximum) : block;
 }

@@ -7,9 +7,9 @@ import type { Memory, Store } from "../support/store.ts";
 import type { Address } from "./address.ts";
 import { CommandError } from "./commands/errors.ts";
 import { CommandQueue } from "./commands/queue.ts";
-import { isVolume, objectionTo } from "./commands/validate.ts";
+import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
-import type { Control, Setup, Value } from "./controls/control.ts";
+import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
 import { CONNECTION } from "./controls/table.ts";
 import { Journal } from "./journal.ts";
 import { type DialOptions, probe } from "./link/dial.ts";
@@ -77,7 +77,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#unit.on("change", () => this.#announce());
     this.#unit.on("table", () => this.emit("controls"));
     this.observations = new Observations(this.#unit.state);
-    this.#queue = new CommandQueue(this.#timing, {
+    this.#queue = new CommandQueue(this.#unit, this.#timing, {
       session: () => this.session,
       attempted: (key, way, outcome) => this.observations.noteWrite(key, way, outcome),
       retried: () => this.journal.counters.retries++,
@@ -170,7 +170,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   set(key: string, value: Value, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
     return this.journal.counting(() => {
       const control = this.#usable(key, value);
-      const objection = objectionTo(control, value);
+      const objection = objectionTo(control, value, this);
       if (objection) throw CommandError.of("invalid", control, value, objection);
       return control === CONNECTION ? this.#release(!value, timeoutMs) : this.#queue.set(control, value, timeoutMs);
     });

@@ -145,6 +145,30 @@ describe("set_zone", () => {
     );
   });
 
+  it.each([
+    [{ volume: 60 }, {}],
+    [{ volume: 20, source: "CD" }, {}],
+    [{ volume: 60 }, { noPushes: true }],
+  ])("ends muted with %o where a volume write ends the mute, with %o", async (wanted, faults) => {
+    const { call, simulator } = await setUp({ faults: { volumeClearsMute: true, ...faults } });
+    expect(await call("set_zone", { zone: "main", mute: true, ...wanted })).toMatchObject({ mute: true, ...wanted });
+    expect(simulator.state.main).toMatchObject({ mute: true, ...wanted });
+  });
+
+  it("does not report as done what the owner has changed before its end", async () => {
+    const { failure, simulator } = await setUp();
+    simulator.onRequest(({ command }) => command === 0x08 && simulator.remote({ main: { volume: 25 } }));
+    expect(await failure("set_zone", { zone: "main", volume: 20, source: "CD" })).toBe(
+      "Main zone volume was 20, but has changed to 25 since. Done: Main zone source CD.",
+    );
+    expect(simulator.state.main.volume).toBe(25);
+  });
+
+  it("makes a zone quieter that is above max_volume", async () => {
+    const { call } = await setUp({ state: { main: { volume: 75 } }, options: { max_volume: 60 } });
+    expect(await call("set_zone", { zone: "main", volume: 65 })).toMatchObject({ volume: 65 });
+  });
+
   it("switches off even when another part fails", async () => {
     const { failure, simulator } = await setUp({ state: { zone2: { power: true, maxVolume: 50 } } });
     expect(await failure("set_zone", { zone: "zone2", power: false, volume: 70 })).toContain("Done: Zone 2 off.");

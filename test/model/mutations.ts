@@ -13,14 +13,14 @@ export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
   ],
   success: [["receiver/commands/attempt.ts", '(obstacle ?? "ignored")', '(obstacle ?? "confirmed")']],
   last: [
-    ["receiver/commands/queue.ts", 'pending?.fail("replaced", "a newer command took its place.");', ""],
-    ["receiver/commands/queue.ts", "[...this.#jobs.filter(({ callers }) => callers > 0), job]", "[job, ...this.#jobs]"],
+    ["receiver/commands/queue.ts", 'job.fail("replaced", "a newer command took its place.");', ";"],
+    ["receiver/commands/queue.ts", "this.#jobs.push(job);", "this.#jobs.unshift(job);"],
   ],
   steps: [
     [
       "receiver/commands/queue.ts",
-      "if (job.target === value) job.succeed();",
-      "if (job.steps) [job.target, job.steps] = [Number(value) + job.steps, 0]; else if (job.target === value) job.succeed();",
+      "if (confirmed) job.succeed();",
+      "if (confirmed && job.steps) [job.target, job.steps] = [Number(job.target) + job.steps, 0]; else if (confirmed) job.succeed();",
     ],
   ],
   restate: [
@@ -39,6 +39,15 @@ export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
       "receiver/session.ts",
       "const { profile } = this.unit;",
       'const { profile } = this.unit; await this.read(read("main", 0x27));',
+    ],
+  ],
+  lastWord: [["receiver/commands/other-changes.ts", "job.otherChange ??= { to, isClamp };", ";"]],
+  limit: [["receiver/commands/validate.ts", 'if (typeof max !== "number" || max >= option.max)', "if (true)"]],
+  notHeldUp: [
+    [
+      "receiver/commands/order.ts",
+      "if (job.silences && ahead.some(({ isStalled }) => isStalled)) return false;",
+      "if (ahead.some(({ control }) => control.key.endsWith('source'))) return true;",
     ],
   ],
   converges: [["receiver/poller.ts", "if (this.#intervalMs === 0)", "if (true)"]],

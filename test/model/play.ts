@@ -8,7 +8,7 @@ import { type Simulator, startSimulator } from "../../src/simulator/index.ts";
 import { receiverFor, recordedLog } from "../rig/quick.ts";
 import { waitFor } from "../rig/wait.ts";
 import { KEYS, Referee } from "./referee.ts";
-import { LATE_MS, type Scenario, type Step, scenario } from "./scenario.ts";
+import { LATE_MS, MAX_VOLUME, type Scenario, type Step, scenario } from "./scenario.ts";
 
 /** Rejects with the seed, the scenario and the rules that it broke. */
 export function checkModel(parameters: fc.Parameters<[Scenario]>, onlyRule = ""): Promise<void> {
@@ -23,11 +23,12 @@ async function play({ unit, zone2On, steps }: Scenario): Promise<string[]> {
   const simulator = await startSimulator({
     ...structuredClone(unit),
     latencyMs: 4,
-    state: { zone2: { power: zone2On } },
+    state: { zone2: { power: zone2On, maxVolume: MAX_VOLUME.zone2 } },
   });
   const dataDir = mkdtempSync(join(tmpdir(), "avr-bridge-model-"));
   const receiver = receiverFor(simulator, dataDir, recordedLog().log, {
     transport: "tcp",
+    maxVolume: MAX_VOLUME.main,
     pollIntervalMs: 60,
     timing: { pollWithPushesMs: 60 },
   });
@@ -83,6 +84,10 @@ class Game {
         return this.#simulator.dropConnections();
       case "presses":
         return this.#press(`${step.zone}.volume`, step.count);
+      case "knob":
+        return this.#turnKnob(step.zone, step.losesReply);
+      case "refusal":
+        return this.#silenceDuringRefusal(step.silenced);
       case "wait":
         return sleep(step.ms);
     }
@@ -135,6 +140,51 @@ class Game {
     const confirmed = results.filter(({ status }) => status === "fulfilled").length;
     if (moved > count || moved < Math.min(confirmed, start))
       this.referee.broken("steps", `${count} presses moved ${key} by ${moved}`);
+  }
+
+  /** The owner turns down while a write or its reply is lost, which is when we are most likely to write again. */
+  async #turnKnob(zone: "main" | "zone2", losesReply: boolean): Promise<void> {
+    const key = `${zone}.volume`;
+    await this.#rest();
+    for (const other of KEYS) if (other.startsWith(zone)) this.#last.delete(other);
+    // A zone that takes a write is past its switch-on volume.
+    const taken = () => this.#receiver.set(key, 27).then(() => this.#receiver.set(key, 28));
+    if (
+      !this.#receiver.value(`${zone}.power`) ||
+      !(await taken().then(
+        () => true,
+        () => false,
+      ))
+    )
+      return;
+
+    let turned = Promise.resolve();
+    const stopListening = this.#simulator.onRequest(({ command, data }) => {
+      if (command === "AMX" || (data[0] ?? 0) >= 0xf0) return;
+      this.#simulator.faults[losesReply ? "loseNextReplies" : "ignoreNext"] = 1;
+      stopListening();
+      turned = sleep(20).then(() => void this.take({ kind: "remote", change: { zone, field: "volume", value: 21 } }));
+    });
+    await this.#receiver.set(key, 35).catch(() => {});
+    stopListening();
+    await turned;
+    if (this.referee.actual[key] !== 21)
+      this.referee.broken("lastWord", `${key} is ${this.referee.actual[key]}, not 21`);
+  }
+
+  /** The open menu makes the link wait for the source for as long as it ever waits. */
+  async #silenceDuringRefusal(key: string): Promise<void> {
+    await this.#rest();
+    if (!this.#receiver.value("main.power") || this.referee.actual["main.source"] === "DAB") return;
+    for (const other of [key, "main.source"]) this.#last.delete(other);
+    Object.assign(this.#simulator.faults, { keysNotTaken: ["10 48"], setupMenuOpen: true });
+    const source = this.#receiver.set("main.source", "DAB").then(
+      () => false,
+      ({ code }) => code === "busy",
+    );
+    await this.#receiver.set(key, key.endsWith("mute")).catch(() => {});
+    this.#calm();
+    if (await source) this.referee.broken("notHeldUp", `${key} waited until the source had timed out`);
   }
 
   /** Stops the faults, and waits for every command and for whatever is late. */

@@ -1,6 +1,6 @@
 import type { Receiver } from "../../src/receiver/receiver.ts";
 import type { ReceivedRequest, Simulator } from "../../src/simulator/index.ts";
-import { LATE_MS } from "./scenario.ts";
+import { LATE_MS, MAX_VOLUME } from "./scenario.ts";
 
 export const RULES = {
   truth: "no value is published that the receiver never had",
@@ -10,6 +10,9 @@ export const RULES = {
   restate: "a 0x2F write restates only what was just read",
   oneFrame: "one frame is in flight",
   allowList: "nothing outside the allow-list is sent",
+  lastWord: "nothing is written after the owner's change",
+  limit: "no volume above a known limit is written, unless it is quieter",
+  notHeldUp: "off and mute never wait for another control's retries",
   converges: "once the faults stop, the state is right",
 };
 
@@ -20,10 +23,10 @@ export const KEYS = ["main", "zone2"].flatMap((zone) =>
 /** Written from the maker's documents, not from our tables. It has no relative key: no toggle, and no volume step. */
 const ALLOWED = [
   /^41 4D 58 0D$/,
-  /^21 0[12] (00|0[D-F]|1[0125689ACD]|2F|3[4-8BF]|4[0-4]) 01 F0 0D$/,
+  /^21 0[12] (00|0[D-F]|1[01245689ACD]|2F|3[4-8BF]|4[0-4]) 01 F0 0D$/,
   /^21 0[12] 64 01 F[0-2] 0D$/,
   /^21 0[12] 0D 01 ([0-5].|6[0-3]) 0D$/,
-  /^21 01 08 02 10 (7[BC8]|1A|76|1C|5C|63|64) 0D$/,
+  /^21 01 08 02 10 (7[BC8]|1A|48|76|1C|5C|63|64) 0D$/,
   /^21 02 08 02 17 (7[BC]|0[4568DE]|13) 0D$/,
   /^21 01 2F 06( ..){6} 0D$/,
 ];
@@ -94,7 +97,16 @@ export class Referee {
     if (overlapped && at > this.disturbedUntil) this.broken("oneFrame", `${hex} overtook ${this.#previous?.hex}`);
     if (doubleReplies || splitReplies || lateNextReplyMs) this.disturbedUntil = at + AGE_MS;
     if (command === 0x2f && data.length === 6 && !this.#restatesLastRead(data)) this.broken("restate", hex);
+    if (this.#isTooLoud(request)) this.broken("limit", hex);
     this.#previous = request;
+  }
+
+  #isTooLoud({ zone, command, data, at }: ReceivedRequest): boolean {
+    const [first = 0, , inBlock = 0, maximum = 0] = data;
+    if (command === 0x2f) return inBlock > maximum;
+    const name = zone === 2 ? "zone2" : "main";
+    const wasLouder = this.#snapshotsSince(at - AGE_MS).some((values) => Number(values[`${name}.volume`]) >= first);
+    return command === 0x0d && first !== 0xf0 && first > MAX_VOLUME[name] && !wasLouder;
   }
 
   #restatesLastRead(written: number[]): boolean {

@@ -1,6 +1,8 @@
 import * as fc from "fast-check";
 
 export const LATE_MS = 260;
+/** The option, and Zone 2's own below it. The volumes that are drawn lie on both sides of them. */
+export const MAX_VOLUME = { main: 40, zone2: 36 };
 
 const zone = fc.constantFrom("main" as const, "zone2" as const, "zone2" as const);
 
@@ -34,6 +36,14 @@ const step = fc.oneof(
   {
     weight: 1,
     arbitrary: fc.record({ kind: fc.constant("presses" as const), zone, count: fc.integer({ min: 1, max: 5 }) }),
+  },
+  { weight: 1, arbitrary: fc.record({ kind: fc.constant("knob" as const), zone, losesReply: fc.boolean() }) },
+  {
+    weight: 1,
+    arbitrary: fc.record({
+      kind: fc.constant("refusal" as const),
+      silenced: fc.constantFrom("main.mute", "zone2.power"),
+    }),
   },
   { weight: 6, arbitrary: fc.record({ kind: fc.constant("wait" as const), ms: fc.constantFrom(1, 5, 15, 60, 200) }) },
 );

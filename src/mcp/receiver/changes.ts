@@ -24,7 +24,9 @@ export const refusal = (reason: string) => new ToolError(`Nothing was changed. $
 export function changeOf(receiver: Receiver, control: Control, asked: Value): Change {
   const value = recognise(receiver, control, asked);
   const objection =
-    value === undefined ? `it takes one of ${offeredLabels(control).join(", ")}.` : objectionTo(control, value);
+    value === undefined
+      ? `it takes one of ${offeredLabels(control).join(", ")}.`
+      : objectionTo(control, value, receiver);
   if (value !== undefined && !objection) return { control, value };
   throw refusal(CommandError.of("invalid", control, value ?? asked, objection ?? "").message);
 }
@@ -43,28 +45,40 @@ function recognise(receiver: Receiver, { key, shape }: Control, asked: Value): V
   return choice?.value;
 }
 
-/** One after the other, under the call's one deadline. A failure ends it: the next change may be too loud without it. */
+/**
+ * One after the other, under the call's one deadline. A failure ends it: the next change may be too loud without it.
+ * A change that is listed again is made sure of, unless it failed the first time.
+ */
 export async function apply(receiver: Receiver, changes: readonly Change[], call: CallContext): Promise<void> {
-  const done: Change[] = [];
-  const untried: Change[] = [];
-  const failures: string[] = [];
+  const done = new Set<Change>();
+  const failures = new Map<Change, string>();
   for (const change of changes) {
     const timeoutMs = call.signal.aborted ? 0 : call.remainingMs();
-    if (timeoutMs === 0 || (failures.length > 0 && !change.regardless)) {
-      untried.push(change);
-      continue;
-    }
+    const mayTry = failures.size === 0 || change.regardless || done.has(change);
+    if (timeoutMs === 0 || !mayTry) continue;
     try {
       await receiver.set(change.control.key, change.value, { timeoutMs });
-      done.push(change);
+      done.add(change);
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
-      failures.push(error.message);
+      failures.set(change, error.message);
     }
   }
-  if (done.length === changes.length) return;
-  const causes = failures.length > 0 ? failures : ["The time ran out. Call again for the rest."];
-  throw new ToolError([...causes, ...listed("Done", done), ...listed("Not tried", untried)].join(" "));
+  for (const change of done) {
+    const undone = failures.get(change) ?? whyNoLonger(receiver, change);
+    if (undone && done.delete(change)) failures.set(change, undone);
+  }
+
+  const untried = new Set(changes.filter((change) => !done.has(change) && !failures.has(change)));
+  if (failures.size + untried.size === 0) return;
+  const causes = failures.size > 0 ? [...failures.values()] : ["The time ran out. Call again for the rest."];
+  throw new ToolError([...causes, ...listed("Done", [...done]), ...listed("Not tried", [...untried])].join(" "));
+}
+
+function whyNoLonger(receiver: Receiver, { control, value }: Change): string | undefined {
+  const now = receiver.value(control.key) ?? value;
+  if (now === value || control.confirmedBy?.(value, now)) return undefined;
+  return `${control.name} was ${labelOf(control, value)}, but has changed to ${labelOf(control, now)} since.`;
 }
 
 function listed(heading: string, changes: readonly Change[]): string[] {

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { powerKey, type Value, type Zone } from "../../receiver/controls/control.ts";
+import type { Value, Zone } from "../../receiver/controls/control.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { booleanArgument, choiceArgument, numberArgument, textArgument } from "../arguments.ts";
 import { defineTool, type Tool } from "../tool.ts";
@@ -10,7 +10,9 @@ import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf } fro
 const READS_AFTER_POWER_ON_MS = 1000;
 const OTHER_NAMES = { main: ["Main zone", "Zone 1", "1"], zone2: ["2"] };
 
-type Part = "power" | "source" | "volume" | "mute";
+const PARTS = ["power", "source", "volume", "mute"] as const;
+
+type Part = (typeof PARTS)[number];
 type Wanted = Partial<Record<Part, Value>>;
 
 export function setZone(receiver: Receiver): Tool {
@@ -58,22 +60,17 @@ export function setZone(receiver: Receiver): Tool {
 
 /** Whatever makes it quieter comes before the source changes, and whatever makes it louder after. */
 function plan(receiver: Receiver, zone: Zone, wanted: Wanted): Change[] {
-  const { power, volume, mute } = wanted;
-  const isLouder = Number(volume) > Number(receiver.value(`${zone}.volume`));
-  const order: (Part | false)[] = [
-    power === true && "power",
-    mute === true && "mute",
-    !isLouder && "volume",
-    "source",
-    isLouder && "volume",
-    mute === false && "mute",
-    power === false && "power",
-  ];
-  return order.flatMap((part) => {
-    const asked = part ? wanted[part] : undefined;
-    if (asked === undefined) return [];
+  const [power, source, volume, mute] = PARTS.map((part): Change | undefined => {
+    const asked = wanted[part];
+    if (asked === undefined) return undefined;
     const control = receiver.control(`${zone}.${part}`);
     if (!control) throw refusal(whyMissing(receiver, `${part} for ${zone}`, zone));
-    return { ...changeOf(receiver, control, asked), regardless: control.key === powerKey(zone) };
+    return { ...changeOf(receiver, control, asked), regardless: part === "power" };
   });
+  const isLouder = Number(wanted.volume) > Number(receiver.value(`${zone}.volume`));
+  const [on, off] = power?.value ? [power, undefined] : [undefined, power];
+  const [muted, unmuted] = mute?.value ? [mute, undefined] : [undefined, mute];
+  // Some units end the mute when the volume or the source is set.
+  const sound = (isLouder ? [source, volume] : [volume, source]).flatMap((change) => (change ? [change, muted] : []));
+  return [on, muted, ...sound, unmuted, off].filter((change) => change !== undefined);
 }

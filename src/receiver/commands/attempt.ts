@@ -1,134 +1,145 @@
 import { Command, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
-import { BLOCK, READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
+import { READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
 import { Alarm } from "../../support/alarm.ts";
-import type { Control, Value } from "../controls/control.ts";
+import { isPower, isVolume, powerKey, type Value, ZONES } from "../controls/control.ts";
+import type { RequestOptions } from "../link/link.ts";
 import type { Session } from "../session.ts";
 import type { Timing } from "../timing.ts";
+import type { Job, Outcome, Way } from "./job.ts";
+import { ordinaryQuery } from "./ways.ts";
 
-export type Way = "ordinary" | "block";
-
-export type Outcome =
-  | "confirmed"
-  /** Not written, since it was no longer wanted as it stood. */
-  | "dropped"
-  | "busy"
-  /** Busy to the write, while it answers the read. */
-  | "declined"
-  | "unanswered"
-  | "refused"
-  /** Accepted, but the value stayed as it was. */
-  | "ignored";
-
-/** The query that reports on a control now, in the ordinary way. */
-export function ordinaryQuery(control: Control, { ordinary, unit }: Session): Request | undefined {
-  return ordinary ? control.readings.find((reading) => reading.when(unit.state))?.query : undefined;
-}
-
-/** The ways in which this value can be written now. */
-export function waysToWrite(control: Control, value: Value, session: Session): Way[] {
-  const { state, profile } = session.unit;
-  const ways: Way[] = [];
-  if (ordinaryQuery(control, session) && control.write?.(value, state)) ways.push("ordinary");
-  // The block might get round a volume that the owner has fixed.
-  if (control.block === BLOCK.volume && state.value("zone2.fixed_volume") === true) return ways;
-  if (profile.hasBlock && control.block?.codec.encode(value) !== undefined) ways.push("block");
-  return ways;
-}
-
-export function obstacleIn(reply: Reply | undefined): "unanswered" | "busy" | "refused" | undefined {
+export function obstacleIn(reply: Reply | undefined): "unanswered" | "busy" | "unsupported" | undefined {
   if (!reply) return "unanswered";
   if (reply.status === Status.ok) return undefined;
-  return reply.status === Status.busy ? "busy" : "refused";
+  return reply.status === Status.busy ? "busy" : "unsupported";
 }
 
 export interface Goal {
-  control: Control;
+  job: Job;
   value: Value;
-  /** False once a newer command has made writing this pointless. */
+  /** Asked again at the moment of sending, since a write may have waited for the link. */
   stillWanted(): boolean;
+  sending(): void;
 }
 
 /** One write, and the wait for the receiver's word that it took. */
 export class Attempt {
+  /** Undefined as long as nothing has been written. */
+  sentAt: number | undefined;
+
   readonly #session: Session;
   readonly #timing: Timing;
   readonly #goal: Goal;
+  readonly #job: Job;
   readonly #since: number;
 
   constructor(session: Session, timing: Timing, goal: Goal) {
     this.#session = session;
     this.#timing = timing;
     this.#goal = goal;
+    this.#job = goal.job;
     this.#since = session.unit.state.now;
   }
 
-  run(way: Way): Promise<Outcome> {
-    return this.#session.whileWriting(() => (way === "block" ? this.#throughBlock() : this.#ordinarily()));
+  run(way: Way, { readFirst }: { readFirst: boolean }): Promise<Outcome> {
+    return this.#session.whileWriting(() => (way === "block" ? this.#throughBlock() : this.#ordinarily(readFirst)));
   }
 
   get #confirmed(): boolean {
-    return this.#session.unit.state.confirms(this.#goal.control, this.#goal.value, this.#since);
+    return this.#session.unit.state.confirms(this.#job.control, this.#goal.value, this.#since);
   }
 
-  async #ordinarily(): Promise<Outcome> {
-    const { control, value, stillWanted } = this.#goal;
+  async #ordinarily(readFirst: boolean): Promise<Outcome> {
+    const { control } = this.#job;
+    const { value } = this.#goal;
     const { state } = this.#session.unit;
     const query = ordinaryQuery(control, this.#session);
     const request = control.write?.(value, state);
     if (!query || !request) return "dropped";
 
     // What we know may be stale, so it is checked. Writing anyway would not do: some units take that for an error.
-    if (state.value(control.key) === value) await this.#read(query);
+    if (readFirst || state.value(control.key) === value) await this.#read(query);
+    const reply = await this.#write(request, { urgent: this.#job.isUrgent, leadsTo: query });
     if (this.#confirmed) return "confirmed";
-    if (!stillWanted()) return "dropped";
-
-    const reply = await this.#session.link.request(request, { urgent: true, brief: true, leadsTo: query });
-    if (this.#confirmed) return "confirmed";
+    if (this.sentAt === undefined) return "dropped";
     if (reply && reply.status !== Status.ok) return this.#explainRefusal(reply, query);
+
+    const isStatus = reply?.command === query.command;
     // The reply to a direct write is the result, so nothing can land later and overtake the newer command.
-    if (reply?.command === request.command && request.command !== Command.key && !stillWanted()) return "dropped";
-    return this.#awaitLanding(query, reply ? this.#timing.readBackMs : 0);
+    if (isStatus && request.command !== Command.key && !this.#goal.stillWanted()) return "dropped";
+    // A key takes its time, but a volume is set as soon as it is heard.
+    const landingMs = isVolume(control) ? this.#timing.readBackMs : this.#timing.landingMs;
+    const outcome = await this.#awaitLanding(query, reply ? this.#timing.readBackMs : 0, landingMs);
+    if (outcome === "ignored" && isStatus) return "answered";
+    return (outcome === "busy" || outcome === "unanswered") && (await this.#isAwake()) ? "ignored" : outcome;
   }
 
   async #explainRefusal(refusal: Reply, query: Request): Promise<Outcome> {
+    const { control } = this.#job;
+    this.#job.stall();
     const readBack = await this.#read(query);
     if (this.#confirmed) return "confirmed";
-    if (refusal.status !== Status.busy) return "refused";
-    if (readBack?.status === Status.ok) return "declined";
+    if (refusal.status !== Status.busy) return outcomeOf(refusal);
+    // A receiver tells its power even while it wakes.
+    if (readBack?.status === Status.ok && !isPower(control)) return "declined";
     // A zone that was switched off on the remote is busy too.
-    if (query.command !== Command.power) await this.#read(read(this.#goal.control.zone, Command.power));
-    return "busy";
+    if (!isPower(control)) await this.#read(read(control.zone, Command.power));
+    if (!ordinaryQuery(control, this.#session)) return "dropped";
+    return (await this.#isAwake()) ? "declined" : "busy";
+  }
+
+  /** Whether a zone that is on answers an everyday question, which a receiver that is busy as a whole does not. */
+  async #isAwake(): Promise<boolean> {
+    const { control } = this.#job;
+    const zones = isPower(control) ? ZONES : [control.zone];
+    const zone = zones.find((zone) => this.#session.unit.state.value(powerKey(zone)) === true);
+    const reply = zone && (await this.#read(read(zone, isVolume(control) ? Command.source : Command.volume)));
+    return reply?.status === Status.ok;
   }
 
   async #throughBlock(): Promise<Outcome> {
-    const { control, value, stillWanted } = this.#goal;
+    const { block } = this.#job.control;
     const fresh = await this.#read(READ_BLOCK);
     if (this.#confirmed) return "confirmed";
     if (!fresh || obstacleIn(fresh)) return obstacleIn(fresh) ?? "unanswered";
     if (fresh.data !== this.#session.unit.state.data(READ_BLOCK)) return "unanswered";
-    if (!control.block || !stillWanted()) return "dropped";
+    if (!block) return "dropped";
 
-    const request = writeField(fresh.data, control.block, value);
-    const acknowledgement = await this.#session.link.request(request, { urgent: true, brief: true });
-    return (acknowledgement && obstacleIn(acknowledgement)) ?? this.#awaitLanding(READ_BLOCK, 0);
+    const acknowledgement = await this.#write(writeField(fresh.data, block, this.#goal.value), { next: true });
+    if (this.sentAt === undefined) return "dropped";
+    if (acknowledgement && acknowledgement.status !== Status.ok) return outcomeOf(acknowledgement);
+    return this.#awaitLanding(READ_BLOCK, 0, this.#timing.landingMs);
+  }
+
+  #write(request: Request, options: RequestOptions): Promise<Reply | undefined> {
+    const onTurn = () => {
+      if (this.#confirmed || !this.#goal.stillWanted()) return false;
+      this.sentAt = performance.now();
+      this.#goal.sending();
+      return true;
+    };
+    return this.#session.link.request(request, { ...options, brief: true, onTurn });
   }
 
   /** Goes on even when a newer command waits: that one must not be overtaken by this write landing late. */
-  async #awaitLanding(query: Request, firstPauseMs: number): Promise<Outcome> {
+  async #awaitLanding(query: Request, firstPauseMs: number, landingMs: number): Promise<Outcome> {
     const { unit, link } = this.#session;
-    const writtenAt = performance.now();
+    const job = this.#job;
     const alarm = new Alarm();
     const onChange = () => this.#confirmed && alarm.ring();
+    // A write that nobody waits for gets no second try, so it is given the time of both.
+    const remainingMs = () => (this.sentAt ?? 0) + landingMs * (job.callers > 0 ? 1 : 2) - performance.now();
     let obstacle: Outcome | undefined;
 
     unit.on("change", onChange);
-    for (let pauseMs = firstPauseMs; !this.#confirmed; pauseMs = this.#timing.readBackMs) {
-      // A write that is no longer wanted gets no second try, so it is given the time of both.
-      const remainingMs = writtenAt + this.#timing.landingMs * (this.#goal.stillWanted() ? 1 : 2) - performance.now();
-      if (remainingMs <= 0 || link.ended.aborted) break;
-      if (pauseMs > 0) await alarm.wait(Math.min(pauseMs, remainingMs), link.ended);
+    let pauseMs = firstPauseMs;
+    do {
+      if (pauseMs > 0) await alarm.wait(pauseMs, link.ended);
       if (!this.#confirmed) obstacle = obstacleIn(await this.#read(query)) ?? obstacle;
-    }
+      if (this.#confirmed || (job.otherChange && isVolume(job.control))) break;
+      job.stall();
+      pauseMs = Math.min(this.#timing.readBackMs, remainingMs());
+    } while (pauseMs > 0 && !link.ended.aborted);
     unit.off("change", onChange);
 
     if (this.#confirmed) return "confirmed";
@@ -136,6 +147,11 @@ export class Attempt {
   }
 
   #read(query: Request): Promise<Reply | undefined> {
-    return this.#session.read(query, { urgent: true });
+    return this.#session.read(query, { urgent: this.#job.isUrgent });
   }
+}
+
+/** Of a write that a receiver which answers reads has refused. */
+function outcomeOf({ status }: Reply): Outcome {
+  return status === Status.busy || status === Status.unknownParameter ? "declined" : "unsupported";
 }

@@ -1,5 +1,5 @@
 import { BLOCK, BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
-import { labelOf, powerKey, ZONE_NAMES } from "../controls/control.ts";
+import { type Control, isVolume, labelOf, powerKey, ZONE_NAMES } from "../controls/control.ts";
 import type { Session } from "../session.ts";
 import type { State } from "../state.ts";
 import type { FailureCode } from "./errors.ts";
@@ -8,10 +8,11 @@ import type { Job } from "./job.ts";
 // Why a command failed, in words that finish "Zone 2 was not switched on: …".
 
 const FIXED = "its volume is fixed in the receiver's Zone 2 settings.";
+const MAYBE_MAXIMUM = "It may have a maximum volume of its own.";
 
 export function whyTimedOut({ lastOutcome }: Job, ahead: Job | undefined): [FailureCode, string] {
   const outcome = lastOutcome ?? ahead?.lastOutcome;
-  if (outcome === "busy" || outcome === "declined") {
+  if (outcome !== undefined && outcome !== "unanswered") {
     return [
       "busy",
       "the receiver is still waking up or has its setup menu open. Close the menu, or try again shortly.",
@@ -35,15 +36,21 @@ export function whyBlocked({ control }: Job, { ordinary, unit }: Session): strin
 }
 
 export function whyRefused({ control, target, lastOutcome }: Job, state: State): string {
-  if (control.block === BLOCK.volume) {
-    const limit = state.value("zone2.max_volume");
-    if (state.value("zone2.fixed_volume") === true) return FIXED;
-    if (Number(target) > Number(limit)) return `the receiver's Zone 2 settings limit it to ${limit}.`;
-  }
-  if (lastOutcome === "declined") return "the receiver does not offer that for what is playing now.";
-  if (lastOutcome === "refused") return "the receiver refused the command.";
-
+  if (control.block === BLOCK.volume && state.value("zone2.fixed_volume") === true) return FIXED;
   const current = state.value(control.key);
-  const stayed = current === undefined ? "did not confirm it" : `still reports ${labelOf(control, current)}`;
-  return `the receiver accepted the command, but ${stayed}.`;
+  const maximum = isVolume(control) && Number(target) > Number(current) ? ` ${MAYBE_MAXIMUM}` : "";
+  if (lastOutcome === "unsupported") return "the receiver refused the command.";
+  if (lastOutcome === "declined") {
+    if (control.dependsOnSignal) return "the receiver does not offer that for what is playing now.";
+    return `the receiver does not take it${current === undefined ? "" : `, and stays at ${labelOf(control, current)}`}.${maximum}`;
+  }
+  if (current === undefined) return "the receiver accepted the command, but did not confirm it.";
+  if (control.shape.kind === "choice")
+    return `the receiver does not take it, and stays at ${labelOf(control, current)}.`;
+  return `the receiver accepted the command, but still reports ${labelOf(control, current)}.${maximum}`;
+}
+
+export function whyOverruled(control: Control, { to, isClamp }: NonNullable<Job["otherChange"]>): string {
+  if (isClamp) return `the receiver went only as far as ${to}. ${MAYBE_MAXIMUM}`;
+  return `it was changed to ${labelOf(control, to)} on the receiver meanwhile.`;
 }

@@ -1,34 +1,66 @@
+// Commands keep their order, but one that waits holds up only those that depend on it.
 import { BLOCK } from "../../protocol/zone2-settings.ts";
-import type { Known } from "../controls/control.ts";
+import { isMute, isPower, isVolume, type Known, powerKey } from "../controls/control.ts";
 import type { Session } from "../session.ts";
-import { ordinaryQuery, waysToWrite } from "./attempt.ts";
 import type { Job } from "./job.ts";
+import { canWrite } from "./ways.ts";
 
-/** Commands keep their order, except that a job which must wait lets later ones pass: a scene has no order. */
 export function mustWait(job: Job, jobs: readonly Job[], session: Session): boolean {
+  if (isHeldUp(job, jobs, session)) return true;
+  const ahead = jobs.slice(0, jobs.indexOf(job)).filter(({ callers }) => callers > 0);
+  if (job.silences && ahead.some(({ isStalled }) => isStalled)) return false;
+  return ahead.some((other) => holdsTurn(other, job) && !isHeldUp(other, jobs, session));
+}
+
+/** Whether it cannot go on, whoever's turn it is. */
+export function isHeldUp(job: Job, jobs: readonly Job[], session: Session): boolean {
   if (job.blockedSince !== undefined && !canWrite(job, session)) return true;
-  const { state } = session.unit;
-  if (!isForZone2WhileOff(job, state)) return false;
-
-  const pending = jobs.filter(({ callers }) => callers > 0);
-  const switchingOn = pending.some(({ control, target }) => control.block === BLOCK.power && target === true);
-  const mainIsWaiting = pending.some(({ control, blockedSince }) => control.zone === "main" && !blockedSince);
-  // Nobody has seen the Zone 2 settings take a source or a volume, so a setback there must not hold up the rest.
-  const blockIsFailing = pending.some((other) => isForZone2WhileOff(other, state) && other.lastOutcome);
-  return blockIsFailing ? switchingOn || mainIsWaiting : switchingOn && isAboveSwitchOnVolume(job, state);
+  const place = jobs.indexOf(job);
+  return jobs.some((other, index) => {
+    if (other.control.key === job.control.key) return index < place;
+    return other.callers > 0 && dependsOn(job, other, index < place, session.unit.state);
+  });
 }
 
-export function canWrite({ control, target }: Job, session: Session): boolean {
-  if (target !== undefined) return waysToWrite(control, target, session).length > 0;
-  const inBlock = control.block !== undefined && session.unit.profile.hasBlock;
-  return inBlock || ordinaryQuery(control, session) !== undefined;
+/** Whether `other` may yet make it possible to write a job that is blocked. */
+export function mayUnblock(other: Job, { control }: Job): boolean {
+  if (other.callers === 0 || other.control.key === control.key) return false;
+  if (control.needs) return other.switchesOn || other.control.key.endsWith(".source");
+  return other.control.zone === control.zone && (other.switchesOn || other.control.block === BLOCK.fixedVolume);
 }
 
-function isForZone2WhileOff({ control }: Job, state: Known): boolean {
-  return control.block !== undefined && control.block !== BLOCK.power && state.value("zone2.power") === false;
+function holdsTurn(other: Job, job: Job): boolean {
+  if (!other.isStalled) return !job.isStalled;
+  // A zone that refuses everything would refuse this too, so waiting costs nothing and keeps the order.
+  const zoneIsBusy =
+    other.lastWay === "ordinary" && (other.lastOutcome === "busy" || other.lastOutcome === "unanswered");
+  return zoneIsBusy && other.control.zone === job.control.zone && !isPower(job.control);
 }
 
-/** The receiver would lower such a volume again as it switches on. */
-function isAboveSwitchOnVolume({ control, target }: Job, state: Known): boolean {
-  return control.block === BLOCK.volume && Number(target) > Number(state.value("zone2.max_on_volume"));
+function dependsOn(job: Job, other: Job, otherIsAhead: boolean, state: Known): boolean {
+  const { control } = job;
+  const isInSameZone = other.control.zone === control.zone;
+  // One zone's power may take the other's along.
+  if (isPower(control)) return job.switchesOn && otherIsAhead && isPower(other.control) && !other.lastOutcome;
+  if (other.control.key === powerKey(control.zone)) return dependsOnPower(job, other, otherIsAhead, state);
+  if (other.control.block === BLOCK.maxVolume) return isVolumeAbove("zone2.max_volume", job, state);
+  // Some units end the mute at a volume write.
+  if (other.silences && isMute(other.control))
+    return isVolume(control) && isInSameZone && !other.lastOutcome && other.hasBegun;
+  if (!otherIsAhead) return false;
+  // Unmuting before the volume is down would be too loud.
+  if (isMute(control)) return !job.silences && isVolume(other.control) && isInSameZone;
+  return other.control.key === control.follows;
+}
+
+function dependsOnPower(job: Job, power: Job, powerIsAhead: boolean, state: Known): boolean {
+  if (job.silences) return power.switchesOn && state.value(power.control.key) !== true;
+  // A write of the Zone 2 settings restates the power, and would undo a change that is still landing.
+  if (powerIsAhead || power.hasBegun) return true;
+  // The receiver would lower such a volume again as it switches on.
+  return power.switchesOn && state.value("zone2.power") === false && isVolumeAbove("zone2.max_on_volume", job, state);
+}
+
+function isVolumeAbove(limit: string, { control, target }: Job, state: Known): boolean {
+  return control.block === BLOCK.volume && Number(target) > Number(state.value(limit));
 }

@@ -1,60 +1,70 @@
 import { Command, read } from "../../protocol/commands.ts";
-import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
-import { Alarm, pause } from "../../support/alarm.ts";
+import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import type { Control, Value } from "../controls/control.ts";
+import { type Control, isMute, isVolume, type Value } from "../controls/control.ts";
 import type { Session } from "../session.ts";
 import type { Timing } from "../timing.ts";
-import { Attempt, type Outcome, obstacleIn, ordinaryQuery, type Way, waysToWrite } from "./attempt.ts";
-import { whyBlocked, whyRefused, whyTimedOut } from "./causes.ts";
+import type { Unit } from "../unit.ts";
+import { whyBlocked, whyOverruled, whyRefused, whyTimedOut } from "./causes.ts";
 import { CommandError, type FailureCode } from "./errors.ts";
+import { type AttemptListener, Executor } from "./executor.ts";
 import { Job } from "./job.ts";
-import { canWrite, mustWait } from "./order.ts";
-import { aboveMaxVolume } from "./validate.ts";
+import { isHeldUp, mayUnblock, mustWait } from "./order.ts";
+import { OtherChanges } from "./other-changes.ts";
+import { isTooLoud, volumeLimit } from "./validate.ts";
+import { canWrite } from "./ways.ts";
 
-const MOST_SETBACKS = 2;
-const MOST_CALLERS_OF_A_JOB = 100;
+const MOST_CALLERS_OF_A_CONTROL = 100;
 
-export interface QueueHost {
+export interface QueueHost extends AttemptListener {
   session(): Session | undefined;
-  attempted(key: string, way: Way, outcome: Outcome): void;
-  retried(): void;
 }
 
-/** Carries out commands one by one, in order, until the receiver confirms each. It holds one job a control at most. */
+/** Holds the commands that the receiver has not confirmed yet, and lets each go on when it may. */
 export class CommandQueue {
+  readonly #unit: Unit;
   readonly #timing: Timing;
   readonly #host: QueueHost;
+  readonly #executor: Executor;
   readonly #alarm = new Alarm();
-  /** The controls for which the ordinary way did not stick and the Zone 2 settings did. */
-  readonly #needBlock = new Set<string>();
-  #jobs: Job[] = [];
-  #running = false;
+  /** Oldest first. One that is over stays until its last write can no longer land. */
+  readonly #jobs: Job[] = [];
 
-  constructor(timing: Timing, host: QueueHost) {
+  constructor(unit: Unit, timing: Timing, host: QueueHost) {
+    this.#unit = unit;
     this.#timing = timing;
     this.#host = host;
+    this.#executor = new Executor(timing, new OtherChanges(unit, timing, () => this.#jobs), host);
   }
 
   set(control: Control, value: Value, timeoutMs: number): Promise<void> {
-    const pending = this.#pending(control.key);
-    if (pending?.target === value) return this.#join(pending, timeoutMs);
-    pending?.fail("replaced", "a newer command took its place.");
-    return this.#join(new Job(control, value), timeoutMs);
+    const pending = this.#pending(control);
+    const same = pending.find(({ target, steps }) => target === value && steps === 0);
+    for (const job of pending) if (job !== same) job.fail("replaced", "a newer command took its place.");
+    return this.#join(same ?? this.#newJob(control, value), timeoutMs);
   }
 
   /** A step becomes a write of the resulting volume, which unlike the volume key is safe to send again. */
   step(control: Control, direction: 1 | -1, timeoutMs: number): Promise<void> {
-    const job = this.#pending(control.key) ?? new Job(control, undefined);
-    if (typeof job.target !== "number") job.steps += direction;
-    else if (direction < 0 || job.target < maxOf(control)) job.target = Math.max(0, job.target + direction);
-    else return Promise.reject(CommandError.of("invalid", control, job.target + 1, aboveMaxVolume(maxOf(control))));
+    // Steps add up only in one direction: those before may never arrive, as at the receiver's own maximum.
+    const last = this.#pending(control).at(-1);
+    const job = last && Math.sign(last.steps) === direction ? last : this.#newJob(control, undefined);
+    if (typeof job.target === "number") {
+      const target = Math.max(0, job.target + direction);
+      if (direction > 0 && isTooLoud(control, target, this.#unit.state)) {
+        return Promise.reject(
+          CommandError.of("invalid", control, target, volumeLimit(control, this.#unit.state).cause),
+        );
+      }
+      job.target = target;
+    }
+    job.steps += direction;
     return this.#join(job, timeoutMs);
   }
 
   failAll(code: FailureCode, cause: string): void {
     for (const job of this.#jobs) job.fail(code, cause);
-    this.#alarm.ring();
+    this.reconsider();
   }
 
   /** Something changed that a waiting job may have been waiting for. */
@@ -62,111 +72,76 @@ export class CommandQueue {
     this.#alarm.ring();
   }
 
-  #pending(key: string): Job | undefined {
-    return this.#jobs.find((job) => job.control.key === key && job.callers > 0);
+  #pending({ key }: Control): Job[] {
+    return this.#jobs.filter((job) => job.control.key === key && job.callers > 0 && !job.otherChange);
+  }
+
+  #newJob(control: Control, target: Value | undefined): Job {
+    return new Job(control, target, () => this.reconsider());
   }
 
   #join(job: Job, timeoutMs: number): Promise<void> {
-    if (job.callers >= MOST_CALLERS_OF_A_JOB) {
+    const callers = this.#pending(job.control).reduce((sum, { callers }) => sum + callers, 0);
+    if (callers >= MOST_CALLERS_OF_A_CONTROL) {
       return Promise.reject(CommandError.of("busy", job.control, job.target, "too many commands are waiting."));
     }
     const result = job.join(timeoutMs, () => whyTimedOut(job, this.#jobs[0]));
-    if (!this.#jobs.includes(job)) this.#jobs = [...this.#jobs.filter(({ callers }) => callers > 0), job];
-    this.#alarm.ring();
-    if (!this.#running) void this.#run();
+    if (!this.#jobs.includes(job)) {
+      this.#jobs.push(job);
+      this.#tieVolumeToMute(job);
+      void this.#run(job);
+    }
+    this.reconsider();
     return result;
   }
 
-  async #run(): Promise<void> {
-    this.#running = true;
-    while (this.#jobs.length > 0) {
-      const session = this.#host.session();
-      const job = session && this.#jobs.find((candidate) => !this.#mustWait(candidate, session));
-      if (job) await this.#work(job, session).catch((error: unknown) => job.fail("refused", messageOf(error)));
-      else await this.#idle(session);
-      this.#jobs = this.#jobs.filter(({ callers }) => callers > 0);
-    }
-    this.#running = false;
+  async #run(job: Job): Promise<void> {
+    while (job.callers > 0) await this.#advance(job).catch((error: unknown) => job.fail("refused", messageOf(error)));
+    this.#jobs.splice(this.#jobs.indexOf(job), 1);
+    this.reconsider();
   }
 
-  #mustWait(job: Job, session: Session): boolean {
-    return mustWait(job, this.#jobs, session);
+  async #advance(job: Job): Promise<void> {
+    const session = this.#host.session();
+    if (job.otherChange) return job.fail("refused", whyOverruled(job.control, job.otherChange));
+    if (this.#holdsUpStepDown(job)) return job.fail("refused", whyRefused(job, this.#unit.state));
+    if (session && this.#staysBlocked(job, session)) return job.fail("blocked", whyBlocked(job, session));
+
+    const pauseMs = job.retryAt - performance.now();
+    if (pauseMs > 0) return this.#alarm.wait(pauseMs);
+    if (!session || mustWait(job, this.#jobs, session)) return this.#alarm.wait(this.#timing.readBackMs);
+
+    const wasMuted = isVolume(job.control) && this.#unit.state.value(`${job.control.zone}.mute`) === true;
+    const confirmed = await this.#executor.advance(job, session, () => isHeldUp(job, this.#jobs, session));
+    if (job.hasWritten && wasMuted) this.#checkMute(job, session);
+    if (confirmed) job.succeed();
+    this.reconsider();
   }
 
-  async #idle(session: Session | undefined): Promise<void> {
-    await this.#alarm.wait(this.#timing.readBackMs);
-    // What a job waits for may be among those that can run, however long they take.
-    if (!session || this.#jobs.some((job) => job.callers > 0 && !this.#mustWait(job, session))) return;
-    for (const job of this.#jobs) {
-      const waitedMs = performance.now() - (job.blockedSince ?? Number.POSITIVE_INFINITY);
-      if (waitedMs >= this.#timing.powerWaitMs) job.fail("blocked", whyBlocked(job, session));
-    }
+  /** Turning down never waits for a second try at turning up. */
+  #holdsUpStepDown({ control, target, setbacks }: Job): boolean {
+    const isUp = Number(target) > Number(this.#unit.state.value(control.key));
+    return setbacks > 0 && isUp && this.#pending(control).some(({ steps }) => steps < 0);
   }
 
-  async #work(job: Job, session: Session): Promise<void> {
-    if (!canWrite(job, session)) return this.#block(job, session);
-    job.blockedSince = undefined;
-    const { control, target: value } = job;
-    if (value === undefined) return this.#findStartOfSteps(job, session);
-
-    const way = this.#chooseWay(job, waysToWrite(control, value, session));
-    const stillWanted = () => job.callers > 0 && job.target === value && !this.#mustWait(job, session);
-    const outcome = await new Attempt(session, this.#timing, { control, value, stillWanted }).run(way);
-    if (outcome === "dropped") return;
-    this.#host.attempted(control.key, way, outcome);
-    if (outcome !== "confirmed") return this.#retryOrFail(job, session, way, outcome);
-
-    if (job.setbacks > 0 && way === "block") this.#needBlock.add(control.key);
-    else if (job.setbacks > 0) this.#needBlock.delete(control.key);
-    if (job.target === value) job.succeed();
+  #staysBlocked(job: Job, session: Session): boolean {
+    const waitedMs = performance.now() - (job.blockedSince ?? Number.POSITIVE_INFINITY);
+    if (waitedMs < this.#timing.powerWaitMs || canWrite(job, session)) return false;
+    return !this.#jobs.some((other) => mayUnblock(other, job));
   }
 
-  /** Starts with the way that worked last, and changes over after each write that came to nothing. */
-  #chooseWay({ control, lastWay, lastOutcome, setbacks }: Job, ways: Way[]): Way {
-    let wanted: Way = this.#needBlock.has(control.key) ? "block" : "ordinary";
-    if (lastWay && lastOutcome !== "busy") wanted = lastWay === "block" ? "ordinary" : "block";
-    else if (lastWay && setbacks > 0) wanted = lastWay;
-    return ways.includes(wanted) ? wanted : (ways[0] ?? wanted);
+  /** Some units end the mute at a volume write, and commands that wait together have no order that one can rely on. */
+  #tieVolumeToMute({ control }: Job): void {
+    if (!isMute(control) && !isVolume(control)) return;
+    const inZone = this.#jobs.filter((job) => job.control.zone === control.zone && job.callers > 0);
+    const mute = inZone.find((job) => isMute(job.control));
+    if (mute) for (const job of inZone) job.keepsMute = isVolume(job.control) && mute.silences;
   }
 
-  async #retryOrFail(job: Job, session: Session, way: Way, outcome: Outcome): Promise<void> {
-    job.lastWay = way;
-    job.lastOutcome = outcome;
-    const isSetback = outcome === "ignored" || outcome === "refused";
-    if (isSetback) job.setbacks++;
-    job.declinedSince = outcome === "declined" ? (job.declinedSince ?? performance.now()) : undefined;
-    const declinedMs = performance.now() - (job.declinedSince ?? Number.POSITIVE_INFINITY);
-
-    if (job.setbacks >= MOST_SETBACKS || (job.control.refusesAsBusy && declinedMs >= this.#timing.landingMs)) {
-      return job.fail("refused", whyRefused(job, session.unit.state));
-    }
-    this.#host.retried();
-    if (!isSetback) await pause(this.#timing.busyRetryMs, session.link.ended);
+  #checkMute({ control: { zone }, keepsMute }: Job, session: Session): void {
+    const mute = this.#unit.table.find((control) => control.zone === zone && isMute(control));
+    if (!mute || this.#pending(mute).length > 0) return;
+    if (keepsMute) this.set(mute, true, this.#timing.busyMs).catch(() => {});
+    else void session.read(read(zone, Command.mute));
   }
-
-  /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */
-  async #block(job: Job, session: Session): Promise<void> {
-    if (!session.ordinary) return job.fail("invalid", whyBlocked(job, session));
-    const { zone, needs } = job.control;
-    await session.read(read(zone, Command.power), { urgent: true });
-    if (needs) await session.read(read(zone, Command.source), { urgent: true });
-    job.blockedSince = performance.now();
-  }
-
-  async #findStartOfSteps(job: Job, session: Session): Promise<void> {
-    const { control } = job;
-    const query = ordinaryQuery(control, session) ?? READ_BLOCK;
-    const obstacle = obstacleIn(await session.read(query, { urgent: true }));
-    const start = session.unit.state.value(control.key);
-    if (obstacle || typeof start !== "number") {
-      if (query !== READ_BLOCK) await session.read(read(control.zone, Command.power), { urgent: true });
-      return this.#retryOrFail(job, session, "ordinary", obstacle ?? "refused");
-    }
-    if (job.steps > 0 && start >= maxOf(control)) return job.fail("invalid", aboveMaxVolume(maxOf(control)));
-    job.target = Math.max(0, Math.min(start + job.steps, Math.max(start, maxOf(control))));
-  }
-}
-
-function maxOf({ shape }: Control): number {
-  return shape.kind === "number" ? shape.max : 0;
 }

@@ -29,8 +29,8 @@ export interface Control {
   readonly follows?: string;
   /** What must be so, beside its zone being on, before it can be written. */
   readonly needs?: string;
-  /** The receiver says "busy" to a value that does not suit the signal, however long one waits. */
-  readonly refusesAsBusy?: boolean;
+  /** Which values the receiver takes depends on the incoming signal. */
+  readonly dependsOnSignal?: boolean;
   /** Whether a report other than the value asked for also confirms it. */
   readonly confirmedBy?: (asked: Value, reported: Value) => boolean;
 }
@@ -75,9 +75,15 @@ export interface Setup {
   readonly sources: readonly { readonly input: string; readonly name?: string | undefined }[];
 }
 
+export const ZONES: readonly Zone[] = ["main", "zone2"];
+
 export const ZONE_NAMES: Record<Zone, string> = { main: "Main zone", zone2: "Zone 2" };
 
 export const powerKey = (zone: Zone): string => `${zone}.power`;
+
+export const isPower = ({ key, zone }: Control): boolean => key === powerKey(zone);
+export const isVolume = ({ key, zone }: Control): boolean => key === `${zone}.volume`;
+export const isMute = ({ key, zone }: Control): boolean => key === `${zone}.mute`;
 
 /** A zone whose power is not known yet is given the benefit of the doubt. */
 export function whileOn(zone: Zone): (known: Known) => boolean {

@@ -2,10 +2,9 @@ import { Command, NowPlaying, READ, read, type Zone } from "../../protocol/comma
 import { decodeFileName, decodeFrequency, decodePlayback } from "../../protocol/signal.ts";
 import { TUNER_PRESET_RANGE } from "../../protocol/sound.ts";
 import { decodeText, stepped } from "../../protocol/values.ts";
-import { type Control, type Known, powerKey, type Reading, type Setup } from "./control.ts";
+import { type Control, type Known, powerKey, type Reading, type Setup, ZONES } from "./control.ts";
 import { withByte } from "./rows.ts";
 
-const ZONES: readonly Zone[] = ["main", "zone2"];
 const TUNER = ["FM", "DAB"];
 const PLAYER = ["NET", "USB"];
 

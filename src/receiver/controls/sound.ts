@@ -89,7 +89,7 @@ function soundMode({ family, model }: Setup): Mechanics {
       const key = keyOf(value);
       return key === undefined ? undefined : press("main", key);
     },
-    refusesAsBusy: true,
+    dependsOnSignal: true,
     // Virtual:X and Virtual Height share a key, and the receiver picks the one that suits the signal.
     confirmedBy: (asked, reported) => keyOf(asked) === keyOf(reported),
   };

@@ -7,7 +7,8 @@ import { LinkError, toLinkError } from "./problems.ts";
 import type { LinkEnd, Traffic } from "./traffic.ts";
 import { type Endpoint, openTransport, type Transport } from "./transport.ts";
 
-const MOST_WAITING_REQUESTS = 32;
+/** Each control may have one. */
+const MOST_WAITING_REQUESTS = 64;
 const MOST_DOUBTED_REPLIES = 4;
 /** Twelve replies a second, each of the greatest length, are 3 KiB. */
 const MOST_BYTES_A_SECOND = 8 * 1024;
@@ -18,6 +19,10 @@ const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.n
 export interface RequestOptions {
   /** A user's command, which goes ahead of polling. */
   urgent?: boolean;
+  /** It follows the last reply with nothing in between. */
+  next?: boolean;
+  /** Called just before it is sent. If that gives false it is not, and gets no reply. */
+  onTurn?(): boolean;
   /** The answer may never come, so it is not waited for as long. */
   brief?: boolean;
   /** The status that a key leads to. Some units send only that, and no echo. */
@@ -129,8 +134,7 @@ export class Link extends EventEmitter<LinkEvents> {
 
   #sendNext(): void {
     if (!this.#ready) return;
-    const firstUrgent = this.#waiting.findIndex(({ urgent }) => urgent);
-    const [exchange] = this.#waiting.splice(Math.max(0, firstUrgent), 1);
+    const exchange = this.#takeNext();
     if (!exchange) return;
 
     this.#ready = false;
@@ -139,6 +143,16 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#transport.send(exchange.bytes);
     this.#report({ direction: "sent", frame: exchange.request, bytes: exchange.bytes });
     this.#after(exchange.brief ? this.#briefMs : this.#options.timing.replyMs, () => this.#timeOut(exchange));
+  }
+
+  #takeNext(): Exchange | undefined {
+    const waiting = this.#waiting;
+    const exchange = waiting.find(({ next }) => next) ?? waiting.find(({ urgent }) => urgent) ?? waiting[0];
+    if (!exchange) return undefined;
+    waiting.splice(waiting.indexOf(exchange), 1);
+    if (exchange.onTurn?.() !== false) return exchange;
+    exchange.resolve(undefined);
+    return this.#takeNext();
   }
 
   #sendNextAfter(ms: number): void {

@@ -1,0 +1,159 @@
+import { Command, read, Status } from "../../protocol/commands.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { isVolume, type Value } from "../controls/control.ts";
+import type { Session } from "../session.ts";
+import type { Timing } from "../timing.ts";
+import { Attempt, obstacleIn } from "./attempt.ts";
+import { whyBlocked, whyRefused } from "./causes.ts";
+import type { Job, Outcome, Way } from "./job.ts";
+import type { OtherChanges } from "./other-changes.ts";
+import { isTooLoud, volumeLimit } from "./validate.ts";
+import { canWrite, ordinaryQuery, WayChooser, waysToWrite } from "./ways.ts";
+
+const MOST_SETBACKS = 2;
+const SETUP_MENU = 0x02;
+
+export interface AttemptListener {
+  attempted(key: string, way: Way, outcome: Outcome): void;
+  retried(): void;
+}
+
+/** Takes a job one try further, and decides whether there is to be another. */
+export class Executor {
+  readonly #timing: Timing;
+  readonly #changes: OtherChanges;
+  readonly #listener: AttemptListener;
+  readonly #ways = new WayChooser();
+
+  constructor(timing: Timing, changes: OtherChanges, listener: AttemptListener) {
+    this.#timing = timing;
+    this.#changes = changes;
+    this.#listener = listener;
+  }
+
+  /** Resolves with whether the receiver has confirmed the job's target. */
+  async advance(job: Job, session: Session, isHeldUp: () => boolean): Promise<boolean> {
+    const { control, target: value } = job;
+    const { state } = session.unit;
+    if (!canWrite(job, session)) return this.#block(job, session);
+    job.blockedSince = undefined;
+    if (value === undefined) return this.#findTargetOfSteps(job, session);
+
+    if (isVolume(control) && Number(value) > volumeLimit(control, state).max) {
+      if (!(await this.#readVolumeAndLimit(job, session)) || isHeldUp()) return false;
+      if (isTooLoud(control, value, state)) return this.#refuseAsTooLoud(job, session);
+    }
+    const stillWanted = () =>
+      job.callers > 0 &&
+      job.target === value &&
+      !job.otherChange &&
+      !isTooLoud(control, value, state) &&
+      canWrite(job, session) &&
+      !isHeldUp();
+    return (await this.#attempt(job, value, session, stillWanted)) && job.target === value;
+  }
+
+  async #attempt(job: Job, value: Value, session: Session, stillWanted: () => boolean): Promise<boolean> {
+    const { control } = job;
+    const way = this.#ways.choose(job, waysToWrite(control, value, session));
+    const sending = () => {
+      job.hasWritten = true;
+      this.#changes.wrote(control, value);
+    };
+    const wasWaking = this.#changes.isWaking(control);
+    // Somebody may have been at the receiver since the last try, and a clamp shows only against the volume before it.
+    const readFirst =
+      job.lastOutcome !== undefined || (isVolume(control) && session.unit.state.value(control.key) === undefined);
+    const attempt = new Attempt(session, this.#timing, { job, value, stillWanted, sending });
+    job.hasBegun = true;
+    const outcome = await attempt.run(way, { readFirst });
+    if (outcome === "dropped") return false;
+    this.#listener.attempted(control.key, way, outcome);
+
+    if (outcome === "confirmed") {
+      this.#ways.worked(job, way);
+      if (attempt.sentAt !== undefined) this.#changes.tookWrite(control);
+      return true;
+    }
+    job.lastWay = way;
+    await this.#retryOrFail(job, session, outcome, wasWaking || this.#changes.isWaking(control));
+    return false;
+  }
+
+  /** Patience is for a receiver that is waking or busy as a whole. One that is awake gets two tries. */
+  async #retryOrFail(job: Job, session: Session, found: Outcome, isWaking: boolean): Promise<void> {
+    const wasBusy = job.lastOutcome === "busy";
+    const mayBeInSetup = found === "declined" && (wasBusy || job.setbacks > 0);
+    const outcome = mayBeInSetup && (await this.#isInSetup(session)) ? "busy" : found;
+    // The reads that followed a refusal may have come just after the busy spell ended.
+    const isPatient = isWaking || outcome === "busy" || outcome === "unanswered" || (wasBusy && outcome === "declined");
+    job.lastOutcome = outcome;
+    job.stall();
+    if (job.otherChange) return;
+
+    if (!isPatient) job.setbacks++;
+    if (!isPatient && (outcome === "answered" || job.setbacks >= MOST_SETBACKS)) {
+      return job.fail("refused", whyRefused(job, session.unit.state));
+    }
+    this.#listener.retried();
+    // A no may have been for the moment only, as while a new signal is recognised.
+    const waitsOutNo = outcome === "declined" && !this.#ways.hasAnother(job, session);
+    const pauseMs = isPatient ? this.#timing.busyRetryMs : waitsOutNo ? this.#timing.landingMs : 0;
+    job.retryAt = performance.now() + pauseMs;
+  }
+
+  /** With its setup menu open a receiver answers reads, and refuses some writes. */
+  async #isInSetup(session: Session): Promise<boolean> {
+    if (!session.ordinary) return false;
+    const menu = await session.read(read("main", Command.menuOnScreen));
+    return menu?.status === Status.ok && menu.data[0] === SETUP_MENU;
+  }
+
+  /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */
+  async #block(job: Job, session: Session): Promise<false> {
+    const { zone, needs } = job.control;
+    if (session.ordinary) {
+      await session.read(read(zone, Command.power), { urgent: true });
+      if (needs) await session.read(read(zone, Command.source), { urgent: true });
+      job.blockedSince = performance.now();
+    } else {
+      job.fail("invalid", whyBlocked(job, session));
+    }
+    return false;
+  }
+
+  async #findTargetOfSteps(job: Job, session: Session): Promise<false> {
+    const { control } = job;
+    const { state } = session.unit;
+    if (!(await this.#readVolumeAndLimit(job, session))) return false;
+    const start = Number(state.value(control.key));
+    const { max } = volumeLimit(control, state);
+    if (job.steps > 0 && start >= max) return this.#refuseAsTooLoud(job, session);
+    job.target = Math.max(0, Math.min(start + job.steps, Math.max(start, max)));
+    return false;
+  }
+
+  /** Nothing is allowed or refused at a limit by values that may be stale. Says whether they are fresh now. */
+  async #readVolumeAndLimit(job: Job, session: Session): Promise<boolean> {
+    const { control } = job;
+    const { state } = session.unit;
+    const ask = (query = READ_BLOCK) => session.read(query, { urgent: job.isUrgent });
+    const query = ordinaryQuery(control, session);
+    const obstacle = obstacleIn(await ask(query));
+    const volume = state.value(control.key);
+    if (obstacle || typeof volume !== "number") {
+      if (query) await ask(read(control.zone, Command.power));
+      await this.#retryOrFail(job, session, obstacle ?? "unsupported", this.#changes.isWaking(control));
+      return false;
+    }
+    const { max, isOwn } = volumeLimit(control, state);
+    if (query && isOwn && Number(job.target ?? volume + job.steps) > max) await ask();
+    return true;
+  }
+
+  #refuseAsTooLoud(job: Job, { unit }: Session): false {
+    const { isOwn, cause } = volumeLimit(job.control, unit.state);
+    job.fail(isOwn ? "refused" : "invalid", cause);
+    return false;
+  }
+}

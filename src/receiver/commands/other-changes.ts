@@ -1,0 +1,106 @@
+import { BLOCK } from "../../protocol/zone2-settings.ts";
+import { type Control, isMute, isPower, isVolume, type Value, type Zone } from "../controls/control.ts";
+import type { Timing } from "../timing.ts";
+import type { Unit } from "../unit.ts";
+import type { Job } from "./job.ts";
+
+interface Write {
+  control: Control;
+  value: Value;
+  at: number;
+}
+
+/**
+ * Gives the person in the room the last word. It tells their changes from those that follow from our own writes, and
+ * from the values with which a zone wakes.
+ */
+export class OtherChanges {
+  readonly #unit: Unit;
+  readonly #timing: Timing;
+  /** These outlast an outage, during which somebody may have been at the receiver too. */
+  readonly #lastKnown = new Map<string, Value>();
+  readonly #lastWrites = new Map<string, Write>();
+  /** The controls that have taken no write since a power-on. Each may report one switch-on value. */
+  readonly #waking = new Map<string, { until: number; expectsSwitchOnValue: boolean }>();
+
+  constructor(unit: Unit, timing: Timing, jobs: () => readonly Job[]) {
+    this.#unit = unit;
+    this.#timing = timing;
+    unit.on("change", (changes, pushed) => {
+      for (const control of unit.table) if (changes.has(control.key)) this.#judge(control, pushed, jobs());
+    });
+  }
+
+  isWaking({ key }: Control): boolean {
+    return performance.now() < (this.#waking.get(key)?.until ?? 0);
+  }
+
+  wrote(control: Control, value: Value): void {
+    this.#lastWrites.set(control.key, { control, value, at: performance.now() });
+  }
+
+  tookWrite(control: Control): void {
+    if (!isPower(control)) this.#waking.delete(control.key);
+  }
+
+  #judge(control: Control, pushed: boolean, jobs: readonly Job[]): void {
+    const from = this.#lastKnown.get(control.key);
+    const to = this.#unit.state.value(control.key);
+    if (to !== undefined) this.#lastKnown.set(control.key, to);
+    if (from === undefined || to === undefined || to === from) return;
+    if (isPower(control) && to === true) this.#wake(control.zone);
+
+    const isSwitchOnValue = this.#takeAsSwitchOnValue(control);
+    if (to === this.#lastWrites.get(control.key)?.value) return;
+    const isClamp = !pushed && this.#isClamp(control, Number(from), Number(to));
+    if (!isClamp && (isSwitchOnValue || this.#followsFromOurWrite(control))) return;
+
+    for (const job of jobs) {
+      if (job.control.key !== control.key || job.target === undefined || job.target === to) continue;
+      // What a read finds before a command has been tried is older than the command.
+      if (pushed || job.hasWritten || job.lastOutcome) job.otherChange ??= { to, isClamp };
+    }
+  }
+
+  #wake(zone: Zone): void {
+    const until = performance.now() + this.#timing.wakingMs;
+    for (const control of this.#unit.table) {
+      const isOwn = control.zone === zone && !isPower(control);
+      if (isOwn || isPower(control) || zone === "main") {
+        const expectsSwitchOnValue = isOwn || (this.#waking.get(control.key)?.expectsSwitchOnValue ?? false);
+        this.#waking.set(control.key, { until, expectsSwitchOnValue });
+      }
+      if (isOwn && this.#unit.state.value(control.key) === undefined) this.#lastKnown.delete(control.key);
+    }
+  }
+
+  #takeAsSwitchOnValue(control: Control): boolean {
+    const waking = this.#waking.get(control.key);
+    if (!waking?.expectsSwitchOnValue) return false;
+    waking.expectsSwitchOnValue = false;
+    return this.isWaking(control);
+  }
+
+  /** Whether the volume has just gone part of the way to what we wrote. */
+  #isClamp(control: Control, from: number, to: number): boolean {
+    const write = this.#lastWrites.get(control.key);
+    if (!isVolume(control) || !write || !this.#isRecent(write)) return false;
+    const ownMaximum = control.block && this.#unit.state.value("zone2.max_volume");
+    return from < to && to < Number(write.value) && (ownMaximum === undefined || to === ownMaximum);
+  }
+
+  #followsFromOurWrite(control: Control): boolean {
+    return [...this.#lastWrites.values()].some((write) => this.#isRecent(write) && affects(write.control, control));
+  }
+
+  #isRecent({ at }: Write): boolean {
+    return performance.now() - at < this.#timing.landingMs;
+  }
+}
+
+function affects(written: Control, changed: Control): boolean {
+  if (isPower(changed)) return isPower(written) && written.zone !== changed.zone;
+  if (isMute(changed)) return isVolume(written) && written.zone === changed.zone;
+  if (changed.block === BLOCK.volume) return written.block === BLOCK.maxVolume;
+  return changed.follows === written.key;
+}
