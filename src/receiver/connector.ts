@@ -2,20 +2,13 @@ import type { Logger } from "pino";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { type Address, formatAddress } from "./address.ts";
-import { type DialOptions, dial, greet, READ_MAIN_POWER, searches } from "./link/dial.ts";
+import { FollowUps } from "./follow-ups.ts";
 import { type LinkError, toLinkError } from "./link/problems.ts";
-import type { Endpoint } from "./link/transport.ts";
 import { Poller } from "./poller.ts";
+import { PortChoice, type PortOptions } from "./port-choice.ts";
 import { Session } from "./session.ts";
-import type { Timing } from "./timing.ts";
-import type { Unit } from "./unit.ts";
 
-const A_DAY_MS = 86_400_000;
-
-export interface ConnectorOptions extends Omit<DialOptions, "signal"> {
-  timing: Timing;
-  pollIntervalMs: number;
-  unit: Unit;
+export interface ConnectorOptions extends Omit<PortOptions, "signal"> {
   log: Logger;
   onChange(): void;
   onReconnection(): void;
@@ -34,15 +27,16 @@ export class Connector {
   readonly #address: Address;
   readonly #options: ConnectorOptions;
   readonly #stop = new AbortController();
+  readonly #followUps: FollowUps;
+  readonly #ports: PortChoice;
   #grace: NodeJS.Timeout | undefined;
-  /** Dialled again after a dropped socket. Only an outage calls for a new search. */
-  #lastEndpoint: Endpoint | undefined;
-  #vainSearches = 0;
   #everConnected = false;
 
   constructor(address: Address, options: ConnectorOptions) {
     this.#address = address;
     this.#options = options;
+    this.#followUps = new FollowUps(options.timing);
+    this.#ports = new PortChoice(address, { ...options, signal: this.#stop.signal }, this.#followUps);
   }
 
   async run(): Promise<void> {
@@ -62,15 +56,13 @@ export class Connector {
   /** Resolves with how long the connection lasted. */
   async #connectOnce(): Promise<number> {
     const { unit, timing, pollIntervalMs, onChange } = this.#options;
-    const options = { ...this.#options, signal: this.#stop.signal };
-    const link = await (this.#lastEndpoint ? greet(this.#lastEndpoint, options) : dial(this.#address, options));
-    this.#lastEndpoint = link.endpoint;
-    const session: Session = new Session(link, unit, timing, {
+    const link = await this.#ports.connect();
+    const session: Session = new Session(link, unit, timing, this.#followUps, {
       doubted: (query) => poller.readSoon([query]),
       learnedOrdinary: () => this.session === session && poller.survey(),
       changed: onChange,
     });
-    const poller = new Poller(session, timing, pollIntervalMs);
+    const poller = new Poller(session, timing, pollIntervalMs, this.#followUps);
     this.poller = poller;
     const connectedAt = performance.now();
     try {
@@ -79,7 +71,7 @@ export class Connector {
       if (this.problem?.kind === "flood") await pause(timing.steadyMs, link.ended);
       if (link.ended.aborted) throw link.problem;
       this.#declareConnected(session);
-      void this.#searchAgainIfShortchanged(session);
+      void this.#ports.watch(session);
       await poller.run();
     } finally {
       link.close();
@@ -93,31 +85,21 @@ export class Connector {
     return performance.now() - connectedAt;
   }
 
-  /** The better port may have been away for just the moment of the search. Each new search waits twice as long. */
-  async #searchAgainIfShortchanged(session: Session): Promise<void> {
-    const { link, unit } = session;
-    if (!searches(this.#address, this.#options) || unit.profile.answerTo(READ_MAIN_POWER) !== "yes") return;
-    if (session.ordinary) this.#vainSearches = 0;
-    else await pause(Math.min(this.#options.timing.searchAgainMs * 2 ** this.#vainSearches, A_DAY_MS), link.ended);
-    if (session.ordinary || link.ended.aborted) return;
-    this.#vainSearches++;
-    this.#lastEndpoint = undefined;
-    link.close();
-  }
-
   #declareConnected(session: Session): void {
     const { log, unit, onChange } = this.#options;
     const { endpoint } = session.link;
     const where = `${formatAddress(endpoint)} over ${endpoint.transport === "tcp" ? "TCP" : "WebSocket"}`;
     const model = unit.profile.identity.model;
-    const level = this.shown ? "debug" : "info";
+    const level = this.shown?.link.endpoint.transport === endpoint.transport ? "debug" : "info";
     log[level](`Connected to the receiver${model ? ` (${model})` : ""} at ${where}${this.problem ? " again" : ""}.`);
 
     clearTimeout(this.#grace);
     this.session = session;
     this.shown = session;
     this.problem = undefined;
-    if (this.#everConnected) this.#options.onReconnection();
+    // A zone that is on when it is first seen has not just woken.
+    if (!this.#everConnected) this.#followUps.clear();
+    else if (!this.#ports.isMoving) this.#options.onReconnection();
     this.#everConnected = true;
     onChange();
   }
@@ -129,7 +111,7 @@ export class Connector {
       `No connection to the receiver at ${formatAddress(this.#address)}. ${problem.message} AVR Bridge keeps trying.`,
     );
     clearTimeout(this.#grace);
-    this.#lastEndpoint = undefined;
+    this.#ports.searchNextTime();
     this.shown = undefined;
     this.problem = problem;
     unit.forgetValues();

@@ -1,6 +1,8 @@
 import { Command, idOf, type Request, read, Status, type Zone } from "../protocol/commands.ts";
+import { READ_BLOCK } from "../protocol/zone2-settings.ts";
 import { Alarm } from "../support/alarm.ts";
 import { powerKey } from "./controls/control.ts";
+import type { FollowUp, FollowUps } from "./follow-ups.ts";
 import { READ_MAIN_POWER } from "./link/dial.ts";
 import { PollPlan } from "./poll-plan.ts";
 import type { Session } from "./session.ts";
@@ -17,6 +19,7 @@ export class Poller {
   readonly #plan: PollPlan;
   readonly #timing: Timing;
   readonly #intervalMs: number;
+  readonly #followUps: FollowUps;
   readonly #alarm = new Alarm();
   /** Queries to send as soon as the link is free, with the tries that each has left. */
   readonly #due = new Map<string, { query: Request; tries: number }>();
@@ -26,11 +29,12 @@ export class Poller {
   #nudgedAt = Number.NEGATIVE_INFINITY;
 
   /** With an `intervalMs` of 0 nothing is sent while idle. */
-  constructor(session: Session, timing: Timing, intervalMs: number) {
+  constructor(session: Session, timing: Timing, intervalMs: number, followUps: FollowUps) {
     this.#session = session;
     this.#plan = new PollPlan(session);
     this.#timing = timing;
     this.#intervalMs = intervalMs;
+    this.#followUps = followUps;
   }
 
   get isCatchingUp(): boolean {
@@ -44,7 +48,7 @@ export class Poller {
     const forgotten = () => this.#session.ordinary && unit.profile.answerTo(READ_MAIN_POWER) === undefined;
     const onChange = (changes: Changes) => (forgotten() ? this.survey() : this.#catchUpWith(changes));
     unit.on("change", onChange);
-    watchForSilence(link, this.#timing, () => this.#plan.vitalSign);
+    watchForSilence(link, this.#timing, () => this.#plan.vitalSigns);
     this.survey();
     try {
       while (!link.ended.aborted) await this.#step();
@@ -58,11 +62,7 @@ export class Poller {
     this.#wakingUntil = performance.now() + this.#timing.busyMs;
     this.#current.clear();
     this.#catchUpWith(new Map());
-    // Once only, since a receiver in standby may ignore them all. They are asked again when they have an answer.
-    this.readSoon(
-      this.#plan.survey().filter((query) => !this.#due.has(idOf(query))),
-      1,
-    );
+    this.#askOnce(this.#plan.survey());
   }
 
   readSoon(queries: Request[], tries = TRIES): void {
@@ -70,23 +70,32 @@ export class Poller {
     this.#alarm.ring();
   }
 
+  /** A receiver may ignore them all, and each would hold the link. They are asked again when it wakes. */
+  #askOnce(queries: Request[]): void {
+    const fresh = queries.filter((query) => !this.#due.has(idOf(query)));
+    this.readSoon(fresh, 1);
+  }
+
   async #step(): Promise<void> {
     const now = performance.now();
     const { ended } = this.#session.link;
     if (now >= this.#nextTickAt) return this.#tick();
+    const followUp = this.#followUps.take();
+    if (followUp) return this.#follow(followUp);
+    const nextAt = Math.min(this.#nextTickAt, this.#followUps.nextAt);
 
     const waking = now < this.#wakingUntil ? this.#queryOfWakingZone() : undefined;
     if (waking) {
       // Until it answers this one, a waking receiver would only refuse all the others.
       const nudgeAt = this.#nudgedAt + 2 * this.#timing.busyRetryMs;
-      if (now < nudgeAt) return this.#alarm.wait(Math.min(nudgeAt, this.#nextTickAt) - now, ended);
-      await this.#read(waking);
+      if (now < nudgeAt) return this.#alarm.wait(Math.min(nudgeAt, nextAt) - now, ended);
+      if (!(await this.#read(waking))) this.readSoon([waking], 1);
       if (!this.#session.unit.state.isAnswering(waking)) this.#nudgedAt = performance.now();
       return;
     }
 
     const [next] = this.#due.values();
-    if (!next) return this.#alarm.wait(this.#nextTickAt - now, ended);
+    if (!next) return this.#alarm.wait(nextAt - now, ended);
     const answered = await this.#read(next.query);
     if (!answered && next.tries > 1) this.#due.set(idOf(next.query), { ...next, tries: next.tries - 1 });
   }
@@ -99,10 +108,22 @@ export class Poller {
 
   async #tick(): Promise<void> {
     this.#tickedAt = performance.now();
-    const queries = this.#plan.nextTick();
-    for (const query of this.isCatchingUp ? queries.slice(0, 1) : queries) await this.#read(query);
+    for (const [place, query] of this.#plan.nextTick().entries()) {
+      if (place === 0 || query === READ_MAIN_POWER || !this.isCatchingUp) await this.#read(query);
+    }
     // A tick that took longer than the interval must leave room for catching up.
     if (performance.now() >= this.#nextTickAt) this.#tickedAt = performance.now();
+  }
+
+  async #follow({ subject, zone }: FollowUp): Promise<void> {
+    const { unit, evidence } = this.#session;
+    if (subject === "withheld") return this.#askOnce(this.#plan.withheld(zone));
+    if (subject === "basics" && (this.#intervalMs === 0 || evidence.pushes)) return;
+    for (const query of this.#plan[subject](zone)) {
+      // What has stopped answering would take up the whole round, so it waits its turn with the rest.
+      if (subject === "basics" && !unit.state.isAnswering(query)) continue;
+      if (!(await this.#read(query))) this.readSoon([query]);
+    }
   }
 
   async #read(query: Request): Promise<boolean> {
@@ -114,13 +135,15 @@ export class Poller {
   /** The first thing that is unknown although it has an answer: a zone's power, or the volume of one that is on. */
   #queryOfWakingZone(): Request | undefined {
     const { state, profile } = this.#session.unit;
-    if (!this.#session.ordinary) return state.isAnswering(this.#plan.vitalSign) ? undefined : this.#plan.vitalSign;
+    if (!this.#session.ordinary) return state.isAnswering(READ_BLOCK) ? undefined : READ_BLOCK;
     const expected = ZONES.flatMap((zone) => {
       const power = read(zone, Command.power);
       const isOn = state.value(powerKey(zone)) === true;
       return [...(profile.answerTo(power) ? [power] : []), ...(isOn ? [read(zone, Command.volume)] : [])];
     });
-    return expected.find((query) => this.#current.has(idOf(query)) && !state.isAnswering(query));
+    // What standby refused is not current, but it is due until it has been refused again.
+    const isAsked = (id: string) => this.#current.has(id) || this.#due.has(id);
+    return expected.find((query) => isAsked(idOf(query)) && !state.isAnswering(query));
   }
 
   #catchUpWith(changes: Changes): void {

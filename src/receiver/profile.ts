@@ -6,6 +6,7 @@ import { READ_BLOCK } from "../protocol/zone2-settings.ts";
 import type { Memory } from "../support/store.ts";
 import type { Control } from "./controls/control.ts";
 import { READ_MAIN_POWER } from "./link/dial.ts";
+import type { TransportKind } from "./link/transport.ts";
 
 export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
 const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };
@@ -18,6 +19,9 @@ export const profileSchema = z.object({
   identity: z.object({ make: z.string(), model: z.string(), revision: z.string() }).partial().default({}),
   answers: z.record(z.string(), answerSchema).default({}),
   roomEqNames: z.array(z.string()).default([]),
+  /** The port that last answered more than the Zone 2 settings. */
+  port: z.enum(["websocket", "tcp"]).default("websocket"),
+  hasPushedOn: z.object({ websocket: z.boolean(), tcp: z.boolean() }).partial().default({}),
 });
 
 /** "undecided" is for silence, which proves nothing. Only the receiver's own word makes a control "absent". */
@@ -51,6 +55,22 @@ export class Profile {
 
   get hasBlock(): boolean {
     return this.answerTo(READ_BLOCK) === "yes";
+  }
+
+  get port(): TransportKind {
+    return this.#memory.value.port;
+  }
+
+  /** False for a port that has missed a change and never pushed one. */
+  hasPushedOn(port: TransportKind): boolean | undefined {
+    return this.#memory.value.hasPushedOn[port];
+  }
+
+  learnPort(port: TransportKind, pushed: boolean | undefined): void {
+    const { hasPushedOn } = this.#memory.value;
+    if (port !== this.port) this.#memory.update({ port });
+    if (pushed === undefined || hasPushedOn[port] === true || hasPushedOn[port] === pushed) return;
+    this.#memory.update({ hasPushedOn: { ...hasPushedOn, [port]: pushed } });
   }
 
   answerTo(query: Request): Answer | undefined {

@@ -1,6 +1,8 @@
 import { Command, IDENTIFY, idOf, isRead, type Reply, type Request, read, Status } from "../protocol/commands.ts";
 import { lacksZone2 } from "../protocol/families.ts";
 import { READ_BLOCK } from "../protocol/zone2-settings.ts";
+import { powerKey } from "./controls/control.ts";
+import type { FollowUps } from "./follow-ups.ts";
 import { READ_MAIN_POWER } from "./link/dial.ts";
 import type { Link } from "./link/link.ts";
 import { PushEvidence } from "./pushes.ts";
@@ -19,7 +21,7 @@ export interface SessionListener {
 export class Session {
   readonly link: Link;
   readonly unit: Unit;
-  readonly evidence = new PushEvidence();
+  evidence: PushEvidence;
   /** Whether this port answers anything but the Zone 2 settings. */
   ordinary = false;
   /** Whether the receiver refuses even what it otherwise always answers. */
@@ -27,16 +29,33 @@ export class Session {
 
   readonly #timing: Timing;
   readonly #listener: SessionListener;
+  readonly #followUps: FollowUps;
+  /** The queries whose last answer on this socket was a value. Any other may bring news of a time without pushes. */
+  readonly #followed = new Set<string>();
+  #mainPowerSilentSince: number | undefined;
+  #unansweredAt = Number.NEGATIVE_INFINITY;
   #writes = 0;
   #wroteAt = Number.NEGATIVE_INFINITY;
 
-  constructor(link: Link, unit: Unit, timing: Timing, listener: SessionListener) {
+  constructor(link: Link, unit: Unit, timing: Timing, followUps: FollowUps, listener: SessionListener) {
     this.link = link;
     this.unit = unit;
     this.#timing = timing;
+    this.#followUps = followUps;
     this.#listener = listener;
+    this.evidence = new PushEvidence(timing.briefReplyMs);
     link.on("reply", (reply, origin) => this.#hear(reply, origin));
-    link.on("unanswered", (request) => isRead(request) && unit.miss(request, timing.busyMs));
+    link.on("unanswered", (request) => isRead(request) && this.#miss(request));
+  }
+
+  /** Whether a change of ours is under way, or so recent that what follows from it may still come. */
+  get isWriting(): boolean {
+    return this.#writes > 0 || performance.now() - this.#wroteAt < this.#timing.briefReplyMs;
+  }
+
+  /** Whether it has been asked in vain for a third of the time that makes an outage. */
+  get isFallingSilent(): boolean {
+    return this.#unansweredAt - (this.link.heardAt ?? 0) >= this.#timing.silenceMs / 3;
   }
 
   /** Asks what must be known before anything is shown, so that power never passes through "unknown". */
@@ -75,10 +94,32 @@ export class Session {
     if (query) {
       const changes = this.unit.hear(query, reply, this.#timing.busyMs, origin === "unasked");
       this.#judgePort(query, reply);
-      if (origin !== "late") this.#judgePushes(changes, origin === "unasked");
+      if (origin !== "late" && !this.isWriting) this.#judgePushes(query, changes, origin === "unasked");
+      this.#followPower(changes);
+      if (reply.status === Status.ok) this.#followed.add(idOf(query));
+      else this.#followed.delete(idOf(query));
     } else if (origin === "unasked" && this.#hintsAtNewBlock(reply)) {
       this.#listener.doubted(READ_BLOCK);
     }
+  }
+
+  #miss(query: Request): void {
+    const now = performance.now();
+    this.#unansweredAt = now;
+    this.#followed.delete(idOf(query));
+    this.unit.miss(query, this.#timing.busyMs);
+    if (idOf(query) !== idOf(READ_MAIN_POWER)) return;
+    // A port may go back to answering only the Zone 2 settings when the receiver goes into standby.
+    this.#mainPowerSilentSince ??= now;
+    const hasStopped = now - this.#mainPowerSilentSince >= this.#timing.busyMs;
+    if (this.ordinary && hasStopped && this.unit.state.isAnswering(READ_BLOCK)) this.#becomeOrdinary(false);
+  }
+
+  #becomeOrdinary(ordinary: boolean): void {
+    this.ordinary = ordinary;
+    this.evidence = new PushEvidence(this.#timing.briefReplyMs);
+    if (ordinary) this.#listener.learnedOrdinary();
+    this.#listener.changed();
   }
 
   #hintsAtNewBlock({ command, status, data }: Reply): boolean {
@@ -89,10 +130,9 @@ export class Session {
   #judgePort(query: Request, { status }: Reply): void {
     const id = idOf(query);
     const busy = status === Status.busy;
-    if (!this.ordinary && id === idOf(READ_MAIN_POWER) && (busy || status === Status.ok)) {
-      this.ordinary = true;
-      this.#listener.learnedOrdinary();
-      this.#listener.changed();
+    if (id === idOf(READ_MAIN_POWER)) {
+      this.#mainPowerSilentSince = undefined;
+      if (!this.ordinary && (busy || status === Status.ok)) this.#becomeOrdinary(true);
     }
     if (busy !== this.busy && id === idOf(this.unit.profile.hasBlock ? READ_BLOCK : READ_MAIN_POWER)) {
       this.busy = busy;
@@ -100,12 +140,26 @@ export class Session {
     }
   }
 
-  #judgePushes(changes: Changes, unasked: boolean): void {
-    if (this.#writes > 0 || performance.now() - this.#wroteAt < this.#timing.briefReplyMs) return;
-    for (const { key, basic } of this.unit.table) {
-      if (!basic || changes.get(key) === undefined || this.unit.state.value(key) === undefined) continue;
-      if (unasked) this.evidence.pushed(key);
-      else this.evidence.foundByPolling(key);
+  #judgePushes(query: Request, changes: Changes, unasked: boolean): void {
+    const id = idOf(query);
+    for (const { key, zone, basic, readings } of this.unit.table) {
+      if (!basic || this.unit.state.value(key) === undefined) continue;
+      if (!changes.has(key)) {
+        if (unasked && readings.some((reading) => idOf(reading.query) === id)) this.evidence.repeated(key);
+      } else if (changes.get(key) !== undefined) {
+        if (unasked) this.evidence.pushed(key);
+        else if (this.#followed.has(id) && !this.#followUps.isSettling) this.evidence.foundByPolling(key);
+        if (!unasked && !this.evidence.pushes) this.#followUps.foundByPolling(zone);
+      }
+    }
+  }
+
+  #followPower(changes: Changes): void {
+    for (const zone of ["main", "zone2"] as const) {
+      const isOn = this.unit.state.value(powerKey(zone));
+      if (!changes.has(powerKey(zone)) || isOn === undefined) continue;
+      if (changes.get(powerKey(zone)) !== undefined) this.#followUps.powerChanged(zone);
+      if (isOn) this.#followUps.woke(zone);
     }
   }
 }

@@ -7,9 +7,9 @@ const UNANSWERED_BEFORE_SILENCE = 3;
 
 /**
  * Closes a link whose receiver has gone silent. An unanswered request proves nothing, since a waking receiver ignores
- * most of them, so it is followed by the query that is surest of an answer.
+ * most of them, so it is followed by the queries that are surest of an answer.
  */
-export function watchForSilence(link: Link, timing: Timing, vitalSign: () => Request): void {
+export function watchForSilence(link: Link, timing: Timing, vitalSigns: () => Request[]): void {
   let unanswered = 0;
   let vitalSignMissed = false;
   let checking = false;
@@ -22,8 +22,10 @@ export function watchForSilence(link: Link, timing: Timing, vitalSign: () => Req
   const check = async () => {
     checking = true;
     while (unanswered > 0 && !link.ended.aborted) {
-      vitalSignMissed = (await link.request(vitalSign(), { urgent: true })) === undefined;
-      closeIfSilent();
+      for (const query of vitalSigns()) {
+        if (unanswered > 0) vitalSignMissed = (await link.request(query, { urgent: true })) === undefined;
+        closeIfSilent();
+      }
     }
     checking = false;
   };

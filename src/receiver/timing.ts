@@ -13,10 +13,17 @@ export const DEFAULT_TIMING = {
   longestPollMs: 8_000,
   /** Fewer than 15 requests a minute. */
   pollWithPushesMs: 4_300,
+  /** How long a zone is read more often after a poll found a change in it, and how often: to show within 1.5 s. */
+  attentiveMs: 30_000,
+  attentivePollMs: 1_100,
+  /** Between the three looks at one zone after the other's power changed: to show within 2 s. */
+  otherZoneMs: 1_500,
   firstRetryMs: 500,
   longestRetryMs: 8_000,
   steadyMs: 2_000,
-  /** When a port that answers less than this receiver used to is first given up to look for a better one. */
+  /** How often a unit that answers only 0x2F is asked for more. With 20 s of waking, that shows within a minute. */
+  probeMs: 25_000,
+  /** The pause after the first vain try of the other port. Each further one is twice as long. */
   searchAgainMs: 60_000,
   /** A dropped socket that is back at the first try, and within this time, is no outage. */
   reconnectGraceMs: 10_000,

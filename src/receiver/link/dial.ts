@@ -1,4 +1,4 @@
-import { Command, IDENTIFY, read, Status } from "../../protocol/commands.ts";
+import { Command, IDENTIFY, type Reply, read, Status } from "../../protocol/commands.ts";
 import { decodeIdentity, type Identity } from "../../protocol/families.ts";
 import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
 import type { Address } from "../address.ts";
@@ -7,6 +7,7 @@ import { type LinkError, toLinkError } from "./problems.ts";
 import { DEFAULT_PORTS, type Endpoint, type TransportKind } from "./transport.ts";
 
 export const READ_MAIN_POWER = read("main", Command.power);
+export const OTHER_PORT = { websocket: "tcp", tcp: "websocket" } as const;
 
 export interface DialOptions extends LinkOptions {
   transport: TransportKind | "auto";
@@ -14,14 +15,17 @@ export interface DialOptions extends LinkOptions {
 }
 
 /** Gives a link on which the receiver has answered, or throws a LinkError. An open socket alone proves nothing. */
-export function dial(address: Address, options: DialOptions): Promise<Link> {
-  const { hostname, port } = address;
+export function dial(address: Address, options: DialOptions, first: TransportKind = "websocket"): Promise<Link> {
   const { transport, ports = DEFAULT_PORTS } = options;
-  const at = (kind: TransportKind): Endpoint => ({ transport: kind, hostname, port: port ?? ports[kind] });
+  const at = (kind: TransportKind) => endpointOf(address, kind, options);
 
-  if (searches(address, options)) return search(at("websocket"), at("tcp"), options);
-  const byPort = port === ports.tcp ? "tcp" : "websocket";
+  if (searches(address, options)) return search(at(first), at(OTHER_PORT[first]), options);
+  const byPort = address.port === ports.tcp ? "tcp" : "websocket";
   return greet(at(transport === "auto" ? byPort : transport), options);
+}
+
+export function endpointOf({ hostname, port }: Address, transport: TransportKind, options: DialOptions): Endpoint {
+  return { transport, hostname, port: port ?? (options.ports ?? DEFAULT_PORTS)[transport] };
 }
 
 /** Undefined unless a receiver answers there. One that does not say what it is gives an empty identity. */
@@ -37,20 +41,21 @@ export function searches({ port }: Address, { transport }: DialOptions): boolean
 }
 
 /** One socket at a time, since a receiver serves about two clients in all. */
-async function search(websocket: Endpoint, tcp: Endpoint, options: LinkOptions): Promise<Link> {
-  const first = await greet(websocket, options).catch(toLinkError);
+async function search(preferred: Endpoint, other: Endpoint, options: LinkOptions): Promise<Link> {
+  const first = await greet(preferred, options).catch(toLinkError);
   if (!(first instanceof Link)) {
-    return greet(tcp, options).catch((error: unknown) => {
+    return greet(other, options).catch((error: unknown) => {
       throw moreTelling(first, toLinkError(error));
     });
   }
   if (await answersOrdinaryCommands(first)) return first;
   first.close();
 
-  const second = await greet(tcp, options).catch(() => undefined);
-  if (second && (await answersOrdinaryCommands(second))) return second;
+  // Where neither answers more, the WebSocket is the one that is known to take a write of the Zone 2 settings.
+  const second = await greet(other, options).catch(() => undefined);
+  if (second && (other.transport === "websocket" || (await answersOrdinaryCommands(second)))) return second;
   second?.close();
-  return greet(websocket, options);
+  return greet(preferred, options);
 }
 
 export async function greet(endpoint: Endpoint, options: LinkOptions): Promise<Link> {
@@ -67,7 +72,11 @@ export async function greet(endpoint: Endpoint, options: LinkOptions): Promise<L
 
 async function answersOrdinaryCommands(link: Link): Promise<boolean> {
   const ask = () => link.request(READ_MAIN_POWER, { brief: true });
-  const reply = (await ask()) ?? (await ask());
+  return isAnswer((await ask()) ?? (await ask()));
+}
+
+/** Whether the port knows the command, be it busy or not. */
+export function isAnswer(reply: Reply | undefined): boolean {
   return reply?.status === Status.ok || reply?.status === Status.busy;
 }
 

@@ -1,0 +1,106 @@
+import { describe, expect, it, onTestFinished } from "vitest";
+import type { Faults } from "../../src/simulator/index.ts";
+import { receiverFor, recordedLog } from "../rig/quick.ts";
+import { connected } from "../rig/receiver.ts";
+import { waitFor } from "../rig/wait.ts";
+
+type Rig = Awaited<ReturnType<typeof connected>>;
+
+const options = { pollIntervalMs: 50, timing: { briefReplyMs: 100, replyMs: 300 } };
+
+async function afterMissedChange(faults: Faults) {
+  const rig = await connected({ faults, state: { zone2: { power: true } }, receiver: options });
+  const histories = ["main.power", "zone2.power", "main.source"].map(rig.history);
+  rig.simulator.remote({ zone2: { volume: 44 } });
+  await rig.shows("zone2.volume", 44);
+  return { ...rig, flaps: () => histories.filter((values) => values.length > 1) };
+}
+
+const isOnTcp = ({ receiver }: Rig) => waitFor(() => receiver.link.transport === "tcp" && receiver.isUpToDate);
+const portsAsked = ({ simulator }: Rig) => [...new Set(simulator.received.map(({ transport }) => transport))];
+
+async function restart({ receiver, simulator, dataDir }: Rig) {
+  receiver.stop();
+  await waitFor(() => simulator.connections === 0);
+  simulator.clearReceived();
+  const next = receiverFor(simulator, dataDir, recordedLog().log, options);
+  onTestFinished(() => next.stop());
+  next.start();
+  await waitFor(() => next.isUpToDate);
+  return next;
+}
+
+describe("transport: auto, after a change that only a poll found", () => {
+  it.each([
+    ["", {}],
+    [" on a receiver that serves one client", { maxClients: 1 }],
+    [" on a receiver that sends every frame twice", { doubleReplies: true }],
+  ])("moves to the port that pushes%s", async (_, faults) => {
+    const rig = await afterMissedChange({ noPushesOn: "websocket", ...faults });
+    await isOnTcp(rig);
+    await waitFor(() => rig.simulator.connections === 1);
+    expect(rig.flaps()).toEqual([]);
+    expect(rig.linesWith(/WARN/)).toEqual([]);
+  });
+
+  it("fails no command by moving", async () => {
+    const { receiver } = await afterMissedChange({ noPushesOn: "websocket", keyStatusDelayMs: 50 });
+    for (let mute = true; receiver.link.transport !== "tcp"; mute = !mute) {
+      await receiver.set("main.mute", mute);
+      await waitFor(() => !receiver.session?.isWriting);
+    }
+    await receiver.set("main.volume", 20);
+  });
+
+  it("remembers the port, falls back when it is gone, and forgets it for another unit", async () => {
+    const rig = await afterMissedChange({ noPushesOn: "websocket" });
+    await isOnTcp(rig);
+    const second = await restart(rig);
+    expect(portsAsked(rig)).toEqual(["tcp"]);
+
+    rig.simulator.faults.refuseTcp = true;
+    const third = await restart({ ...rig, receiver: second });
+    expect(third.link.transport).toBe("websocket");
+
+    rig.simulator.faults.refuseTcp = false;
+    const fourth = await restart({ ...rig, receiver: third });
+    await isOnTcp({ ...rig, receiver: fourth });
+
+    fourth.moveTo(fourth.address, { anotherUnit: true });
+    await waitFor(() => fourth.isUpToDate);
+    expect(fourth.link.transport).toBe("websocket");
+  });
+
+  it("does not come back where neither pushes, also not after a restart", async () => {
+    const rig = await afterMissedChange({ noPushes: true });
+    await isOnTcp(rig);
+    rig.simulator.remote({ zone2: { volume: 45 } });
+    await waitFor(() => rig.receiver.profile.hasPushedOn("tcp") === false);
+    const next = await restart(rig);
+    rig.simulator.remote({ zone2: { volume: 46 } });
+    await waitFor(() => next.session?.evidence.hasMissed);
+    await rig.requests(15);
+    expect(portsAsked(rig)).toEqual(["tcp"]);
+  });
+
+  it("stays where the other port answers less", async () => {
+    const rig = await afterMissedChange({ noPushes: true });
+    const { session } = rig.receiver;
+    rig.simulator.onRequest(({ transport, command }) => {
+      rig.simulator.faults.ignoreNext = transport === "tcp" && command === 0x2f ? 1 : 0;
+    });
+    await waitFor(() => rig.simulator.connections === 2);
+    await waitFor(() => rig.simulator.connections === 1);
+    await rig.requests(10);
+    expect(rig.receiver.session).toBe(session);
+  });
+
+  it("does not hold it against a port that a poll overtook its push", async () => {
+    const { simulator, receiver, shows } = await connected({ receiver: { pollIntervalMs: 50 } });
+    simulator.state.zone2.power = true;
+    await shows("zone2.power", true);
+    expect(receiver.link.pushes).toBe(false);
+    simulator.sendRaw(Buffer.from("2102000001010D", "hex"));
+    await waitFor(() => receiver.link.pushes === undefined);
+  });
+});
