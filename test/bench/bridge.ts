@@ -6,10 +6,7 @@ import type { Core } from "../rig/core.ts";
 import { type Daemon, type DaemonOptions, spawnDaemon } from "../rig/daemon.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor.ts";
-import { type Contender, ROUND_TRIP_MS } from "./contender.ts";
-
-/** By then the daemon has read everything once. */
-const FIRST_READING_MS = 6_000;
+import { type Contender, FIRST_READING_MS, ROUND_TRIP_MS } from "./contender.ts";
 
 /** The built daemon on this simulator, with the default of every option that is not given. */
 export function spawnDaemonOn(simulator: Simulator, { options, ...settings }: Partial<DaemonOptions> = {}) {

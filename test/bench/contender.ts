@@ -2,6 +2,8 @@ import type { Faults, Simulator } from "../../src/simulator/index.ts";
 import type { Client } from "../rig/client.ts";
 
 export const ROUND_TRIP_MS = 75;
+/** By then the daemon has read everything once. */
+export const FIRST_READING_MS = 6_000;
 
 export type Zone = "main" | "zone2";
 

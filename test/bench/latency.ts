@@ -1,10 +1,19 @@
 // How long it takes until Home Assistant shows a change: after an action, the remote, or a start.
 import { setTimeout as sleep } from "node:timers/promises";
+import { DEFAULT_TIMING } from "../../src/receiver/timing.ts";
 import { applyPatch } from "../../src/simulator/state.ts";
 import { CoreError } from "../rig/client.ts";
-import { type Contender, ROUND_TRIP_MS } from "./contender.ts";
+import { type Contender, FIRST_READING_MS, ROUND_TRIP_MS } from "./contender.ts";
 import { formatNumber, formatTimes, median, p95, type Row } from "./results.ts";
-import { mainMute, mainVolume, type NextChange, PATIENCE_MS, timeUntilShown, zone2Power } from "./stopwatch.ts";
+import {
+  mainMute,
+  mainPower,
+  mainVolume,
+  type NextChange,
+  PATIENCE_MS,
+  timeUntilShown,
+  zone2Power,
+} from "./stopwatch.ts";
 
 export interface Pair {
   bridge: Contender;
@@ -66,12 +75,24 @@ export async function measureRemote(pair: Pair): Promise<Row[]> {
 
   await Promise.all([bridge.meet({ noPushes: true }), builtIn.meet({ noPushes: true })]);
   // These wait for polls, not for the processor, so they can run at once.
-  const [zone2, main, builtInZone2Ms, builtInMainMs] = await Promise.all([
-    repeat(20, POLL_INTERVAL_MS, () => byRemote(zone2Power)(bridge)),
-    repeat(3, POLL_INTERVAL_MS, () => byRemote(mainVolume)(bridge)),
+  const [zone2, builtInZone2Ms, builtInMainMs] = await Promise.all([
+    afterQuiet(bridge, 6, zone2Power),
     byRemote(zone2Power)(builtIn),
     byRemote(mainVolume)(builtIn),
   ]);
+  const [firstVolumeMs = Number.NaN] = await afterQuiet(bridge, 1, mainVolume);
+  const nextVolumes = await repeat(20, POLL_INTERVAL_MS, () => byRemote(mainVolume)(bridge));
+  // An even number, so that the zone is left on.
+  const power = await afterQuiet(bridge, 4, mainPower);
+
+  await bridge.meet({ mainOffTakesZone2: true });
+  const takenAlong = await repeat(5, POLL_INTERVAL_MS, async () => {
+    bridge.simulator.remote({ main: { power: true }, zone2: { power: true } });
+    await sleep(FIRST_READING_MS);
+    return timeUntilShown(bridge, zone2Power(bridge), () => bridge.simulator.remote({ main: { power: false } }));
+  });
+  bridge.simulator.remote({ main: { power: true } });
+
   return [
     {
       measure: "Remote to state, with pushes: volume",
@@ -86,11 +107,34 @@ export async function measureRemote(pair: Pair): Promise<Row[]> {
       target: { text: "p95 ≤ 2,200 ms", met: p95(zone2) <= 2_200 },
     },
     {
+      measure: "Remote to state, no pushes: main zone power",
+      bridge: formatTimes(power),
+      target: { text: "p95 ≤ 5,000 ms", met: p95(power) <= 5_000 },
+    },
+    {
       measure: "Remote to state, no pushes: main zone volume",
-      bridge: formatTimes(main),
+      bridge: formatOnlyTry(firstVolumeMs),
       builtIn: formatOnlyTry(builtInMainMs),
     },
+    {
+      measure: "Remote to state, no pushes: the changes after that",
+      bridge: formatTimes(nextVolumes),
+      target: { text: "p95 ≤ 1,500 ms", met: p95(nextVolumes) <= 1_500 },
+    },
+    {
+      measure: "Remote to state: Zone 2 taken along unannounced",
+      bridge: formatTimes(takenAlong),
+      target: { text: "p95 ≤ 2,000 ms", met: p95(takenAlong) <= 2_000 },
+    },
   ];
+}
+
+/** A zone is read more often after a change in it, so each sample waits until that is over. */
+function afterQuiet(bridge: Contender, count: number, next: NextChange): Promise<number[]> {
+  return repeat(count, 2 * POLL_INTERVAL_MS, async () => {
+    await sleep(DEFAULT_TIMING.attentiveMs + POLL_INTERVAL_MS);
+    return byRemote(next)(bridge);
+  });
 }
 
 export async function measureStart(pair: Pair): Promise<Row[]> {

@@ -26,6 +26,12 @@ export const zone2Power: NextChange = ({ simulator }) => {
   return { zone: "zone2", service: `turn_${state}`, patch: { zone2: { power } }, isShown: ({ s }) => s === state };
 };
 
+export const mainPower: NextChange = ({ simulator }) => {
+  const power = !simulator.state.main.power;
+  const state = power ? "on" : "off";
+  return { zone: "main", service: `turn_${state}`, patch: { main: { power } }, isShown: ({ s }) => s === state };
+};
+
 export const mainVolume: NextChange = ({ simulator }) => {
   const volume = simulator.state.main.volume === 40 ? 45 : 40;
   return {
@@ -48,7 +54,7 @@ export const mainMute: NextChange = ({ simulator }) => {
   };
 };
 
-export const PATIENCE_MS = 20_000;
+export const PATIENCE_MS = 30_000;
 
 /** Milliseconds from `cause` until a dashboard would hear of the change, or infinity if it does not in time. */
 export async function timeUntilShown(
