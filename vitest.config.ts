@@ -16,7 +16,7 @@ export default defineConfig({
           testTimeout: MINUTE / 2,
           hookTimeout: MINUTE / 2,
           // They mostly wait on sockets, so more can run at once than there are cores.
-          maxWorkers: 4,
+          maxWorkers: 8,
           sequence: { groupOrder: 1 },
         },
       },

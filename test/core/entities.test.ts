@@ -168,6 +168,7 @@ describe("automations and dashboards", () => {
     await waitFor(
       () =>
         simulator.state.zone2.volume === 25 &&
+        simulator.state.zone2.source === "CD" &&
         simulator.state.main.volume === 35 &&
         simulator.state.main.source === "FM",
     );
@@ -207,6 +208,16 @@ describe("automations and dashboards", () => {
       source: "Follow main zone",
       is_volume_muted: true,
     });
+  });
+
+  it("can turn down by voice a zone that the remote has set above max_volume", async () => {
+    const { client, simulator } = await ready({ state: { zone2: { power: true, volume: 75 } } }, { max_volume: 60 });
+    await client.rest("POST", "/api/intent/handle", {
+      name: "HassSetVolumeRelative",
+      data: { name: "AVR Zone 2", volume_step: -10 },
+    });
+    await waitFor(() => simulator.state.zone2.volume === 65);
+    expect(await client.notifications()).toEqual([]);
   });
 
   it("hear of a failure by an event and one notification, which the next success clears", async () => {

@@ -106,7 +106,9 @@ export class Referee {
     if (command === 0x2f) return inBlock > maximum;
     const name = zone === 2 ? "zone2" : "main";
     const wasLouder = this.#snapshotsSince(at - AGE_MS).some((values) => Number(values[`${name}.volume`]) >= first);
-    return command === 0x0d && first !== 0xf0 && first > MAX_VOLUME[name] && !wasLouder;
+    // Only the Zone 2 settings tell a maximum, and only the HDA family has them.
+    const limit = MAX_VOLUME[this.#simulator.model.family === "hda" ? name : "main"];
+    return command === 0x0d && first !== 0xf0 && first > limit && !wasLouder;
   }
 
   #restatesLastRead(written: number[]): boolean {
