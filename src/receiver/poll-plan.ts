@@ -37,10 +37,9 @@ export class PollPlan {
   /** The queries that are surest of an answer, the likeliest first. */
   get vitalSigns(): Request[] {
     const { ordinary, unit } = this.#session;
-    if (!ordinary) return [READ_BLOCK];
-    if (!unit.profile.hasBlock) return [READ_MAIN_POWER];
+    if (ordinary && !unit.profile.hasBlock) return [READ_MAIN_POWER];
     const onlyBlockAnswers = unit.state.isAnswering(READ_BLOCK) && !unit.state.isAnswering(READ_MAIN_POWER);
-    return onlyBlockAnswers ? [READ_BLOCK, READ_MAIN_POWER] : [READ_MAIN_POWER, READ_BLOCK];
+    return !ordinary || onlyBlockAnswers ? [READ_BLOCK, READ_MAIN_POWER] : [READ_MAIN_POWER, READ_BLOCK];
   }
 
   nextTick(): Request[] {

@@ -91,10 +91,11 @@ export class PortChoice {
     return link;
   }
 
-  /** In standby one port may fall silent while the other still answers the Zone 2 settings. */
+  /** In standby or while waking, one port may fall silent while the other still answers a little. */
   async #escapeSilence(session: Session): Promise<void> {
     if (!this.#hasChoice || !session.unit.profile.hasBlock) return;
-    const other = await this.#probe(session, OTHER_PORT[session.link.endpoint.transport], [READ_BLOCK]);
+    const port = OTHER_PORT[session.link.endpoint.transport];
+    const other = await this.#probe(session, port, [port === "tcp" ? READ_MAIN_POWER : READ_BLOCK]);
     // Both ports may have been silent, and be back together.
     if (other) await session.link.request(READ_MAIN_POWER, { urgent: true, brief: true });
     if (other && session.isFallingSilent) this.#leave(session, other);

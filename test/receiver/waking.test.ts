@@ -27,6 +27,22 @@ describe("a standby in which only 0x2F is answered", () => {
   });
 
   it.each([
+    ["either port", {}],
+    ["TCP", { websocketOnly2F: true }],
+  ])("ends without an outage when the waking receiver answers only its power, on %s", async (_, faults) => {
+    const { simulator, history, shows } = await connected({
+      state: ASLEEP,
+      faults: { only2FInStandby: true, wakeMs: 60_000, wakeSilent: true, ...faults },
+      receiver: { timing: { ...timing, probeMs: 60_000 } },
+    });
+    const power = history("zone2.power");
+    simulator.faults.noPushes = true;
+    simulator.remote({ main: { power: true } });
+    await shows("main.power", true);
+    expect(power).toEqual([false]);
+  });
+
+  it.each([
     ["the WebSocket", {}],
     ["TCP", { websocketOnly2F: true }],
   ])("is entered from %s and left again without an outage", async (_, faults) => {
