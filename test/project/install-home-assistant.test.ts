@@ -17,7 +17,9 @@ case "$1 $2" in
   "python find")
     [[ -n $SYSTEM_PYTHON ]] && echo "$SYSTEM_PYTHON" && exit
     [[ -e $UV_PYTHON_INSTALL_DIR ]] && echo "$UV_PYTHON_INSTALL_DIR/python3.14" ;;
-  "python install") [[ -n $CAN_DOWNLOAD_PYTHON ]] && mkdir -p "$UV_PYTHON_INSTALL_DIR" ;;
+  "python install")
+    [[ -z $CAN_DOWNLOAD_PYTHON ]] && echo "error: Failed to download" >&2 && exit 1
+    mkdir -p "$UV_PYTHON_INSTALL_DIR" ;;
   "pip install") [[ -z $PACKAGES_FAIL ]] ;;
   venv*)
     for venv; do :; done
@@ -47,11 +49,18 @@ function machine(programs: Record<string, string> = { uv: FAKE_UV }) {
       encoding: "utf8",
       timeout: 20_000,
     });
-    return { status, stdout, lastWords: stderr.trim().split("\n").at(-1), calls: readFileSync(callLog, "utf8") };
+    return {
+      status,
+      stdout,
+      stderr,
+      lastWords: stderr.trim().split("\n").at(-1),
+      calls: readFileSync(callLog, "utf8"),
+    };
   }
   return { cache, install };
 }
 
+const IS_DEBIAN = existsSync("/etc/os-release") && /^ID=debian$/m.test(readFileSync("/etc/os-release", "utf8"));
 const WITH_PYTHON = { SYSTEM_PYTHON: "/opt/python3.14" };
 
 test("uses a Python 3.14 that is already there, and prints only the path of hass", () => {
@@ -73,15 +82,30 @@ test("otherwise has uv supply one, before it tries the Debian way, even as root"
 });
 
 test("as root on Debian, turns to apt when uv has no Python to give", () => {
-  const isDebian = existsSync("/etc/os-release") && /^ID=debian$/m.test(readFileSync("/etc/os-release", "utf8"));
   const { calls, lastWords } = machine({ uv: FAKE_UV, id: "echo 0" }).install();
-  expect(/uv python install.*apt-get update/s.test(calls)).toBe(isDebian);
+  expect(/uv python install.*apt-get update/s.test(calls)).toBe(IS_DEBIAN);
   expect(lastWords).toContain("needs Python 3.14");
 });
 
-test("without root or any Python 3.14, says what is missing", () => {
-  const { status, stdout, lastWords, calls } = machine().install();
+test("says in one line what it tries next, and keeps the errors of a way that failed to itself", () => {
+  const { status, stderr } = machine({
+    python3: `echo "error: No module named pip" >&2; exit 1`,
+    "python3.14": `mkdir -p "$7/bin" && cp "$HOME/bin/uv-to-fetch" "$7/bin/uv"`,
+    "uv-to-fetch": FAKE_UV,
+    id: "echo 0",
+    "apt-get": "",
+    debootstrap: `mkdir -p "$4"`,
+    patchelf: "",
+  }).install({ CAN_DOWNLOAD_PYTHON: IS_DEBIAN ? "" : "yes" });
+  expect(status).toBe(0);
+  expect(stderr).not.toContain("error");
+  expect(stderr.includes("Asking uv for Python 3.14…\nuv could not fetch it. Unpacking")).toBe(IS_DEBIAN);
+});
+
+test("without root or any Python 3.14, shows what went wrong and says what is missing", () => {
+  const { status, stdout, stderr, lastWords, calls } = machine().install();
   expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
+  expect(stderr).toContain("error: Failed to download");
   expect(lastWords).toMatch(/^Cannot install Home Assistant .*needs Python 3\.14/);
   expect(calls).not.toContain("apt-get");
 });
