@@ -1,4 +1,5 @@
 // The Supervisor's own API, as against its proxy to Core.
+import { randomUUID } from "node:crypto";
 import type { Logger } from "pino";
 import * as z from "zod";
 import { pause } from "../support/alarm.ts";
@@ -11,6 +12,7 @@ const CALL_MS = 10_000;
 /** As config.yaml names it. */
 const OUR_PORT = "8099/tcp";
 const RETRIES = { firstRetryMs: 500, longestRetryMs: 5 * 60_000, steadyMs: Number.POSITIVE_INFINITY };
+const CORE_CHECKS = { ...RETRIES, longestRetryMs: 30_000 };
 
 const selfInfoSchema = z.object({
   data: z.object({
@@ -51,14 +53,36 @@ export class Supervisor {
     return info && (info.network?.[OUR_PORT] ?? null);
   }
 
-  /** Offers the endpoint to Core's MCP integration. Once is enough: the Supervisor tells each new Core again. */
+  /**
+   * Offers the endpoint to Core's MCP integration. A Core that starts later asks the Supervisor for it. One that
+   * started before us, as after a reboot, is told only of a change, so each start of ours adds a new mark while Core
+   * is running. Withdrawing the offer instead would remove the user's entry.
+   */
   async announceMcp(port: number, path: string): Promise<void> {
+    const { signal } = this.#stop;
+    if (!(await this.#isCoreRunning())) {
+      await this.#announce(port, path);
+      const backoff = new Backoff(CORE_CHECKS);
+      while (!signal.aborted && !(await this.#isCoreRunning())) await pause(backoff.next(0), signal);
+    }
+    await this.#announce(port, path, randomUUID());
+  }
+
+  #isCoreRunning(): Promise<boolean> {
+    return this.#call("GET", "core/api/").then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async #announce(port: number, path: string, start?: string): Promise<void> {
     const { signal } = this.#stop;
     const backoff = new Backoff(RETRIES);
     for (let failures = 0; !signal.aborted; failures++) {
       try {
         const { hostname } = await this.selfInfo();
-        await this.#call("POST", "discovery", { service: "mcp", config: { url: `http://${hostname}:${port}${path}` } });
+        const config = { url: `http://${hostname}:${port}${path}`, start };
+        await this.#call("POST", "discovery", { service: "mcp", config });
         return this.#log.debug("Announced the receiver's tools to Home Assistant.");
       } catch (error) {
         if (signal.aborted) return;

@@ -1,13 +1,15 @@
 // Home Assistant's own MCP integration as our client.
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import type { BridgeSettings } from "../../src/bridge.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";
 import { type Client, connectClient } from "../rig/client.ts";
 import { type Core, startCore } from "../rig/core.ts";
 import { MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
 import { projectPath } from "../rig/paths.ts";
+import { temporaryDirectory } from "../rig/process.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor.ts";
-import { waitFor } from "../rig/wait.ts";
+import { freePort, waitFor } from "../rig/wait.ts";
 
 const FLOWS = "/api/config/config_entries/flow";
 
@@ -32,13 +34,22 @@ afterAll(async () => {
   await core?.dispose();
 });
 
-function startAddOn() {
+/** As after a reboot of the host: Core starts first, and hears nothing of an add-on that is yet to start. */
+function startAddOn(settings: Partial<BridgeSettings> = {}) {
   supervisor.discoveries.length = 0;
+  supervisor.relay.addOnState = "stopped";
+  supervisor.relay.coreStarts();
   return bridgeForTest({
     options: { entities: "none", mcp_home_assistant: "control" },
-    settings: { homeAssistant: { kind: "supervisor", url: supervisor.url, token: supervisor.token } },
+    settings: { homeAssistant: { kind: "supervisor", url: supervisor.url, token: supervisor.token }, ...settings },
   });
 }
+
+const toldToCore = () => waitFor(() => supervisor.relay.toldToCore[0], { what: "Core to be told of the add-on" });
+const sameAtEachStart = async () => ({
+  dataDir: temporaryDirectory("data").path,
+  listen: { host: "127.0.0.1", port: await freePort() },
+});
 
 async function probe<Response>(service: string, service_data: object): Promise<Response> {
   const call = { type: "call_service", domain: "assist_probe", service, service_data, return_response: true };
@@ -61,14 +72,38 @@ async function agentOf(api: string) {
   };
 }
 
-it("takes the announced URL in one click, and gets only the receiver's tools by it", async () => {
-  const { simulator } = await startAddOn();
-  await finish(await probe("discover", await waitFor(() => supervisor.discoveries[0])), {});
+it("takes the announced URL in one click, keeps that one entry after a reboot, and gets only the receiver's tools", async () => {
+  const settings = await sameAtEachStart();
+  const before = await startAddOn(settings);
+  const first = await toldToCore();
+  const entry_id = await finish(await probe("discover", first), {});
+  await before.stop();
+
+  const { simulator } = await startAddOn(settings);
+  const second = await toldToCore();
+  expect(supervisor.relay.toldToCore).toMatchObject([{ uuid: first.uuid, config: { url: first.config.url } }]);
+  await probe("discover", second);
+  expect(await client.send({ type: "config_entries/flow/progress" })).not.toContainEqual(
+    expect.objectContaining({ handler: "mcp" }),
+  );
+  expect(await client.send({ type: "config_entries/get", domain: "mcp" })).toMatchObject([
+    { entry_id, state: "loaded" },
+  ]);
 
   const { names, call } = await agentOf("mcp-avr_bridge");
   expect(names).toEqual(RECEIVER_TOOLS);
   expect(await call("set_zone", { zone: "zone2", power: true, volume: 35 })).toMatchObject({ error: false });
   expect(simulator.state.zone2).toMatchObject({ power: true, volume: 35 });
+});
+
+it("is told of an add-on that started while Core was still away", async () => {
+  supervisor.faults.badGateway = true;
+  await startAddOn();
+  await waitFor(() => supervisor.discoveries[0]);
+  supervisor.relay.addOnState = "startup";
+  supervisor.relay.coreStarts();
+  supervisor.faults.badGateway = false;
+  expect(await toldToCore()).toMatchObject({ service: "mcp" });
 });
 
 it("loads the full list of tools with the main token", async () => {

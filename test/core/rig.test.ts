@@ -164,6 +164,22 @@ describe("the stand-in Supervisor", () => {
     expect(supervisor.discoveries).toEqual([discovery]);
   });
 
+  test("drops a discovery that equals the last, and tells a starting Core only of a started add-on", async () => {
+    const { relay } = supervisor;
+    const urlsTold = () =>
+      relay.toldToCore.filter(({ service }) => service === "other").map(({ config }) => config.url);
+    for (const url of ["first", "first", "second"]) {
+      await call("/discovery", { method: "POST", body: JSON.stringify({ service: "other", config: { url } }) });
+    }
+    expect(urlsTold()).toEqual(["first", "second"]);
+    relay.addOnState = "startup";
+    relay.coreStarts();
+    expect(urlsTold()).toEqual([]);
+    relay.addOnState = "started";
+    relay.coreStarts();
+    expect(urlsTold()).toEqual(["second"]);
+  });
+
   test("acts as the Supervisor's user, and keeps its own commands from add-ons", async () => {
     const { send, next } = await authenticate();
     send({ id: 1, type: "auth/current_user" });

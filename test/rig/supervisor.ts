@@ -7,6 +7,7 @@ import { buffer } from "node:stream/consumers";
 import { WebSocketServer } from "ws";
 import type { Core } from "./core.ts";
 import { isCoreRunning } from "./core-socket.ts";
+import { type Discovery, DiscoveryRelay } from "./supervisor-discovery.ts";
 import { type Command, Faults, type HttpRequest } from "./supervisor-faults.ts";
 import { forwardToCore } from "./supervisor-rest.ts";
 import { proxyWebSocket } from "./supervisor-websocket.ts";
@@ -26,11 +27,6 @@ export interface SelfInfo {
   [field: string]: unknown;
 }
 
-export interface Discovery {
-  service: string;
-  config: Record<string, unknown>;
-}
-
 export interface Supervisor {
   readonly url: string;
   readonly token: string;
@@ -39,7 +35,9 @@ export interface Supervisor {
   readonly requests: HttpRequest[];
   /** The latest WebSocket messages from add-ons, apart from the handshake. */
   readonly commands: Command[];
+  /** The latest announcements, including those that `relay` dropped. */
   readonly discoveries: Discovery[];
+  readonly relay: DiscoveryRelay;
   /** What `GET /addons/self/info` answers. */
   selfInfo: SelfInfo;
   /** The same as `faults.onRequest`. */
@@ -54,7 +52,6 @@ export async function startSupervisor(
   { host = "127.0.0.1" }: { host?: string } = {},
 ): Promise<Supervisor> {
   const token = randomBytes(56).toString("hex");
-  const discoveryUuid = randomBytes(16).toString("hex");
   const faults = new Faults();
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_BYTES_TO_CORE, autoPong: false });
   const server = createServer((request, response) => {
@@ -69,6 +66,7 @@ export async function startSupervisor(
     requests: [],
     commands: [],
     discoveries: [],
+    relay: new DiscoveryRelay(),
     selfInfo: { slug: "local_avr_bridge", hostname: "local-avr-bridge", network: { "8099/tcp": null } },
     onRequest: (listener) => faults.onRequest(listener),
     dropSockets() {
@@ -99,8 +97,8 @@ export async function startSupervisor(
 
     if (method === "GET" && path === "/addons/self/info") return reply(response, supervisor.selfInfo);
     if (method === "POST" && path === "/discovery") {
-      append(supervisor.discoveries, call.body as Discovery);
-      return reply(response, { uuid: discoveryUuid });
+      const discovery = append(supervisor.discoveries, call.body as Discovery);
+      return reply(response, { uuid: supervisor.relay.post(discovery, await isCoreAvailable()) });
     }
     if (!path.startsWith("/core/api/")) return refuse(response, 403);
     if (!PROXIED_METHODS.includes(method)) return refuse(response, 405);
