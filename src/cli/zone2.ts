@@ -17,7 +17,7 @@ export async function switchZone2(flags: Flags, printFrame: (line: string) => vo
   const onTraffic = (traffic: Traffic) => verbose && printFrame(traceLine(traffic));
   const link = new Link(
     { transport: "websocket", port: DEFAULT_PORTS.websocket, ...address },
-    { timing: { ...DEFAULT_TIMING, openMs: timeoutMs, replyMs: timeoutMs }, onTraffic },
+    { timing: { ...DEFAULT_TIMING, openMs: timeoutMs, replyMs: timeoutMs }, lookUpMs: timeoutMs, onTraffic },
   );
   try {
     const block = await readBlock(link);

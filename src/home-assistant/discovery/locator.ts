@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { isIP } from "node:net";
 import { type Address, formatAddress, parseAddress } from "../../receiver/address.ts";
+import { addressesOf } from "../../receiver/link/names.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
@@ -114,6 +115,11 @@ export class Locator extends EventEmitter<{ change: [] }> {
 
   async #requireAnswer(address: Address): Promise<void> {
     const { signal } = this.#probing;
+    if (!this.#isReleased && !isIP(address.hostname)) {
+      await addressesOf(address.hostname, signal).catch(() => {
+        if (!signal.aborted) throw new Error("That name is not known on the network. Use the receiver's IP address.");
+      });
+    }
     const identity = this.#isReleased ? undefined : await this.#options.receiver.probe(address, signal);
     if (this.#isReleased) throw new Error("The connection is switched off. Switch it on first.");
     if (identity && !signal.aborted) return;

@@ -44,6 +44,7 @@ export function searches({ port }: Address, { transport }: DialOptions): boolean
 async function search(preferred: Endpoint, other: Endpoint, options: LinkOptions): Promise<Link> {
   const first = await greet(preferred, options).catch(toLinkError);
   if (!(first instanceof Link)) {
+    if (first.kind === "unknown_host") throw first;
     return greet(other, options).catch((error: unknown) => {
       throw moreTelling(first, toLinkError(error));
     });

@@ -3,6 +3,7 @@ import { Command, isRead, type Reply, type Request, Status, topicOf } from "../.
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Timing } from "../timing.ts";
+import { addressesOf, type NameOptions } from "./names.ts";
 import { LinkError, toLinkError } from "./problems.ts";
 import type { LinkEnd, Traffic } from "./traffic.ts";
 import { type Endpoint, openTransport, type Transport } from "./transport.ts";
@@ -29,7 +30,7 @@ export interface RequestOptions {
   leadsTo?: Request;
 }
 
-export interface LinkOptions {
+export interface LinkOptions extends NameOptions {
   timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs">;
   signal?: AbortSignal;
   onTraffic?: (traffic: Traffic) => void;
@@ -78,8 +79,12 @@ export class Link extends EventEmitter<LinkEvents> {
     super();
     this.endpoint = endpoint;
     this.#options = options;
-    this.#after(options.timing.openMs, () => this.close(new LinkError("no_answer")));
+    this.#awaitOpening();
     this.#transport = openTransport(endpoint, {
+      lookUp: () => {
+        clearTimeout(this.#timer);
+        return addressesOf(endpoint.hostname, this.ended, options).finally(() => this.#awaitOpening());
+      },
       opened: () => this.#sendNextAfter(0),
       received: (bytes) => this.#receive(bytes),
       ended: (error) => this.close(error ? toLinkError(error) : new LinkError("closed")),
@@ -124,6 +129,10 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#options.onEnd?.({ transport: this.endpoint.transport, problem, idleMs });
     this.#transport.close();
     for (const exchange of [this.#inFlight, ...this.#waiting.splice(0)]) exchange?.resolve(undefined);
+  }
+
+  #awaitOpening(): void {
+    this.#after(this.#options.timing.openMs, () => this.close(new LinkError("no_answer")));
   }
 
   /** Grows on a slow receiver, which would otherwise never be heard out. */

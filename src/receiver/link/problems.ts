@@ -50,7 +50,6 @@ export function toLinkError(cause: unknown): LinkError {
 function kindOf(error: unknown): ProblemKind {
   const code = codeOf(error) ?? "";
   if (code === "ECONNREFUSED") return "refused";
-  if (code === "ENOTFOUND" || code.startsWith("EAI_")) return "unknown_host";
   if (code === "ECONNRESET" || code === "EPIPE") return "closed";
   if (code.includes("_LENGTH") || code.includes("TOO_MANY")) return "flood";
   if (/^(WS_ERR|HPE)_/.test(code) || /server response|Invalid .* header/.test(messageOf(error)))

@@ -1,4 +1,5 @@
-import { connect } from "node:net";
+import type { LookupAddress } from "node:dns";
+import { connect, type LookupFunction } from "node:net";
 import { WebSocket } from "ws";
 import { formatAddress } from "../address.ts";
 
@@ -13,6 +14,8 @@ export interface Endpoint {
 }
 
 export interface TransportListener {
+  /** Not called for an IP address. */
+  lookUp(): Promise<LookupAddress[]>;
   opened(): void;
   received(bytes: Uint8Array): void;
   /** May be called more than once. */
@@ -34,8 +37,20 @@ export function openTransport(endpoint: Endpoint, listener: TransportListener): 
   return endpoint.transport === "tcp" ? openTcp(endpoint, listener) : openWebSocket(endpoint, listener);
 }
 
+/** With `autoSelectFamily`, Node asks for all of a name's addresses and tries each. */
+function lookUpBy(listener: TransportListener): { lookup: LookupFunction; autoSelectFamily: true } {
+  return {
+    autoSelectFamily: true,
+    lookup: (_name, _options, done) =>
+      listener.lookUp().then(
+        (found) => done(null, found),
+        (error) => done(error, []),
+      ),
+  };
+}
+
 function openTcp({ hostname, port }: Endpoint, listener: TransportListener): Transport {
-  const socket = connect({ host: hostname, port, noDelay: true })
+  const socket = connect({ host: hostname, port, noDelay: true, ...lookUpBy(listener) })
     .setKeepAlive(true, KEEP_ALIVE_MS)
     .on("connect", listener.opened)
     .on("data", listener.received)
@@ -49,6 +64,7 @@ function openWebSocket(endpoint: Endpoint, listener: TransportListener): Transpo
     maxPayload: LARGEST_MESSAGE,
     perMessageDeflate: false,
     skipUTF8Validation: true,
+    ...lookUpBy(listener),
   })
     .on("upgrade", (response) => response.socket.setKeepAlive(true, KEEP_ALIVE_MS))
     .on("open", listener.opened)
