@@ -5,8 +5,9 @@ FROM ${BUILD_FROM} AS build
 RUN apk add --no-cache nodejs npm
 WORKDIR /build
 COPY package.json package-lock.json .npmrc ./
-# With scripts, the `node` development package would install a Node that does not run on Alpine.
-RUN npm ci --ignore-scripts --no-audit --no-fund
+# This runs on the user's Raspberry Pi. So it omits the test tools, which is why esbuild is no development package,
+# and has Node collect its garbage early, which saves 70 MiB.
+RUN NODE_OPTIONS=--max-semi-space-size=2 npm ci --omit=dev --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json ./
 COPY scripts/build.js scripts/
 COPY src src/

@@ -1,6 +1,6 @@
 // Replays the Dockerfile in ordinary directories, so that it needs neither Docker nor root. That proves its paths,
 // its build and its commands, but not Alpine or s6. scripts/build-add-on-image goes a step further.
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, posix } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { startSimulator } from "../../src/simulator/index.ts";
@@ -11,6 +11,7 @@ import { exportHead, run, scratchDirectories, start, untilHealthy } from "./prog
 const newDirectory = scratchDirectories();
 let image: string;
 let finalStage: Stage;
+const roots = new Map<string | undefined, string>();
 
 /** The files of the last commit that .dockerignore lets through. */
 async function exportContext(): Promise<string> {
@@ -66,12 +67,29 @@ function commandOf(keyword: "CMD" | "HEALTHCHECK"): string[] {
 
 beforeAll(async () => {
   const context = await exportContext();
-  const roots = new Map<string | undefined, string>();
   for (const stage of parseDockerfile(await run("git", ["show", "HEAD:Dockerfile"]))) {
     image = await replay(stage, context, roots);
     finalStage = stage;
     roots.set(stage.name, image);
   }
+});
+
+describe("the build on the user's machine", () => {
+  const inBuild = (path: string) => join(roots.get("build") ?? "", "build", path);
+
+  it("unpacks less than 80 MB", async () => {
+    const kibibytes = Number.parseInt(await run("du", ["-sk", inBuild("node_modules")]), 10);
+    expect(kibibytes * 1024).toBeLessThan(80e6);
+  });
+
+  it("installs no development package, and asks for none that the sources or the build do not import", async () => {
+    const { dependencies, devDependencies } = JSON.parse(readFileSync(inBuild("package.json"), "utf8"));
+    const isInstalled = (name: string) => existsSync(inBuild(`node_modules/${name}`));
+    expect(Object.keys(devDependencies).filter(isInstalled)).toEqual([]);
+    const imports = await run("grep", ["-rhoE", '(from |import\\()"[^"]+"', inBuild("src"), inBuild("scripts")]);
+    const isImported = (name: string) => imports.includes(`"${name}"`) || imports.includes(`"${name}/`);
+    expect(Object.keys(dependencies).filter((name) => !isImported(name))).toEqual([]);
+  });
 });
 
 describe("the add-on's image", () => {
