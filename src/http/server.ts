@@ -1,6 +1,8 @@
 import Fastify, { type FastifyInstance, type FastifyReply } from "fastify";
 
 const LARGEST_BODY_BYTES = 1024 * 1024;
+/** The Supervisor passes on headers of this size each, such as all the cookies of Home Assistant's domain. */
+const LARGEST_HEADER_BYTES = 24_570;
 
 export function createServer(): FastifyInstance {
   const server = Fastify({
@@ -8,6 +10,8 @@ export function createServer(): FastifyInstance {
     forceCloseConnections: true,
     requestTimeout: 30_000,
     bodyLimit: LARGEST_BODY_BYTES,
+    // Node's limit is for all of them together.
+    http: { maxHeaderSize: 8 * LARGEST_HEADER_BYTES },
     // Fastify's own answers to a malformed or unknown path repeat it, and a path may hold a token.
     frameworkErrors: (_error, _request, reply: FastifyReply) =>
       void reply.code(400).send({ error: "The path is malformed." }),

@@ -1,6 +1,6 @@
 import { html, nothing, svg } from "lit";
 import type { PanelState, Traffic } from "../http/panel/api.ts";
-import { DASH, icon } from "./parts.ts";
+import { DASH } from "./parts.ts";
 import { receiverName } from "./status.ts";
 
 const TRANSPORTS = { websocket: "WebSocket", tcp: "TCP" };
@@ -32,7 +32,7 @@ export function linkCard(state: PanelState, traffic: Traffic | undefined) {
           ${fact("Commands", counters?.commands)} ${fact("Failures", counters?.failures)}
           ${fact("Retries", counters?.retries)} ${fact("Reconnections", counters?.reconnections)}
         </dl>
-        <a class="button" href="api/diagnostics" download>${icon("mdi:download")} Download diagnostics</a>
+        <avr-diagnostics></avr-diagnostics>
       </div>
     </section>
   `;

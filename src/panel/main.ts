@@ -1,6 +1,7 @@
 import { AssistantCard } from "./assistant.ts";
 import { Chooser } from "./chooser.ts";
 import { ControlRow } from "./control.ts";
+import { DiagnosticsButton } from "./diagnostics.ts";
 import { FramesCard } from "./frames.ts";
 import { live } from "./live.ts";
 import { Page } from "./page.ts";
@@ -10,6 +11,7 @@ followHomeAssistant();
 customElements.define("avr-assistant", AssistantCard);
 customElements.define("avr-chooser", Chooser);
 customElements.define("avr-control", ControlRow);
+customElements.define("avr-diagnostics", DiagnosticsButton);
 customElements.define("avr-frames", FramesCard);
 customElements.define("avr-page", Page);
 live.start();

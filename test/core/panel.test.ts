@@ -143,14 +143,32 @@ describe("the rest of the page", () => {
     expect(await list.textContent()).not.toBe(held);
   });
 
-  it("downloads the diagnostics", async () => {
-    const { page } = await setUp();
-    const [download] = await Promise.all([
-      page.waitForEvent("download"),
-      page.getByText("Download diagnostics").click(),
-    ]);
+  it("saves the diagnostics from memory, and says when they cannot be fetched", async () => {
+    const { page, expected } = await setUp();
+    expected.push(/status of (401|502)/);
+    const button = page.getByRole("button", { name: "Download diagnostics" });
+    for (const [status, cure] of [
+      [502, "Try again"],
+      [401, "Your session has ended"],
+    ] as const) {
+      await page.route("**/api/diagnostics", (route) => route.fulfill({ status }), { times: 1 });
+      await button.click();
+      await page.getByRole("alert").getByText(`could not be fetched. ${cure}`).waitFor();
+    }
+
+    const [download] = await Promise.all([page.waitForEvent("download"), button.click()]);
+    expect(download.url()).toMatch(/^blob:/);
     expect(download.suggestedFilename()).toBe("avr-bridge-diagnostics.json");
     expect(JSON.parse(await readFile(await download.path(), "utf8")).receiver.identity.model).toBe("AVR30");
+    expect(await page.getByRole("alert").count()).toBe(0);
+  });
+
+  it("works for a browser with 20 kB of cookies", async () => {
+    const { page, ingress } = await setUp();
+    await page.context().addCookies([..."abcde"].map((name) => ({ name, value: "x".repeat(4000), url: ingress.url })));
+    await page.reload();
+    await toggle(page, "Zone 2").click();
+    await toggle(page, "Zone 2", true).waitFor();
   });
 
   it("asks a visitor from another machine for the token", async () => {

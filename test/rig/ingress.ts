@@ -3,6 +3,8 @@ import { createServer, type IncomingMessage, request, type ServerResponse } from
 import { listenOnFreePort } from "./wait.ts";
 
 export const INGRESS_PREFIX = "/api/hassio_ingress/abc";
+/** Of each header that the Supervisor passes on. */
+export const LARGEST_HEADER_BYTES = 24_570;
 
 export interface IngressOptions {
   /** The address that the add-on sees the requests come from. */
@@ -29,7 +31,7 @@ export interface Ingress extends IngressOptions {
 }
 
 export async function startIngress(target: string, options: IngressOptions = {}): Promise<Ingress> {
-  const server = createServer(serve);
+  const server = createServer({ maxHeaderSize: 4 * LARGEST_HEADER_BYTES }, serve);
   const port = await listenOnFreePort(server);
   const ingress: Ingress = {
     ...options,
