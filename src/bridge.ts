@@ -33,6 +33,7 @@ export interface Bridge {
 /** Wires the parts together. Neither the receiver nor Home Assistant is waited for, so neither can block the other. */
 export async function startBridge({
   options,
+  optionFaults = [],
   dataDir,
   listen,
   log,
@@ -41,7 +42,7 @@ export async function startBridge({
 }: BridgeSettings): Promise<Bridge> {
   const store = new Store(dataDir, log);
   const receiver = new Receiver({
-    address: options.host,
+    address: options.host ?? undefined,
     transport: options.transport,
     family: options.family === "auto" ? undefined : options.family,
     maxVolume: options.max_volume,
@@ -58,7 +59,7 @@ export async function startBridge({
   const locator = new Locator({
     receiver,
     homeAssistant,
-    hostOption: options.host,
+    hostOption: options.host ?? undefined,
     store,
     log,
     pagePath: supervisor && (() => supervisor.pagePath()),
@@ -80,14 +81,16 @@ export async function startBridge({
         callMs: tuning?.mcpCallMs,
       }),
   });
-  servePanel(server, { receiver, homeAssistant, locator, supervisor, options, tokens, log });
+  servePanel(server, { receiver, homeAssistant, locator, supervisor, options, optionFaults, tokens, log });
   const url = await server.listen(listen);
 
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);
+  // As errors, so that no log_level hides them.
+  for (const { problem, meanwhile, cure } of optionFaults) log.error(`${problem} ${meanwhile} ${cure}`);
   if (!homeAssistant) log.info(NO_HOME_ASSISTANT);
   if (!homeAssistant && options.mcp_home_assistant !== "off") log.warn(NO_HOME_TOOLS);
   receiver.start();
-  locator.start();
+  if (options.host !== null) locator.start();
   entities?.start();
   homeAssistant?.start();
   void supervisor?.announceMcp(Number(new URL(url).port || 80), mcpPath(tokens.receiver));

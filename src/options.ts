@@ -3,17 +3,19 @@ import { join, resolve } from "node:path";
 import type { HomeAssistantAccess } from "./home-assistant/access.ts";
 import { defaultDataDir, type Environment, homeAssistantAccess } from "./options/environment.ts";
 import { OptionsError } from "./options/error.ts";
+import type { OptionFault } from "./options/faults.ts";
 import { readOptionsFile } from "./options/file.ts";
 import { DEFAULT_LISTEN, flagOf, helpText, type ListenAddress, parseFlags, parseListen } from "./options/flags.ts";
-import { type Options, parseOptions } from "./options/schema.ts";
+import { type Options, parseOptions, readOptions } from "./options/schema.ts";
 import { findKey } from "./options/values.ts";
 import { VERSION } from "./support/version.ts";
 
 export type { Source } from "./options/sources.ts";
-export { type Options, OptionsError, parseOptions };
+export { type OptionFault, type Options, OptionsError, parseOptions, readOptions };
 
 export interface Settings {
   options: Options;
+  optionFaults?: readonly OptionFault[];
   dataDir: string;
   listen: ListenAddress;
   homeAssistant: HomeAssistantAccess | undefined;
@@ -30,7 +32,7 @@ export type Invocation =
   | { action: "stdio"; settings: StdioSettings }
   | { action: "print"; text: string };
 
-/** What the command line asks for. Throws an OptionsError when anything in it, the file or the environment is wrong. */
+/** What the command line asks for. Throws an OptionsError when it or the environment is wrong, or the file malformed. */
 export function loadInvocation(args: readonly string[], environment: Environment): Invocation {
   const isStdio = args[0] === "stdio";
   const { help, version, ...flags } = parseFlags(args.slice(isStdio ? 1 : 0));
@@ -40,9 +42,11 @@ export function loadInvocation(args: readonly string[], environment: Environment
 
   const { data_dir, listen = DEFAULT_LISTEN, ...optionFlags } = flags;
   const dataDir = resolve(data_dir || defaultDataDir(environment));
-  const options = parseOptions(overlay(readOptionsFile(join(dataDir, "options.json")), optionFlags));
+  // A mistake in a flag stops the start, even one that would be borne in the file.
+  parseOptions(optionFlags);
+  const read = readOptions(overlay(readOptionsFile(join(dataDir, "options.json")), optionFlags));
   const homeAssistant = homeAssistantAccess(environment);
-  return { action: "run", settings: { options, dataDir, listen: parseListen(listen), homeAssistant } };
+  return { action: "run", settings: { ...read, dataDir, listen: parseListen(listen), homeAssistant } };
 }
 
 /** From the flags and the two variables alone: the daemon's options.json is not about a desktop client. */

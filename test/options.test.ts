@@ -91,8 +91,8 @@ describe("the options", () => {
     [{ sources: ["CD", "TAPE"] }, "The input in entry 2 of the option sources must be CD, BD, "],
     [{ sources: [{ name: "Radio" }] }, "The input in entry 1 of the option sources is missing. It must be CD, "],
     [{ sources: [{ input: "CD", nam: "x" }] }, 'Entry 1 of the option sources cannot have "nam". Did you mean name?'],
-    [{ sources: ["CD=Unknown"] }, 'cannot be "Unknown"'],
-    [{ sources: ["CD=unavailable"] }, 'cannot be "unavailable"'],
+    [{ sources: ["CD=Unknown"] }, 'calls CD "Unknown", which Home Assistant takes'],
+    [{ sources: ["CD=unavailable"] }, 'calls CD "unavailable", which'],
     [{ sources: [`CD=${"x".repeat(61)}`] }, "at most 60 characters"],
     [{ sources: ["CD", "cd=Discs"] }, "lists the input CD twice"],
     [{ sources: ["FM=Radio", "DAB=RADIO"] }, 'calls both FM and DAB "RADIO"'],
@@ -143,6 +143,46 @@ describe("options.json", () => {
   });
 });
 
+describe("what the Configuration tab lets through", () => {
+  const saved = (options: object) => load({ file: JSON.stringify(options) });
+
+  it.each([
+    ["FM=Radio,DAB=RADIO", "FM=Radio,DAB=RADIO (DAB)", 1],
+    ["FM=Caf\u00e9,DAB=Cafe\u0301", "FM=Caf\u00e9,DAB=Cafe\u0301 (DAB)", 1],
+    ["BD=cd,CD", "BD=cd (BD),CD", 1],
+    ["FM=My radio,DAB=My\u00a0radio", "FM=My radio,DAB=My\u00a0radio (DAB)", 1],
+    ["BD=Follow main zone,FOLLOW", "BD=Follow main zone (BD),FOLLOW", 1],
+    ["FM=Radio,DAB=Radio,NET=Radio (DAB)", "FM=Radio,DAB=Radio (DAB) (DAB),NET=Radio (DAB)", 1],
+    ["CD=Unknown,BD=unknown,AV=unavailable", "CD=Unknown (CD),BD=unknown (BD),AV=unavailable (AV)", 3],
+    ["CD,FM,CD=Discs,CD=Music", "CD=Discs,FM", 1],
+    ["CD=Discs,CD=Discs", "CD=Discs", 1],
+    ["CD=BD,BD=CD", "CD=BD,BD=CD", 0],
+  ])("keeps every input of the sources %s, each under a name of its own", (written, read, faults) => {
+    const { options, optionFaults } = saved({ sources: written });
+    expect(options.sources).toEqual(parseOptions({ sources: read }).sources);
+    expect(optionFaults).toHaveLength(faults);
+  });
+
+  it.each([
+    ["host", "Living room"],
+    ["host", "192.168.1.300"],
+    ["host", "http://me:secret@avr/"],
+    ["mcp_token", "too-short"],
+    ["mcp_token", "sechzehn-Zeichen-ü"],
+    ["mcp_token", "sixteen characters\nand a second line"],
+  ] as const)("marks the %s %j as unusable, without repeating it or losing the rest", (option, value) => {
+    const { options, optionFaults } = saved({ [option]: value, max_volume: 50 });
+    expect(options).toMatchObject({ [option]: null, max_volume: 50 });
+    expect(optionFaults).toMatchObject([{ problem: expect.stringContaining(`The option ${option} must`) }]);
+    expect(JSON.stringify(optionFaults)).not.toContain(value.slice(-9));
+  });
+
+  it("takes any name of 60 characters", () => {
+    const names = [`${"x".repeat(60)}\n`, "\0\r\u2028", '"/* // \\', " "];
+    for (const name of names) expect(saved({ sources: [{ input: "CD", name }] }).optionFaults).toEqual([]);
+  });
+});
+
 describe("the flags", () => {
   it.each([["--poll-interval", "5"], ["--poll_interval", "5"], ["--poll-interval=5"]])(
     "win over the file: %s",
@@ -170,6 +210,8 @@ describe("the flags", () => {
     [["--host", "--family", "hda"], "--host needs a value"],
     [["avr.local"], '"avr.local" is not a flag'],
     [["--max-volume", "-5"], "max_volume must be a whole number from 0 to 99"],
+    [["--sources", "CD,CD"], "lists the input CD twice. List each input once."],
+    [["--mcp-token", "short"], "mcp_token must have at least 16 characters"],
     [["--listen", "8099"], "--listen must be HOST:PORT"],
     [["--listen", "localhost:70000"], "--listen must be HOST:PORT"],
   ])("say what is wrong with %j", (args, complaint) => {

@@ -3,7 +3,7 @@ import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from
 import type { Logger } from "pino";
 import type { Endpoint } from "../mcp/endpoint.ts";
 import { isForeignOrigin } from "./origin.ts";
-import { bearerToken, type Scope, scopeOf, type Tokens } from "./tokens.ts";
+import { bearerToken, type Scope, scopeOf, TOKEN_UNUSABLE, type Tokens } from "./tokens.ts";
 
 export const REQUESTS_A_MINUTE = 1200;
 export const WRONG_TOKENS_A_MINUTE = 20;
@@ -66,6 +66,8 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
       return refuse(reply.header("retry-after", count.ttlInSeconds), 429, message);
     }
     if (scope) return;
+    // Not 401, at which a client starts to sign in instead of showing the message.
+    if (tokens.everything === null) return refuse(reply, 503, TOKEN_UNUSABLE);
     log.debug(`Refused an MCP request from ${request.ip}: its token is missing or wrong.`);
     const message = "The token is missing or wrong. Send mcp_token as a Bearer header, or use /mcp/<token>.";
     return refuse(reply.header("www-authenticate", 'Bearer realm="AVR Bridge"'), 401, message);

@@ -11,19 +11,27 @@ const newToken = () => randomBytes(24).toString("hex");
 const kept = z.string().min(16).default(newToken);
 const tokensSchema = z.object({ everything: kept, receiver: kept });
 
-export type Tokens = Readonly<Record<Scope, string>>;
+export interface Tokens {
+  /** Null while the owner's own is unusable. Then nothing opens this scope. */
+  readonly everything: string | null;
+  readonly receiver: string;
+}
+
+export const TOKEN_UNUSABLE =
+  "The option mcp_token is unusable, so no token is accepted in its place. Correct it and restart AVR Bridge, whose log says what is wrong.";
 
 /** They are made at the first start and kept. The owner's own takes the place of the main one. */
-export function loadTokens(store: Store, owners: string | undefined): Tokens {
+export function loadTokens(store: Store, owners: string | null | undefined): Tokens {
   const memory = store.section("tokens", tokensSchema);
   memory.update({});
-  return { ...memory.value, everything: owners ?? memory.value.everything };
+  return owners === undefined ? memory.value : { ...memory.value, everything: owners };
 }
 
 /** In constant time. Digests are compared, so that not even a token's length shows. */
 export function scopeOf(tokens: Tokens, offered: string | undefined): Scope | undefined {
   const digest = (text: string) => createHash("sha256").update(text).digest();
-  return SCOPES.filter((scope) => timingSafeEqual(digest(tokens[scope]), digest(offered ?? ""))).at(0);
+  const isOffered = (token: string | null) => token !== null && timingSafeEqual(digest(token), digest(offered ?? ""));
+  return SCOPES.filter((scope) => isOffered(tokens[scope])).at(0);
 }
 
 export function bearerToken(authorization: string | undefined): string | undefined {

@@ -49,7 +49,7 @@ export function parseListen(text: string): ListenAddress {
 }
 
 export function helpText(dataDir: string): string {
-  const defaults: Record<string, unknown> = parseOptions({});
+  const defaults: Record<string, unknown> = { ...parseOptions({}) };
   const row = (left: string, right: string) => `  ${left.padEnd(28)}${right}`;
   const optionRows = Object.entries(OPTIONS).map(([key, { description }]) => {
     const fallback = String(defaults[key] ?? "");

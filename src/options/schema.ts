@@ -1,25 +1,14 @@
 import * as z from "zod";
-import { parseAddress } from "../receiver/address.ts";
-import { messageOf } from "../support/errors.ts";
+import type { Address } from "../receiver/address.ts";
 import { OptionsError } from "./error.ts";
-import { sources } from "./sources.ts";
+import { type OptionFault, type Report, usableHost, usableToken } from "./faults.ts";
+import { sources, usableSources } from "./sources.ts";
 import { choice, fields, mustBe, numberBetween } from "./values.ts";
 
-const address = z.string(mustBe("a name or an address such as 192.168.1.20")).transform((text, context) => {
-  try {
-    return parseAddress(text);
-  } catch (error) {
-    context.addIssue(messageOf(error));
-    return z.NEVER;
-  }
-});
+const address = z.string(mustBe("a name or an address such as 192.168.1.20"));
 
-// Its complaints do not repeat the value, as the others do.
-const token = z
-  .string("must be text in quotes")
-  .trim()
-  .min(16, "must have at least 16 characters")
-  .regex(/^[ -~]*$/, "must have only ASCII letters, digits and punctuation, since it is sent in a header");
+// Its complaint does not repeat the value, as the others do.
+const token = z.string("must be text in quotes").trim();
 
 /** YAML makes false of a bare `off`. */
 const homeAssistantLevel = z.preprocess(
@@ -30,6 +19,7 @@ const homeAssistantLevel = z.preprocess(
 /**
  * An entry here is a key of options.json, a flag, and a line of --help.
  * The add-on also needs it in config.yaml and translations/, and a test says so.
+ * It must take all that config.yaml allows: a stricter rule belongs in `readOptions`.
  */
 export const OPTIONS = {
   host: address.optional().describe("the receiver's name or address, with an optional port"),
@@ -54,14 +44,37 @@ export const OPTIONS = {
 
 const schema = fields(OPTIONS, '{"host": "192.168.1.20"}');
 
-export type Options = z.output<typeof schema>;
+/** Null stands for an option that is set but unusable, which is not the same as one that is left out. */
+export interface Options extends Omit<z.output<typeof schema>, "host" | "mcp_token"> {
+  host?: Address | null;
+  mcp_token?: string | null;
+}
 
-/** Checks options as they are in options.json and applies the defaults. Throws an OptionsError for the first mistake. */
-export function parseOptions(raw: unknown): Options {
+/** Reads options as they are in options.json. Throws an OptionsError only for what the Supervisor would not write. */
+export function readOptions(raw: unknown): { options: Options; optionFaults: OptionFault[] } {
   const result = schema.safeParse(raw);
-  if (result.success) return result.data;
-  const [first] = result.error.issues.map(({ path, message }) => `${subjectOf(path)} ${message}`);
-  throw new OptionsError(first?.replace(/(?<![.?])$/, "."));
+  if (!result.success) {
+    const [first] = result.error.issues.map(({ path, message }) => `${subjectOf(path)} ${message}`);
+    throw new OptionsError(first?.replace(/(?<![.?])$/, "."));
+  }
+  const optionFaults: OptionFault[] = [];
+  const report: Report = (fault) => optionFaults.push(fault);
+  const { host, mcp_token, ...others } = result.data;
+  const options = {
+    ...(host && { host: usableHost(host, report) }),
+    ...others,
+    sources: usableSources(others.sources, report),
+    ...(mcp_token && { mcp_token: usableToken(mcp_token, report) }),
+  };
+  return { options, optionFaults };
+}
+
+/** For the command line, where someone is there to read the complaint: throws an OptionsError for any mistake. */
+export function parseOptions(raw: unknown): Options {
+  const { options, optionFaults } = readOptions(raw);
+  const [fault] = optionFaults;
+  if (fault) throw new OptionsError(`${fault.problem} ${fault.cure}`);
+  return options;
 }
 
 function subjectOf([option, index, field]: PropertyKey[]): string {

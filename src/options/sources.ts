@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { quote } from "./error.ts";
+import type { Report } from "./faults.ts";
 import { asTrimmedText, choice, fields, mustBe } from "./values.ts";
 
 // biome-ignore format: one input a line would hide the list
@@ -14,20 +15,14 @@ const name = z.preprocess(
   asTrimmedText,
   z
     .string(mustBe("text"))
-    .refine((text) => [...text].length <= MAX_NAME_LENGTH, mustBe(`at most ${MAX_NAME_LENGTH} characters long`))
-    .refine((text) => !/^(unknown|unavailable)$/i.test(text), {
-      error: ({ input }) => `cannot be ${quote(input)}, which Home Assistant takes to mean that there is no value`,
-    }),
+    .refine((text) => [...text].length <= MAX_NAME_LENGTH, mustBe(`at most ${MAX_NAME_LENGTH} characters long`)),
 );
 
 const source = fields({ input: choice(SOURCE_INPUTS), name: name.optional() }, EXAMPLE);
 
 export type Source = z.output<typeof source>;
 
-export const sources = z.preprocess(
-  expandShortForms,
-  z.array(source, mustBe(`a list such as [${EXAMPLE}]`)).superRefine(refuseTwins),
-);
+export const sources = z.preprocess(expandShortForms, z.array(source, mustBe(`a list such as [${EXAMPLE}]`)));
 
 /** A flag has only text to offer: `BD=Blu-ray,CD`, or the list as JSON. */
 function expandShortForms(value: unknown): unknown {
@@ -47,18 +42,51 @@ function expandEntry(text: string) {
 }
 
 /** A source is chosen by its name and reported by its input, so each must lead to one entry. */
-function refuseTwins(list: Source[], context: z.RefinementCtx): void {
-  const shownAs = ({ input, name }: Source) => name ?? (input === "FOLLOW" ? "Follow main zone" : input);
-  const folded = (entry: Source) => shownAs(entry).normalize().toLowerCase();
-  for (const [index, entry] of list.entries()) {
-    const earlier = list.slice(0, index);
-    const namesake = earlier.find((other) => folded(other) === folded(entry));
-    if (earlier.some((other) => other.input === entry.input)) {
-      context.addIssue(`lists the input ${entry.input} twice. List each input once`);
-    } else if (namesake) {
-      context.addIssue(
-        `calls both ${namesake.input} and ${entry.input} ${quote(shownAs(entry))}. Give each its own name`,
-      );
+export function usableSources(list: Source[], report: Report): Source[] {
+  return withDistinctNames(withEachInputOnce(list, report), report);
+}
+
+const shownAs = ({ input, name }: Source) => name ?? (input === "FOLLOW" ? "Follow main zone" : input);
+/** Names that look alike are twins, such as with a no-break space for a plain one. */
+const folded = (text: string) => text.normalize().toLowerCase().replace(/\s+/g, " ");
+
+/** In the place of its first entry, and under the first name that it is given. */
+function withEachInputOnce(list: Source[], report: Report): Source[] {
+  return [...new Set(list.map(({ input }) => input))].map((input) => {
+    const entries = list.filter((entry) => entry.input === input);
+    const kept = entries.find(({ name }) => name !== undefined) ?? { input };
+    if (entries.length > 1) {
+      report({
+        problem: `The option sources lists the input ${input} ${entries.length > 2 ? `${entries.length} times` : "twice"}.`,
+        meanwhile: `It is offered once, as ${quote(shownAs(kept))}.`,
+        cure: "List each input once.",
+      });
     }
-  }
+    return kept;
+  });
+}
+
+/** A name that cannot stand gets its input added. An input's usual name stays with it, and any other with the first. */
+function withDistinctNames(list: Source[], report: Report): Source[] {
+  const byRight = [...list.filter(({ name }) => name === undefined), ...list];
+  const taken = new Set(list.map((entry) => folded(shownAs(entry))));
+  return list.map((entry) => {
+    const { input, name } = entry;
+    if (name === undefined) return entry;
+    const holder = byRight.find((other) => folded(shownAs(other)) === folded(name)) ?? entry;
+    const isReserved = /^(unknown|unavailable)$/i.test(name);
+    if (holder === entry && !isReserved) return entry;
+
+    let distinct = name;
+    while (taken.has(folded(distinct))) distinct += ` (${input})`;
+    taken.add(folded(distinct));
+    report({
+      problem: isReserved
+        ? `The option sources calls ${input} ${quote(name)}, which Home Assistant takes to mean that there is no value.`
+        : `The option sources calls both ${holder.input} and ${input} ${quote(name)}.`,
+      meanwhile: `${input} is offered as ${quote(distinct)}.`,
+      cure: `Give ${input} another name.`,
+    });
+    return { input, name: distinct };
+  });
 }

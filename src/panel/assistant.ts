@@ -64,6 +64,7 @@ export class AssistantCard extends PageElement {
     if (!access || access === "fetching") return spinner();
 
     const { token, homeLevel, addOn } = access;
+    if (token === null) return failure("There is no token until the option mcp_token is corrected. Assist needs none.");
     const url = endpoint(access);
     const shownToken = this.#isRevealed ? token : MASK;
     const client = this.#client;

@@ -56,7 +56,7 @@ export class Chooser extends PageElement {
 
   #choices({ origin, search, candidates }: LocatorView) {
     if (origin === "option") {
-      return html`<p class="quiet">The host option always wins. To choose a receiver here, clear it and restart AVR Bridge.</p>`;
+      return html`<p class="quiet">The host option always wins. To choose a receiver here, remove that option and restart AVR Bridge.</p>`;
     }
     const submitted = (event: SubmitEvent) => {
       event.preventDefault();

@@ -5,7 +5,7 @@ import { linkCard } from "./link.ts";
 import { live } from "./live.ts";
 import { icon, PageElement, spinner } from "./parts.ts";
 import { get } from "./requests.ts";
-import { statusCard } from "./status.ts";
+import { faultsCard, statusCard } from "./status.ts";
 
 const SETUP_RETRY_MS = 3000;
 
@@ -53,6 +53,7 @@ export class Page extends PageElement {
     const chooser = html`<avr-chooser .setup=${setup} .urgent=${isUnplaced}></avr-chooser>`;
     return html`
       ${statusCard(state)}
+      ${faultsCard(state.optionFaults)}
       ${isUnplaced ? chooser : [zoneCards(state), columns(state), guardedCards(state)]}
       ${linkCard(state, live.traffic)}
       <avr-frames .frames=${live.traffic?.frames ?? []}></avr-frames>

@@ -1,7 +1,7 @@
 import { html, nothing } from "lit";
-import type { PanelState, StatusView } from "../http/panel/api.ts";
+import type { OptionFault, PanelState, StatusView } from "../http/panel/api.ts";
 import { live } from "./live.ts";
-import { icon } from "./parts.ts";
+import { fold, heading, icon } from "./parts.ts";
 
 const ICONS: Record<StatusView["tone"], string> = {
   good: "mdi:check",
@@ -26,6 +26,21 @@ export function statusCard(state: PanelState) {
       ${line("Home Assistant", homeAssistant)}
       ${rival ? line("Another client", rival) : nothing}
     </section>
+  `;
+}
+
+/** Folded, since a few of them would push the controls off a phone's screen, for everyone in the home. */
+export function faultsCard(faults: readonly OptionFault[]) {
+  if (faults.length === 0) return nothing;
+  const title = faults.length === 1 ? "A mistake in the options" : `${faults.length} mistakes in the options`;
+  const item = ({ problem, meanwhile, cure }: OptionFault) =>
+    html`<li><p>${problem}</p><p class="quiet">${meanwhile} ${cure}</p></li>`;
+  const body = html`
+    <ul aria-label="Mistakes">${faults.map(item)}</ul>
+    <p>Restart AVR Bridge after you have changed the options.</p>
+  `;
+  return html`
+    <div class="faults warning">${fold(heading("mdi:cog-outline", title, "For an administrator to correct"), body)}</div>
   `;
 }
 

@@ -3,7 +3,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { expectAccessible, unfold, useBrowser } from "../panel/browser.ts";
-import { call } from "../panel/rig.ts";
+import { call, listen } from "../panel/rig.ts";
 import { openHomeAssistant } from "../rig/browser.ts";
 import { LATEST_CORE, OLDEST_CORE } from "../rig/core.ts";
 import { setUpHome } from "../rig/home.ts";
@@ -37,6 +37,8 @@ it.each([LATEST_CORE, OLDEST_CORE])("gives the token only to an active administr
     200, 200, 403, 403, 403,
   ]);
   expect((await call(`${url}/api/assistant`)).status).toBe(403);
+  // What arrives if a header of the browser's own is passed on beside the Supervisor's.
+  expect(await statusFor(`${user}, ${ownerId}`)).toBe(403);
 
   await client.send({ type: "config/auth/update", user_id: administrator, is_active: false });
   expect(await statusFor(administrator)).toBe(403);
@@ -50,6 +52,64 @@ it("shows an ordinary user the controls, but no address and no token", async () 
   await page.getByText("Only an administrator can see the token. You are not an administrator").waitFor();
   await page.getByRole("switch", { name: "Zone 2", exact: true }).waitFor();
   expect(await page.content()).not.toMatch(new RegExp(`127\\.0\\.0|${MCP_TOKEN}`));
+});
+
+it("keeps the tokens and the choice of receiver from an ordinary user on every route", async () => {
+  const { url, ownerId, newUser, simulator, dataDir } = await setUp({ host: undefined });
+  const as = (id: string) => ({ headers: { "x-remote-user-id": id } });
+  const user = as(await newUser("system-users"));
+  const stream = await listen(url, user);
+  const body = { address: `${simulator.host}:${simulator.websocketPort}` };
+  const refused = [await call(`${url}/api/receiver`, { ...user, body }), await call(`${url}/api/assistant`, user)];
+  expect(refused.map(({ status }) => status)).toEqual([403, 403]);
+  expect(simulator.connections).toBe(0);
+
+  await call(`${url}/api/receiver`, { ...as(ownerId), body });
+  await waitFor(() => stream.states().at(-1)?.zones.at(-1)?.power.usable);
+  const paths = ["", "page.js", "health", "api/state?after=0", "api/setup", "api/diagnostics"];
+  const allowed = await Promise.all(paths.map((path) => call(`${url}/${path}`, user)));
+  allowed.push(await call(`${url}/api/controls/zone2.power`, { ...user, body: { value: true } }));
+  expect(allowed.filter(({ status }) => status !== 200)).toEqual([]);
+  expect(simulator.state.zone2.power).toBe(true);
+  expect((await call(`${url}/mcp`, { ...user, body: {} })).status).toBe(401);
+
+  const { tokens } = JSON.parse(await readFile(join(dataDir, "state.json"), "utf8"));
+  const seen = JSON.stringify([refused, allowed, stream.updates]);
+  for (const secret of [MCP_TOKEN, tokens.everything, tokens.receiver, simulator.host]) {
+    expect(seen.includes(secret), secret).toBe(false);
+  }
+});
+
+it("keeps the entities working with mistakes in the options, and names each in the log and on the page", async () => {
+  const { client, simulator, daemon } = await setUpHome();
+  const sources = [
+    { input: "FM", name: "<b>Radio</b>" },
+    { input: "DAB", name: "<b>Radio</b>" },
+    { input: "CD", name: "Unknown" },
+    { input: "FM" },
+  ];
+  const { url, waitForLog } = await daemon({ sources, mcp_token: "hunter2", log_level: "error" });
+  await waitForLog(/calls both FM and DAB .* Give DAB another name/);
+  await client.waitForState("switch.avr_zone_2", "off");
+  await client.callService("switch", "turn_on", { entity_id: "switch.avr_zone_2" });
+  const entity_id = "select.avr_zone_2_source";
+  await client.waitForState(entity_id, "NET");
+  await client.callService("select", "select_option", { entity_id, option: "Unknown (CD)" });
+  await waitFor(() => simulator.state.zone2.source === "CD");
+
+  const owner = await client.send<{ id: string }>({ type: "auth/current_user" });
+  const { page } = await visit(url, { userId: owner.id });
+  await unfold(page, "Connect an assistant");
+  await unfold(page, "4 mistakes in the options");
+  await page.getByText("There is no token until").waitFor();
+  expect(await page.getByRole("list", { name: "Mistakes" }).getByRole("listitem").allTextContents()).toEqual([
+    expect.stringContaining("lists the input FM twice"),
+    expect.stringContaining('DAB is offered as "<b>Radio</b> (DAB)"'),
+    expect.stringContaining('CD is offered as "Unknown (CD)"'),
+    expect.stringContaining("MCP is closed"),
+  ]);
+  expect((await page.content()) + (await call(`${url}/api/diagnostics`)).body).not.toContain("hunter2");
+  await expectAccessible(page);
 });
 
 it("tells an administrator how to connect an assistant, and copies without the clipboard of HTTPS", async () => {

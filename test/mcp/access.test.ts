@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { REQUESTS_A_MINUTE, WRONG_TOKENS_A_MINUTE } from "../../src/http/mcp-route.ts";
-import { parseOptions } from "../../src/options.ts";
+import { parseOptions, readOptions } from "../../src/options.ts";
 import { spawnDaemon } from "../rig/daemon.ts";
 import { connectAssistant, MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";
@@ -65,6 +65,25 @@ describe("the token", () => {
 
     const withOwn = await setUp({}, { dataDir });
     expect((await post(`${withOwn.url}/mcp/${token}`)).status).toBe(401);
+  });
+
+  it("when unusable, lets in nobody but Assist, and says why without showing it", async () => {
+    const { homeAssistant, announced } = await asAddOn();
+    const dataDir = temporaryDirectory("data").path;
+    const { url, lines, linesWith } = await setUp(
+      {},
+      { ...readOptions({ mcp_token: "hunter2" }), dataDir, homeAssistant },
+    );
+    const made = JSON.parse(readFileSync(join(dataDir, "state.json"), "utf8")).tokens.everything;
+    const answers = await Promise.all(
+      ["", "/", "/hunter2", "/null", `/${made}`].map((end) => post(`${url}/mcp${end}`)),
+    );
+    for (const answer of answers) {
+      expect(answer).toMatchObject({ status: 503, text: expect.stringContaining("mcp_token is unusable") });
+    }
+    expect((await post(await announced())).status).toBe(200);
+    expect(linesWith(/ERROR The option mcp_token must have at least 16.*closed.*Choose another/)).toHaveLength(1);
+    expect(JSON.stringify([answers, lines])).not.toContain("hunter2");
   });
 
   it.each(["too-short", 12345678901234, "sechzehn-Zeichen-ü"])(

@@ -6,7 +6,9 @@ import { WRONG_TOKENS_A_MINUTE } from "../../src/http/mcp-route.ts";
 import { IngressPeer } from "../../src/http/panel/ingress-peer.ts";
 import { TokenGate } from "../../src/http/panel/token-gate.ts";
 import { createServer } from "../../src/http/server.ts";
+import { readOptions } from "../../src/options.ts";
 import { bearer, bridgeForTest } from "../mcp/bridge.ts";
+import { LARGEST_HEADER_BYTES } from "../rig/ingress.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { type Call, call, INGRESS_PEER, loneSupervisor, open } from "./rig.ts";
@@ -48,6 +50,16 @@ describe("as an add-on", () => {
     expect(simulator.state.zone2.power).toBe(false);
     expect((await call(`${url}/health`, { from: "127.0.0.3" })).status).toBe(200);
     expect((await call(`${url}/api/state`, { from: INGRESS_PEER })).status).toBe(200);
+  });
+
+  it("takes several headers of the size that the Supervisor passes on, but not without end", async () => {
+    const { url } = await asAddOn();
+    const statusWith = async (count: number) => {
+      const names = Array.from({ length: count }, (_, index) => (index ? `x-large-${index}` : "cookie"));
+      const headers = Object.fromEntries(names.map((name) => [name, "x".repeat(LARGEST_HEADER_BYTES)]));
+      return (await open(`${url}/api/state`, { from: INGRESS_PEER, headers })).statusCode;
+    };
+    expect([await statusWith(7), await statusWith(8)]).toEqual([200, 431]);
   });
 
   it("knows the Supervisor by name, and in the form that an IPv6 listener reports", async () => {
@@ -111,6 +123,18 @@ describe("outside the add-on", () => {
 
     const changed = await bridgeForTest({ options: { mcp_token: "another-token-altogether" } });
     expect(await statuses(changed.url, { headers })).toEqual([401]);
+  });
+
+  it("lets in only this machine while mcp_token is unusable", async () => {
+    const settings = readOptions({ mcp_token: "hunter2" });
+    const { url } = await bridgeForTest({ connected: false, settings });
+    for (const claim of [{}, bearer("hunter2"), { cookie: "avr_bridge=null" }]) {
+      expect(await statuses(url, { headers: { ...fromAfar, ...claim } })).toEqual([503]);
+    }
+    for (const token of ["", "hunter2"]) {
+      expect(await signIn(url, token)).toMatchObject({ status: 503, body: expect.stringContaining("is unusable") });
+    }
+    expect((await call(`${url}/api/assistant`)).json().token).toBeNull();
   });
 
   it("slows down an address that guesses, without locking out the right token or another address", async () => {

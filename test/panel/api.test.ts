@@ -1,10 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import type { PanelState } from "../../src/http/panel/api.ts";
+import { readOptions } from "../../src/options.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
 import { projectPath } from "../rig/paths.ts";
+import { temporaryDirectory } from "../rig/process.ts";
 import { freePort, waitFor } from "../rig/wait.ts";
 import { call, listen } from "./rig.ts";
 
@@ -86,6 +88,24 @@ describe("a command", () => {
       }
     },
   );
+});
+
+it("an unusable host option is not replaced by a receiver that was chosen before, or is chosen now", async () => {
+  const dataDir = temporaryDirectory("data").path;
+  const before = await bridgeForTest({ options: { host: undefined }, settings: { dataDir } });
+  const body = { address: `${before.simulator.host}:${before.simulator.websocketPort}` };
+  expect((await call(`${before.url}/api/receiver`, { body })).json().outcome).toBe("confirmed");
+  await before.stop();
+
+  const settings = { ...readOptions({ host: "Living room" }), dataDir };
+  const { url, receiver } = await bridgeForTest({ connected: false, settings });
+  expect((await call(`${url}/api/receiver`, { body })).json().message).toContain("Correct or remove it");
+  expect(receiver.address).toBeUndefined();
+  expect((await call(`${url}/api/setup`)).json().location.origin).toBe("option");
+  expect(await stateOf(url)).toMatchObject({
+    receiver: { cure: "Correct the host option." },
+    optionFaults: [{ meanwhile: "No receiver is used for now." }],
+  });
 });
 
 describe("the diagnostics", () => {

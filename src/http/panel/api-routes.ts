@@ -2,7 +2,6 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
 import * as z from "zod";
 import type { Supervisor } from "../../home-assistant/supervisor.ts";
-import type { Options } from "../../options.ts";
 import { CommandError, wasReplaced } from "../../receiver/commands/errors.ts";
 import { pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
@@ -17,6 +16,11 @@ import { now, type Parts, View } from "./view.ts";
 /** A slow Core must not hold up the receiver's state. */
 const CORE_PATIENCE_MS = 300;
 
+const HOST_UNUSABLE: Outcome = {
+  outcome: "failed",
+  message: "The host option is set. Correct or remove it, and restart AVR Bridge.",
+};
+
 const commandSchema: z.ZodType<Command> = z.union([
   z.strictObject({ value: z.union([z.boolean(), z.number(), z.string()]) }),
   z.strictObject({ step: z.literal([1, -1]) }),
@@ -28,14 +32,13 @@ const choiceSchema: z.ZodType<Choice> = z.union([
 
 export interface PanelOptions extends Parts {
   supervisor: Supervisor | undefined;
-  options: Options;
   tokens: Tokens;
   log: Logger;
 }
 
 /** What everybody who gets in may use. */
 export function addVisitorRoutes(api: FastifyInstance, panel: PanelOptions): void {
-  const { receiver, options, log } = panel;
+  const { receiver, log } = panel;
   const view = new View(panel);
   const streams = new Streams(view, log);
   let report: Promise<object> | undefined;
@@ -67,7 +70,7 @@ export function addVisitorRoutes(api: FastifyInstance, panel: PanelOptions): voi
 
   api.get("/api/diagnostics", async (_request, reply) => {
     // It asks the receiver, so downloads at the same time share one report.
-    report ??= diagnostics(panel, view, options).finally(() => {
+    report ??= diagnostics(panel, view).finally(() => {
       report = undefined;
     });
     const text = JSON.stringify(await report, undefined, 2);
@@ -99,12 +102,14 @@ export function addAdministratorRoutes(api: FastifyInstance, panel: PanelOptions
   // Every page asks this, so being no administrator is no error here.
   api.get("/api/setup", async (request): Promise<Setup> => {
     const reason = await gate.whyNoAdministrator(request);
-    return reason ? { administrator: false, reason } : { administrator: true, location: locator.view };
+    if (reason) return { administrator: false, reason };
+    return { administrator: true, location: { ...locator.view, ...(options.host === null && { origin: "option" }) } };
   });
 
   api.post("/api/receiver", administratorsOnly, async ({ body }, reply) => {
     const choice = choiceSchema.safeParse(body).data;
     if (!choice) return reply.code(400).send({ error: 'Send {"udn": …} or {"address": …}.' });
+    if (options.host === null) return HOST_UNUSABLE;
     return await locator.choose(choice).then(
       (): Outcome => ({ outcome: "confirmed" }),
       (error: unknown): Outcome => ({ outcome: "failed", message: messageOf(error) }),

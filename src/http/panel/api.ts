@@ -1,9 +1,10 @@
 // What goes over the wire between the daemon and the page. The page imports nothing else of the daemon.
 import type { Choice, LocatorView } from "../../home-assistant/discovery/locator.ts";
+import type { OptionFault } from "../../options/faults.ts";
 import type { Shape, Value } from "../../receiver/controls/control.ts";
 import type { Journal, JournalFrame } from "../../receiver/journal.ts";
 
-export type { Choice, JournalFrame, LocatorView, Shape, Value };
+export type { Choice, JournalFrame, LocatorView, OptionFault, Shape, Value };
 
 export interface ControlView {
   key: string;
@@ -53,6 +54,7 @@ export interface PanelState {
   homeAssistant: StatusView;
   /** Set while Home Assistant's own integration competes for the receiver. */
   rival?: StatusView;
+  optionFaults: readonly OptionFault[];
   connection: ControlView;
   zones: ZoneView[];
   groups: GroupView[];
@@ -83,7 +85,8 @@ export type Outcome = { outcome: "confirmed" | "replaced" } | { outcome: "failed
 export type Setup = { administrator: true; location: LocatorView } | { administrator: false; reason: string };
 
 export interface Assistant {
-  token: string;
+  /** Null while the option mcp_token is unusable. */
+  token: string | null;
   /** What the token may do in the home. */
   homeLevel: "off" | "read" | "control";
   /** Only as an add-on. The port is null when it is not published, and missing when that is not known. */

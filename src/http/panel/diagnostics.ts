@@ -1,12 +1,11 @@
 import { isIP } from "node:net";
-import type { Options } from "../../options.ts";
 import { diagnose } from "../../receiver/diagnosis.ts";
 import { VERSION } from "../../support/version.ts";
 import { homeAssistantView } from "./status-view.ts";
 import type { Parts, View } from "./view.ts";
 
 /** A file that is meant to be posted in public: it holds no token, no address and no text of a system error. */
-export async function diagnostics({ receiver, homeAssistant, locator }: Parts, view: View, options: Options) {
+export async function diagnostics({ receiver, homeAssistant, locator, options, optionFaults }: Parts, view: View) {
   const [diagnosis] = await Promise.all([diagnose(receiver), view.refresh()]);
   const { host, mcp_token, ...plainOptions } = options;
   const { origin, search, candidates } = locator.view;
@@ -27,6 +26,7 @@ export async function diagnostics({ receiver, homeAssistant, locator }: Parts, v
       host: host ? { kind: isIP(host.hostname) ? "IP address" : "name", port: host.port ?? null } : null,
       mcp_token: mcp_token ? "set" : null,
     },
+    optionFaults: optionFaults.map(({ problem }) => problem),
     homeAssistant: {
       access: homeAssistant?.access.kind ?? null,
       status: homeAssistantView(homeAssistant).kind,

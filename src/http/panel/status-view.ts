@@ -1,13 +1,15 @@
 import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
+import type { Options } from "../../options.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import type { PanelState, StatusView } from "./api.ts";
 
-export function receiverView({ status, identity, link }: Receiver): PanelState["receiver"] {
+export function receiverView({ status, identity, link }: Receiver, { host }: Options): PanelState["receiver"] {
   const { kind, connected } = status;
   const isNoFault = kind === "connecting" || kind === "released";
   const trouble = connected || kind === "no_address" ? "warning" : "error";
   const tone = kind === "connected" ? "good" : isNoFault ? "neutral" : trouble;
-  const cure = kind === "no_address" ? "Choose it below, or set the host option." : status.cure;
+  const placeIt = host === null ? "Correct the host option." : "Choose it below, or set the host option.";
+  const cure = kind === "no_address" ? placeIt : status.cure;
   return { ...status, cure, tone, make: identity.make, model: identity.model, ...link };
 }
 

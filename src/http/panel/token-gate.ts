@@ -4,11 +4,13 @@ import { normalizeIP } from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { WRONG_TOKENS_A_MINUTE } from "../mcp-route.ts";
 import { isForeignOrigin, isLoopbackUrl } from "../origin.ts";
-import { bearerToken, scopeOf, type Tokens } from "../tokens.ts";
+import { bearerToken, scopeOf, TOKEN_UNUSABLE, type Tokens } from "../tokens.ts";
 import { type Gate, OTHER_SITE, type Refusal } from "./gate.ts";
 import { isListed } from "./ingress-peer.ts";
 
 const COOKIE_SECONDS = 30 * 24 * 60 * 60;
+
+const CLOSED: Refusal = { status: 503, message: TOKEN_UNUSABLE };
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet("127.0.0.0", 8);
@@ -18,12 +20,12 @@ LOOPBACK.addAddress("::1", "ipv6");
 export class TokenGate implements Gate {
   readonly #tokens: Tokens;
   /** What a browser keeps in place of the token. It ends when the token changes. */
-  readonly #pass: string;
+  readonly #pass: string | null;
   readonly #countWrong: ReturnType<FastifyInstance["createRateLimit"]>;
 
   constructor(server: FastifyInstance, tokens: Tokens) {
     this.#tokens = tokens;
-    this.#pass = createHmac("sha256", tokens.everything).update("page").digest("hex");
+    this.#pass = tokens.everything && createHmac("sha256", tokens.everything).update("page").digest("hex");
     const limit = { max: WRONG_TOKENS_A_MINUTE, timeWindow: 60_000 };
     this.#countWrong = server.createRateLimit({ ...limit, keyGenerator: ({ ip = "" }) => normalizeIP(ip) });
   }
@@ -39,6 +41,7 @@ export class TokenGate implements Gate {
     if (isListed(LOOPBACK, socket.remoteAddress) && isLoopbackUrl(`http://${headers.host}`)) {
       return isForeignOrigin(headers.origin) ? OTHER_SITE : undefined;
     }
+    if (!this.#pass) return CLOSED;
     const token = bearerToken(headers.authorization);
     if (token) return await this.refusalOfToken(request, token);
     const pass = /(?:^|; *)avr_bridge=(\w+)/.exec(headers.cookie ?? "")?.[1];
@@ -48,6 +51,7 @@ export class TokenGate implements Gate {
   }
 
   async refusalOfToken(request: FastifyRequest, token: string): Promise<Refusal | undefined> {
+    if (!this.#pass) return CLOSED;
     return scopeOf(this.#tokens, token) === "everything"
       ? undefined
       : await this.#wrong(request, "That token is wrong.");

@@ -1,6 +1,7 @@
 import { ArcamIntegration } from "../../home-assistant/arcam-integration.ts";
 import type { Locator } from "../../home-assistant/discovery/locator.ts";
 import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
+import type { OptionFault, Options } from "../../options.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { VERSION } from "../../support/version.ts";
 import type { PanelState, Traffic } from "./api.ts";
@@ -11,6 +12,8 @@ export interface Parts {
   receiver: Receiver;
   homeAssistant: HomeAssistant | undefined;
   locator: Locator;
+  options: Options;
+  optionFaults: readonly OptionFault[];
 }
 
 /** For `Update.at`. */
@@ -31,13 +34,14 @@ export class View {
   }
 
   state(): PanelState {
-    const { receiver, homeAssistant } = this.#parts;
+    const { receiver, homeAssistant, options, optionFaults } = this.#parts;
     return {
       run: this.#run,
       version: VERSION,
-      receiver: receiverView(receiver),
+      receiver: receiverView(receiver, options),
       homeAssistant: homeAssistantView(homeAssistant),
       rival: homeAssistant?.session && this.arcamIntegration?.isSetUp ? RIVAL : undefined,
+      optionFaults,
       ...controlsView(receiver),
       setupRevision: this.#setupRevision,
     };
