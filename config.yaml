@@ -11,6 +11,8 @@ init: false
 homeassistant_api: true
 ingress: true
 panel_icon: mdi:audio-video
+# Every user may work the receiver. The daemon itself keeps the token and the choice of receiver to administrators.
+panel_admin: false
 discovery:
   - mcp
 # Not published until the user gives it a number. Home Assistant itself reaches it anyway.

@@ -2,10 +2,10 @@ configuration:
   host:
     name: Adresse des Receivers
     description: >-
-      Lass das Feld leer, damit der Receiver im Netzwerk gefunden wird, auch wenn sich seine Adresse ändert. Oder gib
-      seinen Namen oder seine IP-Adresse ein, etwa 192.168.1.20, mit Port nur, wenn es nicht der übliche ist. Dann
-      wird er nicht gesucht, gib ihm also im Router eine feste Adresse. Stelle in jedem Fall am Receiver General Setup
-      > Control auf IP.
+      Ohne diese Option wird der Receiver im Netzwerk gefunden, auch wenn sich seine Adresse ändert. Oder gib seinen
+      Namen oder seine IP-Adresse ein, etwa 192.168.1.20, mit Port nur, wenn es nicht der übliche ist. Dann wird er
+      nicht gesucht, gib ihm also im Router eine feste Adresse. Stelle in jedem Fall am Receiver General Setup >
+      Control auf IP.
   transport:
     name: Verbindungsart
     description: >-
@@ -25,8 +25,8 @@ configuration:
   sources:
     name: Quellen
     description: >-
-      Die Eingänge, die zur Auswahl stehen, in deiner Reihenfolge und mit deinen eigenen Namen. Lass die Liste leer,
-      um alle anzubieten.
+      Die Eingänge, die zur Auswahl stehen, in deiner Reihenfolge und mit deinen eigenen Namen. Ohne Einträge werden
+      alle angeboten.
     fields:
       input:
         name: Eingang
@@ -36,8 +36,7 @@ configuration:
         name: Name
         description: >-
           Der Name in Home Assistant, mit bis zu 60 Zeichen. Jede Quelle braucht einen eigenen Namen, der nicht
-          „unknown“ oder „unavailable“ lauten darf. Lass das Feld leer, um den üblichen Namen des Eingangs zu
-          behalten.
+          „unknown“ oder „unavailable“ lauten darf. Ohne Namen behält der Eingang seinen üblichen.
   max_volume:
     name: Maximale Lautstärke
     description: >-
@@ -52,9 +51,9 @@ configuration:
   mcp_token:
     name: MCP-Token
     description: >-
-      Der geheime Schlüssel, mit dem sich KI-Assistenten wie Claude verbinden. Lass das Feld leer, um das Token zu
-      verwenden, das AVR Bridge erzeugt und auf seiner Seite anzeigt, oder gib ein eigenes mit mindestens 16 Zeichen
-      ein. Assist braucht es nicht.
+      Der geheime Schlüssel, mit dem sich KI-Assistenten wie Claude verbinden. Ohne diese Option erzeugt AVR Bridge
+      ein Token und zeigt es auf seiner Seite an. Ein eigenes braucht mindestens 16 Zeichen, alle aus ASCII. Assist
+      braucht es nicht.
   mcp_home_assistant:
     name: Zugriff auf Home Assistant über MCP
     description: >-

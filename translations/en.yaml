@@ -2,7 +2,7 @@ configuration:
   host:
     name: Receiver address
     description: >-
-      Leave this empty to have the receiver found on the network, and followed when its address changes. Or enter its
+      Without this option, the receiver is found on the network, and followed when its address changes. Or enter its
       name or IP address, such as 192.168.1.20, with a port only if it is not the usual one. It is then not searched
       for, so give it a fixed address in your router. Either way, set General Setup > Control to IP on the receiver.
   transport:
@@ -24,7 +24,7 @@ configuration:
   sources:
     name: Sources
     description: >-
-      The inputs to offer, in your order and under your own names. Leave the list empty to offer them all.
+      The inputs to offer, in your order and under your own names. Without entries, all are offered.
     fields:
       input:
         name: Input
@@ -34,7 +34,7 @@ configuration:
         name: Name
         description: >-
           What to call it in Home Assistant, in up to 60 characters. Each source needs a name of its own, and it
-          cannot be "unknown" or "unavailable". Leave it empty to keep the input's usual name.
+          cannot be "unknown" or "unavailable". Without one, the input keeps its usual name.
   max_volume:
     name: Maximum volume
     description: >-
@@ -49,8 +49,8 @@ configuration:
   mcp_token:
     name: MCP token
     description: >-
-      The secret with which AI assistants such as Claude connect. Leave it empty to use the one that AVR Bridge makes
-      and shows on its page, or enter your own of at least 16 characters. Assist does not need it.
+      The secret with which AI assistants such as Claude connect. Without this option, AVR Bridge makes one and shows
+      it on its page. Your own needs at least 16 characters, all ASCII. Assist does not need it.
   mcp_home_assistant:
     name: Access to Home Assistant over MCP
     description: >-

@@ -2,9 +2,9 @@ configuration:
   host:
     name: Dirección del receptor
     description: >-
-      Déjalo vacío para que el receptor se encuentre en la red, aunque cambie su dirección. O introduce su nombre o
-      dirección IP, como 192.168.1.20, con un puerto solo si no es el habitual. En ese caso no se busca, así que
-      asígnale una dirección fija en tu router. En ambos casos, ajusta General Setup > Control a IP en el receptor.
+      Sin esta opción, el receptor se busca en la red, aunque cambie su dirección. O introduce su nombre o dirección
+      IP, como 192.168.1.20, con un puerto solo si no es el habitual. En ese caso no se busca, así que asígnale una
+      dirección fija en tu router. En ambos casos, ajusta General Setup > Control a IP en el receptor.
   transport:
     name: Tipo de conexión
     description: >-
@@ -24,7 +24,7 @@ configuration:
   sources:
     name: Fuentes
     description: >-
-      Las entradas que se ofrecen, en el orden y con los nombres que prefieras. Deja la lista vacía para ofrecerlas
+      Las entradas que se ofrecen, en el orden y con los nombres que prefieras. Si no añades ninguna, se ofrecen
       todas.
     fields:
       input:
@@ -35,7 +35,7 @@ configuration:
         name: Nombre
         description: >-
           Su nombre en Home Assistant, de hasta 60 caracteres. Cada fuente necesita un nombre distinto, que no puede
-          ser "unknown" ni "unavailable". Déjalo vacío para conservar el nombre habitual de la entrada.
+          ser "unknown" ni "unavailable". Sin nombre, la entrada conserva el habitual.
   max_volume:
     name: Volumen máximo
     description: >-
@@ -50,8 +50,8 @@ configuration:
   mcp_token:
     name: Token de MCP
     description: >-
-      La clave secreta con la que se conectan los asistentes de IA como Claude. Déjalo vacío para usar el que AVR
-      Bridge genera y muestra en su página, o introduce uno propio de al menos 16 caracteres. Assist no lo necesita.
+      La clave secreta con la que se conectan los asistentes de IA como Claude. Sin esta opción, AVR Bridge genera un
+      token y lo muestra en su página. Uno propio necesita al menos 16 caracteres, todos ASCII. Assist no lo necesita.
   mcp_home_assistant:
     name: Acceso a Home Assistant por MCP
     description: >-

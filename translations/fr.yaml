@@ -2,10 +2,10 @@ configuration:
   host:
     name: Adresse de l'amplificateur
     description: >-
-      Laissez ce champ vide pour que l'amplificateur soit trouvé sur le réseau, même si son adresse change. Sinon,
-      saisissez son nom ou son adresse IP, par exemple 192.168.1.20, avec un port seulement si ce n'est pas le port
-      habituel. Il n'est alors plus recherché : attribuez-lui une adresse fixe dans votre routeur. Dans tous les cas,
-      réglez General Setup > Control sur IP dans son menu.
+      Sans cette option, l'amplificateur est trouvé sur le réseau, même si son adresse change. Sinon, saisissez son
+      nom ou son adresse IP, par exemple 192.168.1.20, avec un port seulement si ce n'est pas le port habituel. Il
+      n'est alors plus recherché : attribuez-lui une adresse fixe dans votre routeur. Dans tous les cas, réglez
+      General Setup > Control sur IP dans son menu.
   transport:
     name: Type de connexion
     description: >-
@@ -26,8 +26,8 @@ configuration:
   sources:
     name: Sources
     description: >-
-      Les entrées à proposer, dans l'ordre et sous les noms de votre choix. Laissez la liste vide pour les proposer
-      toutes.
+      Les entrées à proposer, dans l'ordre et sous les noms de votre choix. Si vous n'en ajoutez aucune, toutes sont
+      proposées.
     fields:
       input:
         name: Entrée
@@ -37,8 +37,8 @@ configuration:
       name:
         name: Nom
         description: >-
-          Son nom dans Home Assistant, de 60 caractères au plus. Chaque source doit avoir un nom distinct, autre que
-          « unknown » ou « unavailable ». Laissez ce champ vide pour garder le nom habituel de l'entrée.
+          Son nom dans Home Assistant, de 60 caractères au plus. Chaque source doit avoir un nom distinct, autre que «
+          unknown » ou « unavailable ». Sans nom, l'entrée garde son nom habituel.
   max_volume:
     name: Volume maximal
     description: >-
@@ -53,9 +53,8 @@ configuration:
   mcp_token:
     name: Jeton MCP
     description: >-
-      Le secret avec lequel se connectent les assistants IA comme Claude. Laissez ce champ vide pour utiliser celui
-      qu'AVR Bridge génère et affiche sur sa page, ou saisissez le vôtre, d'au moins 16 caractères. Assist n'en a pas
-      besoin.
+      Le secret avec lequel se connectent les assistants IA comme Claude. Sans cette option, AVR Bridge en génère un
+      et l'affiche sur sa page. Le vôtre doit compter au moins 16 caractères, tous ASCII. Assist n'en a pas besoin.
   mcp_home_assistant:
     name: Accès à Home Assistant par MCP
     description: >-

@@ -2,7 +2,7 @@ configuration:
   host:
     name: Adres van de receiver
     description: >-
-      Laat dit leeg om de receiver in het netwerk te laten vinden, ook als het adres verandert. Of vul de naam of het
+      Zonder deze optie wordt de receiver in het netwerk gevonden, ook als het adres verandert. Of vul de naam of het
       IP-adres in, zoals 192.168.1.20, met alleen een poort als het niet de gebruikelijke is. Er wordt dan niet
       gezocht, dus geef de receiver een vast adres in je router. Zet in beide gevallen General Setup > Control op de
       receiver op IP.
@@ -26,8 +26,8 @@ configuration:
   sources:
     name: Bronnen
     description: >-
-      De ingangen waaruit je kunt kiezen, in je eigen volgorde en met je eigen namen. Laat de lijst leeg om ze
-      allemaal aan te bieden.
+      De ingangen waaruit je kunt kiezen, in je eigen volgorde en met je eigen namen. Voeg je er geen toe, dan worden
+      ze allemaal aangeboden.
     fields:
       input:
         name: Ingang
@@ -37,7 +37,7 @@ configuration:
         name: Naam
         description: >-
           De naam in Home Assistant, van maximaal 60 tekens. Elke bron heeft een eigen naam nodig, en die mag niet
-          "unknown" of "unavailable" zijn. Laat dit leeg om de gebruikelijke naam van de ingang te houden.
+          "unknown" of "unavailable" zijn. Zonder naam houdt de ingang zijn gebruikelijke naam.
   max_volume:
     name: Maximaal volume
     description: >-
@@ -52,9 +52,9 @@ configuration:
   mcp_token:
     name: MCP-token
     description: >-
-      De geheime sleutel waarmee AI-assistenten zoals Claude verbinding maken. Laat dit leeg om het token te gebruiken
-      dat AVR Bridge aanmaakt en op zijn pagina toont, of vul er zelf een in van minstens 16 tekens. Assist heeft het
-      niet nodig.
+      De geheime sleutel waarmee AI-assistenten zoals Claude verbinding maken. Zonder deze optie maakt AVR Bridge een
+      token aan en toont het op zijn pagina. Een eigen token moet minstens 16 tekens hebben, allemaal ASCII. Assist
+      heeft het niet nodig.
   mcp_home_assistant:
     name: Toegang tot Home Assistant via MCP
     description: >-

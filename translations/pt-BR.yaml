@@ -2,10 +2,9 @@ configuration:
   host:
     name: Endereço do receiver
     description: >-
-      Deixe em branco para que o receiver seja encontrado na rede, mesmo que o endereço mude. Ou informe o nome ou o
-      endereço IP dele, como 192.168.1.20, com a porta apenas se não for a padrão. Nesse caso não há busca, então
-      defina um endereço fixo para ele no roteador. Em ambos os casos, ajuste General Setup > Control para IP no
-      receiver.
+      Sem esta opção, o receiver é encontrado na rede, mesmo que o endereço mude. Ou informe o nome ou o endereço IP
+      dele, como 192.168.1.20, com a porta apenas se não for a padrão. Nesse caso não há busca, então defina um
+      endereço fixo para ele no roteador. Em ambos os casos, ajuste General Setup > Control para IP no receiver.
   transport:
     name: Tipo de conexão
     description: >-
@@ -25,7 +24,8 @@ configuration:
   sources:
     name: Fontes
     description: >-
-      As entradas a oferecer, na ordem e com os nomes que você preferir. Deixe a lista vazia para oferecer todas.
+      As entradas a oferecer, na ordem e com os nomes que você preferir. Se você não adicionar nenhuma, todas são
+      oferecidas.
     fields:
       input:
         name: Entrada
@@ -35,7 +35,7 @@ configuration:
         name: Nome
         description: >-
           O nome no Home Assistant, com até 60 caracteres. Cada fonte precisa de um nome diferente, que não pode ser
-          "unknown" nem "unavailable". Deixe em branco para manter o nome padrão da entrada.
+          "unknown" nem "unavailable". Sem nome, a entrada mantém o nome padrão.
   max_volume:
     name: Volume máximo
     description: >-
@@ -50,8 +50,9 @@ configuration:
   mcp_token:
     name: Token do MCP
     description: >-
-      A chave secreta com que assistentes de IA como o Claude se conectam. Deixe em branco para usar o token que o AVR
-      Bridge gera e mostra na página dele, ou informe o seu, com pelo menos 16 caracteres. O Assist não precisa dele.
+      A chave secreta com que assistentes de IA como o Claude se conectam. Sem esta opção, o AVR Bridge gera um token
+      e o mostra na página dele. Um token próprio precisa de pelo menos 16 caracteres, todos ASCII. O Assist não
+      precisa dele.
   mcp_home_assistant:
     name: Acesso ao Home Assistant por MCP
     description: >-

@@ -45,6 +45,7 @@ describe("the store", () => {
       homeassistant_api: true,
       ingress: true,
       panel_icon: "mdi:audio-video",
+      panel_admin: false,
       discovery: ["mcp"],
       ports: { "8099/tcp": null },
     });
@@ -157,6 +158,10 @@ describe("the translations", () => {
         expect(JSON.stringify(configuration[key]), key).toContain(literal);
       }
     }
+  });
+
+  it.each(files)("never say to leave an option empty, which the Supervisor refuses in YAML, in %s", (file) => {
+    expect(read(`translations/${file}`)).not.toMatch(/\b(empty|blank|leer|vací[oa]|vide|leeg|branco|vazi[oa])\b/i);
   });
 
   it("warn that polling may keep a receiver awake", () => {
