@@ -13,6 +13,9 @@ import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";
 import { VERSION } from "./support/version.ts";
 
+/** Polls with no gap between them would leave no turn for any other question. */
+const SHORTEST_POLL_MS = 100;
+
 export interface BridgeSettings extends Settings {
   log: Logger;
   /** Shorter waits and other ports, for tests. */
@@ -47,7 +50,7 @@ export async function startBridge({
     family: options.family === "auto" ? undefined : options.family,
     maxVolume: options.max_volume,
     sources: options.sources,
-    pollIntervalMs: options.poll_interval * 1000,
+    pollIntervalMs: options.poll_interval && Math.max(options.poll_interval * 1000, SHORTEST_POLL_MS),
     store,
     log,
     ...tuning,

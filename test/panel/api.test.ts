@@ -108,6 +108,11 @@ it("an unusable host option is not replaced by a receiver that was chosen before
   });
 });
 
+it("a poll_interval just above 0 still lets the receiver be read in full", async () => {
+  const { url } = await bridgeForTest({ options: { poll_interval: 1e-9 } });
+  expect((await stateOf(url)).groups.map(({ title }) => title)).toContain("Sound");
+});
+
 describe("the diagnostics", () => {
   it("have the versions, the options, the counters and the frames", async () => {
     const { url, receiver } = await bridgeForTest();
