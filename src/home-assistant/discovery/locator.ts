@@ -94,7 +94,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
   /** Rejects with a message for a person, and then changes nothing. */
   async choose(choice: Choice): Promise<void> {
     const { receiver, hostOption, log } = this.#options;
-    if (hostOption) throw new Error("The host option is set. Clear it and restart AVR Bridge to choose here.");
+    if (hostOption) throw new Error("The host option is set. Remove it and restart AVR Bridge to choose here.");
     const address = "udn" in choice ? this.#addressOf(choice.udn) : typedAddress(choice.address);
     const udn = "udn" in choice ? choice.udn : undefined;
     if (!this.#selection.isAt(address)) await this.#requireAnswer(address);
