@@ -100,7 +100,7 @@ describe.each(["2026.12.2", "2026.6.4"])("on Core %s", (version) => {
       expect(exposed_entities[id]?.conversation).not.toBe(true);
       expect(await exposure(id)).toBe(false);
     }
-    expect(await exposure("switch.avr_zone_2")).not.toBe(false);
+    expect(await exposure(hasPlayers ? PLAYER : "switch.avr_zone_2")).not.toBe(false);
   });
 
   it("a value that cannot be read in standby is unknown and can still be set", async () => {
@@ -123,6 +123,9 @@ describe.each(["2026.12.2", "2026.6.4"])("on Core %s", (version) => {
       name: names[index],
     }));
     const { client, simulator, act, attributes } = await ready({ version, state: ZONE_2_ON }, { sources });
+    if (hasPlayers) {
+      await expect(act(PLAYER, "select_source", { source: "Nope" })).rejects.toThrow(`one of ${names.join(", ")},`);
+    }
     expect((await client.state(SOURCE)).state).toBe("NET");
     expect((await attributes(SOURCE)).options).toEqual([...names, "Follow main zone", "NET"]);
     for (const { input, name } of sources) {
@@ -190,7 +193,7 @@ describe("automations and dashboards", () => {
   it("work the media player: five presses at once are five steps, and level 1.0 is 99", async () => {
     const { client, simulator, act, attributes, settled } = await ready({ latencyMs: 75 }, { max_volume: 99 });
     await act(PLAYER, "turn_on");
-    expect((await client.state(PLAYER)).state).toBe("on");
+    expect(await client.state(PLAYER)).toMatchObject({ state: "on", attributes: { device_class: "receiver" } });
     await Promise.all(Array.from({ length: 5 }, () => act(PLAYER, "volume_up")));
     await client.waitForState(VOLUME, "35.0");
     await settled();
@@ -224,8 +227,8 @@ describe("automations and dashboards", () => {
     const { client, simulator, act } = await ready({ state: ZONE_2_ON }, { max_volume: 60 });
     const { events } = await client.recordEvents("avr_bridge_failed");
     await expect(act(VOLUME, "set_value", { value: 61 })).rejects.toThrow(/outside valid range/);
-    await act(PLAYER, "volume_set", { volume_level: 1 });
-    await act(PLAYER, "select_source", { source: "![x](http://x)" });
+    await expect(act(PLAYER, "volume_set", { volume_level: 1 })).rejects.toThrow("no more than 60");
+    await expect(act(PLAYER, "select_source", { source: "![x](http://x)" })).rejects.toThrow("it takes one of");
     await waitFor(() => events.length === 2);
     expect(events[0].data).toEqual({
       control: "zone2.volume",
@@ -291,4 +294,21 @@ it("an idle daemon adds no row to the recorder", async () => {
   expect(types.filter((type) => !/^(recorder_|image_processing\.)/.test(type))).toEqual([]);
   expect(after.states).toBe(before.states);
   database.close();
+});
+
+it("writes each feed once at a start, when it has been read", async () => {
+  const { client, bridge, settled } = await setUpHome({ state: ZONE_2_ON, latencyMs: 40 });
+  const { events } = await client.recordEvents("state_changed");
+  for (const start of ["first", "second"]) {
+    const { stop } = await bridge({ entities: "both_zones" });
+    await client.waitForState("select.avr_main_zone_source", "BD");
+    await settled();
+    const written = events
+      .splice(0)
+      .filter(({ data }) => data.entity_id.startsWith("input_text.") && data.new_state?.state.startsWith("{"))
+      .filter(({ data }) => data.new_state.state !== data.old_state?.state)
+      .map(({ data }) => data.entity_id.replace(/.*_/, ""));
+    expect(written.sort(), start).toEqual(["bridge", "main", "zone2"]);
+    await stop();
+  }
 });

@@ -1,5 +1,5 @@
 // Each folder in test/fixtures/ is what a release left with its users. This version may add to it, but take nothing.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { parseOptions } from "../../src/options.ts";
@@ -11,6 +11,8 @@ import { waitFor } from "../rig/wait.ts";
 
 const CONNECTION = "switch.avr_connection";
 const PLAYER = "media_player.avr_zone_2";
+/** The feeds, and every switch but a zone's power. */
+const HIDDEN = /^input_text\.|^switch\.(?!avr_(zone_2|main_zone)$)/;
 
 describe.each(RELEASES)("after an upgrade from %s", (version) => {
   const { options, names, helpers } = readRelease(version);
@@ -26,7 +28,7 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
     const registered = async () =>
       (await client.registry())
         .filter(({ platform }) => platform === "template" || platform === "input_text")
-        .map(({ id, entity_id, icon, labels, hidden_by }) => ({ id, entity_id, icon, labels, hidden_by }));
+        .map(({ id, entity_id, icon, labels }) => ({ id, entity_id, icon, labels }));
     const before = await registered();
     const lines: string[] = [];
 
@@ -59,6 +61,8 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
         const twins = newIds.filter((id) => oldIds.includes(id.replace(/_\d+$/, "")));
         expect(twins).toEqual([]);
         await client.waitForState(USERS_HELPER.id, "42");
+        const hidden = (await client.registry()).filter(({ hidden_by }) => hidden_by).map(({ entity_id }) => entity_id);
+        expect(oldIds.filter((id) => hidden.includes(id))).toEqual(oldIds.filter((id) => HIDDEN.test(id)));
       },
     };
   }
@@ -95,6 +99,49 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
     expect(await home.client.send({ type: "config/label_registry/list" })).toMatchObject([{ label_id: labelId }]);
     await home.client.callService("switch", "turn_off", { entity_id: "switch.avr_zone_2" });
     expect(home.simulator.state.zone2.power).toBe(false);
+    expect(home.warnings()).toEqual([]);
+  });
+
+  it("voice and areas are put right once, and what the user set before or after stays", async () => {
+    const home = await oldHome();
+    const { client, simulator, entry } = home;
+    const [MUTE, ZONE_2] = ["switch.avr_zone_2_mute", "switch.avr_zone_2"];
+    await client.edit("switch.avr_main_zone", { aliases: [null, "Cinema"] });
+    await client.edit("switch.avr_main_zone_mute", { name: "Hush" });
+    const device_id = (await client.send<{ id: string }[]>({ type: "config/device_registry/list" }))[0]?.id;
+    const volume = helpers.find(({ id }) => id === "number.avr_zone_2_volume");
+    const flows = "/api/config/config_entries/options/flow";
+    const { flow_id } = await client.rest("POST", flows, { handler: (await entry(volume.id)).config_entry_id });
+    await client.rest("POST", `${flows}/${flow_id}`, { ...volume.form, name: undefined, device_id });
+    expect((await client.say("Turn off AVR Zone 2")).speech).toContain("multiple devices");
+
+    writeFileSync(home.statePath, JSON.stringify({ ...home.state, connection: { released: false } }));
+    const first = await home.start({ host: home.address, max_volume: 65 });
+    await home.expectSameEntities();
+    expect((await client.state(volume.id)).attributes.max).toBe(65);
+    expect(await entry(volume.id)).toMatchObject({ device_id });
+    expect((await client.state(PLAYER)).attributes).not.toHaveProperty("device_class");
+    for (const [words, isDone] of [
+      ["Turn off AVR Zone 2", () => !simulator.state.zone2.power],
+      ["Turn on Hush", () => simulator.state.main.mute],
+      ["Turn off Cinema", () => !simulator.state.main.power],
+      ["Turn on AVR Main zone", () => simulator.state.main.power],
+    ] as const) {
+      expect(await client.say(words), words).toMatchObject({ type: "action_done" });
+      await waitFor(isDone);
+    }
+
+    await client.edit(MUTE, { hidden_by: null });
+    const exposure = { assistants: ["conversation"], entity_ids: [ZONE_2], should_expose: true };
+    await client.send({ type: "homeassistant/expose_entity", ...exposure });
+    await first.stop();
+    rmSync(home.statePath);
+    await client.rest("DELETE", `/api/config/config_entries/entry/${(await entry(PLAYER)).config_entry_id}`);
+    await home.start({ host: home.address, max_volume: 65 });
+    expect((await client.waitForState(PLAYER, "off")).attributes.device_class).toBe("receiver");
+    await home.settled();
+    expect(await entry(MUTE)).toMatchObject({ hidden_by: null });
+    expect(await entry(ZONE_2)).toMatchObject({ options: { conversation: { should_expose: true } } });
     expect(home.warnings()).toEqual([]);
   });
 

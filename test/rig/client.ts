@@ -136,6 +136,18 @@ export class Client extends CoreConnection {
     return { events, stop };
   }
 
+  /** Says something to Assist, and gives the kind of its answer with the words. */
+  async say(text: string): Promise<{ type: string; speech?: string }> {
+    type Reply = { response: { response_type: string; speech: { plain?: { speech: string } } } };
+    const { response } = await this.send<Reply>({ type: "conversation/process", text, language: "en" });
+    return { type: response.response_type, speech: response.speech.plain?.speech };
+  }
+
+  /** Changes an entity's settings, as its dialog does. */
+  async edit(entity_id: string, changes: Fields): Promise<void> {
+    await this.send({ type: "config/entity_registry/update", entity_id, ...changes });
+  }
+
   registry(): Promise<RegistryEntry[]> {
     return this.send({ type: "config/entity_registry/list" });
   }
@@ -175,4 +187,29 @@ export async function connectClient(core: CoreAddress): Promise<Client> {
     throw error;
   });
   return client;
+}
+
+/** A new user who is no administrator. `remove` deletes them. */
+export async function connectOrdinaryUser(core: CoreAddress, owner: Client) {
+  const login = { username: "guest", password: "guest" };
+  const client_id = `${core.url}/`;
+  const account = { type: "config/auth/create", name: "Guest", group_ids: ["system-users"] };
+  const user_id = (await owner.send<{ user: { id: string } }>(account)).user.id;
+  await owner.send({ type: "config/auth_provider/homeassistant/create", user_id, ...login });
+
+  const start = { client_id, handler: ["homeassistant", null], redirect_uri: client_id };
+  const { flow_id } = await owner.rest<{ flow_id: string }>("POST", "/auth/login_flow", start);
+  const { result } = await owner.rest<{ result: string }>("POST", `/auth/login_flow/${flow_id}`, {
+    client_id,
+    ...login,
+  });
+  const body = new URLSearchParams({ client_id, grant_type: "authorization_code", code: result });
+  const response = await fetch(`${core.url}/auth/token`, { method: "POST", body });
+  const { access_token } = (await response.json()) as { access_token: string };
+  const client = await connectClient({ url: core.url, token: access_token });
+  async function remove() {
+    client.close();
+    await owner.send({ type: "config/auth/delete", user_id });
+  }
+  return { client, remove };
 }

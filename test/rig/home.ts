@@ -3,6 +3,7 @@ import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options.ts";
 import type { SimulatorOptions } from "../../src/simulator/index.ts";
 import { connectClient } from "./client.ts";
+import type { Core } from "./core.ts";
 import { type DaemonOptions, spawnDaemon } from "./daemon.ts";
 import { sharedCore } from "./fixtures.ts";
 import { temporaryDirectory } from "./process.ts";
@@ -19,17 +20,20 @@ const QUICK: BridgeSettings["tuning"] = {
 export interface HomeOptions extends SimulatorOptions {
   /** Of Core. */
   version?: string;
+  /** One of the test's own, which is taken as it is. */
+  core?: Core;
 }
 
 /** The shared Core without any helper, a stand-in Supervisor and a simulator. All is cleared up after the test. */
-export async function setUpHome({ version, ...simulatorOptions }: HomeOptions = {}) {
-  const core = await sharedCore(version);
+export async function setUpHome({ version, core: ownCore, ...simulatorOptions }: HomeOptions = {}) {
+  const core = ownCore ?? (await sharedCore(version));
   const client = await connectClient(core);
-  await client.removeAllHelpers();
+  if (!ownCore) await client.removeAllHelpers();
   const supervisor = await startSupervisor(core);
   // These run last to first, so the daemon is gone before its helpers are removed.
   onTestFinished(async () => {
     await supervisor.stop();
+    if (ownCore) return client.close();
     await core.start();
     await client.removeAllHelpers().finally(() => client.close());
   });

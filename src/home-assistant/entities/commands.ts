@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import * as z from "zod";
 import { CommandError, wasReplaced } from "../../receiver/commands/errors.ts";
+import { CONNECTION } from "../../receiver/controls/table.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { messageOf } from "../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../notifications.ts";
@@ -10,13 +11,18 @@ import type { Publisher } from "./publisher.ts";
 
 const NOTIFICATION = "failed";
 
+/** A template cuts a text to 255 characters, each of which may count twice here. */
+const valueSchema = z.union([z.boolean(), z.number(), z.string().max(2 * 255)]);
+
 // Anything in Home Assistant can fire this event, so its data is not trusted.
 const commandSchema = z.object({
   control: z.string().max(100),
-  value: z.union([z.boolean(), z.number(), z.string().max(255)]).optional(),
+  value: valueSchema.optional(),
   step: z.literal([1, -1]).optional(),
   /** Present when the action waits for the result. */
   request: z.string().max(255).optional(),
+  /** Present when the action has failed its caller already, so that all that is left is to tell of it. */
+  refused: z.object({ value: valueSchema, message: z.string().max(5000) }).optional(),
 });
 
 type Command = z.infer<typeof commandSchema>;
@@ -65,7 +71,7 @@ export class Commands {
 
     if (command.request !== undefined) {
       // The feed first, so that the state is right when the action returns.
-      await publisher.publish();
+      await (command.control === CONNECTION.key ? publisher.publishAll() : publisher.publish());
       await session.fireEvent(RESULT_EVENT, { request: command.request, problem });
     } else if (problem && !replaced) {
       await this.#showFailure(command, problem);
@@ -73,14 +79,15 @@ export class Commands {
     if (!problem) await this.#clearFailure();
   }
 
-  async #apply({ control, value, step }: Command): Promise<void> {
+  async #apply({ control, value, step, refused }: Command): Promise<void> {
     const { receiver } = this.#options;
+    if (refused) throw new CommandError("invalid", refused.message);
     if (step !== undefined) await receiver.step(control, step);
     else if (value !== undefined) await receiver.set(control, value);
     else throw new CommandError("invalid", `The command for ${control} has neither a value nor a step.`);
   }
 
-  async #showFailure({ control, value, step }: Command, message: string): Promise<void> {
+  async #showFailure({ control, step, refused, value = refused?.value }: Command, message: string): Promise<void> {
     const { session } = this.#options;
     this.#mayShowFailure = true;
     await Promise.all([

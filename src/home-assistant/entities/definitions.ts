@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import type { Choice, Control } from "../../receiver/controls/control.ts";
 import { VOLUME_SCALE } from "../../receiver/controls/zones.ts";
-import { fire, fireAndWait } from "./actions.ts";
+import { checkAndFire, fire, fireAndWait } from "./actions.ts";
 import type { Entity } from "./catalogue.ts";
 import { fieldOf } from "./feed-format.ts";
 import { asTemplateText, literal } from "./jinja.ts";
+import { refusalsOf } from "./refusals.ts";
 
 /** What a template helper's form is filled in with. */
 export interface Definition {
+  /** One that is undefined is emptied. One that is not named is the user's. */
   readonly fields: Record<string, unknown>;
   /** Ends in our mark: a comment with the helper's id and the revision. */
   readonly availability: string;
@@ -50,13 +52,21 @@ function fieldsOf(control: Control, read: Read): Definition["fields"] {
       return { value_template: state, ...powerActions(control) };
     case "number": {
       const { min, max, step, unit } = shape;
-      const set_value = fire(control, { value: "{{ value }}" });
-      return { state, min, max: Math.max(max, min + step), step, unit_of_measurement: unit, set_value };
+      const set_value = setTo(control, "value", read);
+      return {
+        state,
+        min,
+        max: Math.max(max, min + step),
+        step,
+        ...(unit && { unit_of_measurement: unit }),
+        set_value,
+      };
     }
     case "choice": {
       const { current, options, codeOf } = choiceTemplates(shape.choices, read(control));
+      // Core itself refuses an option that is not listed.
+      const select_option = fire(control, { value: `{{ ${codeOf("option")} }}` });
       // In Core 2026.6 a select whose state is none breaks.
-      const select_option = fire(control, { value: codeOf("option") });
       return { state: `{{ ${current} or 'unknown' }}`, options, select_option };
     }
     case "text":
@@ -64,6 +74,10 @@ function fieldsOf(control: Control, read: Read): Definition["fields"] {
     case "measure":
       return { state, unit_of_measurement: shape.unit, device_class: "frequency" };
   }
+}
+
+function setTo(control: Control, asked: string, read: Read) {
+  return checkAndFire(control, asked, refusalsOf(control, read(control)));
 }
 
 function powerActions(control: Control) {
@@ -74,26 +88,22 @@ function playerFields(power: Control, controls: readonly Control[], read: Read):
   const [volume, mute, source] = ["volume", "mute", "source"].map((field) => {
     return controls.find(({ key }) => key === `${power.zone}.${field}`);
   });
-  const sources = source?.shape.kind === "choice" && choiceTemplates(source.shape.choices, read(source));
+  const sources = source?.shape.kind === "choice" ? choiceTemplates(source.shape.choices, read(source)) : undefined;
   return {
     state: `{{ {true: 'on', false: 'off'}.get(${read(power)}) }}`,
     ...powerActions(power),
-    ...(volume && {
-      volume_level: `{% set volume = ${read(volume)} %}{{ none if volume is none else (volume / ${VOLUME_SCALE}) | round(4) }}`,
-      volume_set: fire(volume, { value: `{{ (volume_level * ${VOLUME_SCALE}) | round | int }}` }),
-      // Left to itself, Core steps by a tenth of the range.
-      volume_up: fire(volume, { step: 1 }),
-      volume_down: fire(volume, { step: -1 }),
-    }),
-    ...(mute && {
-      is_volume_muted: `{{ ${read(mute)} }}`,
-      volume_mute: fire(mute, { value: "{{ is_volume_muted }}" }),
-    }),
-    ...(sources && {
-      source: `{{ ${sources.current} }}`,
-      source_list: sources.options,
-      select_source: fire(source, { value: sources.codeOf("source") }),
-    }),
+    volume_level:
+      volume &&
+      `{% set volume = ${read(volume)} %}{{ none if volume is none else (volume / ${VOLUME_SCALE}) | round(4) }}`,
+    volume_set: volume && setTo(volume, `(volume_level * ${VOLUME_SCALE}) | round | int`, read),
+    // Left to itself, Core steps by a tenth of the range.
+    volume_up: volume && fire(volume, { step: 1 }),
+    volume_down: volume && fire(volume, { step: -1 }),
+    is_volume_muted: mute && `{{ ${read(mute)} }}`,
+    volume_mute: mute && fire(mute, { value: "{{ is_volume_muted }}" }),
+    source: sources && `{{ ${sources.current} }}`,
+    source_list: sources?.options,
+    select_source: source && sources && setTo(source, sources.codeOf("source"), read),
   };
 }
 
@@ -107,6 +117,6 @@ function choiceTemplates(choices: readonly Choice[], code: string) {
   return {
     current: `${labels(named)}.get(${code})`,
     options: `{% set extra = ${currentIfHidden} %}{{ ${offered} + ([extra] if extra else []) }}`,
-    codeOf: (label: string) => `{{ ${codes}.get(${label}, ${label}) }}`,
+    codeOf: (label: string) => `${codes}.get(${label}, ${label})`,
   };
 }

@@ -6,7 +6,7 @@ import type { Entity } from "./catalogue.ts";
 import type { Definition, Mark } from "./definitions.ts";
 import { ensureLabel } from "./label.ts";
 import { type HelperRecord, type Ledger, withRecord } from "./ledger.ts";
-import { entryOfHelper, isTaken, updateEntry } from "./registry.ts";
+import { entryOfHelper, expose, isTaken, updateEntry } from "./registry.ts";
 import { takeoverNotification } from "./takeover.ts";
 import { TemplateFlows } from "./template-flows.ts";
 
@@ -100,10 +100,7 @@ export class Helpers {
 
     // One that was adopted has been through this before, and what the user has changed since then stays.
     if (entry.labels.length === 0 && entry.icon === null) {
-      if (control.guarded) {
-        const exposure = { assistants: ASSISTANTS, entity_ids: [entry.entity_id], should_expose: false };
-        await this.#session.send({ type: "homeassistant/expose_entity", ...exposure });
-      }
+      if (control.guarded) await expose(this.#session, entry.entity_id, ASSISTANTS, false);
       const labels = [await ensureLabel(this.#session, this.#ledger)];
       await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
     }

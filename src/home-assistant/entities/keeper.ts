@@ -12,6 +12,7 @@ import { Commands } from "./commands.ts";
 import { define } from "./definitions.ts";
 import { Feeds } from "./feeds.ts";
 import { Helpers } from "./helpers.ts";
+import { Household } from "./household.ts";
 import { removeLabel } from "./label.ts";
 import { Lease } from "./lease.ts";
 import type { Ledger } from "./ledger.ts";
@@ -39,6 +40,7 @@ export class Keeper {
   readonly #options: KeeperOptions;
   readonly #feeds: Feeds;
   readonly #helpers: Helpers;
+  readonly #household: Household;
   readonly #lease: Lease;
   readonly #publisher: Publisher;
   readonly #commands: Commands;
@@ -56,6 +58,7 @@ export class Keeper {
     this.#options = options;
     this.#feeds = new Feeds(session, ledger, log);
     this.#helpers = new Helpers(session, ledger, log);
+    this.#household = new Household(session, ledger);
     this.#lease = new Lease(session, timing.leaseMs);
     this.#publisher = new Publisher({ ...options, session, run: this.#lease.run });
     this.#commands = new Commands({ ...options, session, publisher: this.#publisher });
@@ -156,6 +159,8 @@ export class Keeper {
         await this.#helpers.ensure(entity, define(entity, feed, controls)).catch((error) => failures.push(error));
       else failures.push(new Error(`The feed for ${entity.id} is not ready.`));
     }
+    // Also those that only exist: the receiver may be away, and the connection switch would be left within reach.
+    for (const entity of kept) await this.#household.fitIn(entity, kept).catch((error) => failures.push(error));
     await this.#takeover.review();
     if (failures.length > 0) throw failures[0];
   }

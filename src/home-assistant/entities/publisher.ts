@@ -1,10 +1,12 @@
 import type { Logger } from "pino";
 import type { Receiver } from "../../receiver/receiver.ts";
+import { pause } from "../../support/alarm.ts";
 import type { CoreSession } from "../session.ts";
 import { StateWatch } from "../state-watch.ts";
 import { type Entity, entitiesOf, isWithin, type Level } from "./catalogue.ts";
 import { BRIDGE_FEED, type FeedValues, fieldOf, formatFeed } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
+import { FirstReading } from "./first-reading.ts";
 
 /** Keeps two daemons on one Home Assistant from rewriting a feed at full speed. */
 const REPAIR_DELAY_MS = 250;
@@ -24,7 +26,9 @@ export class Publisher {
   readonly #watch: StateWatch;
   /** What each feed holds in Core, by entity id. */
   readonly #shown = new Map<string, string | undefined>();
+  readonly #firstReading: FirstReading;
   #feeds: FeedIds = new Map();
+  #isHoldingBack = false;
   #withdrawn = false;
   #writing: Promise<void> = Promise.resolve();
   #next: Promise<void> | undefined;
@@ -32,6 +36,7 @@ export class Publisher {
 
   constructor(options: PublisherOptions) {
     this.#options = options;
+    this.#firstReading = new FirstReading(options.receiver, options.level);
     this.#watch = new StateWatch(options.session, (entityId, text) => {
       if (this.#shown.get(entityId) === text) return;
       this.#shown.set(entityId, text);
@@ -55,6 +60,13 @@ export class Publisher {
     return this.#next;
   }
 
+  /** Also waits for feeds that are still being read. Core would skip an automation's next step on their entities. */
+  async publishAll(): Promise<void> {
+    const { ended } = this.#options.session;
+    await this.publish();
+    while (this.#isHoldingBack && !ended.aborted) await pause(REPAIR_DELAY_MS, ended).then(() => this.publish());
+  }
+
   /** Makes every entity unavailable, for good. */
   withdraw(): Promise<void> {
     this.#withdrawn = true;
@@ -65,8 +77,11 @@ export class Publisher {
     const { session, receiver, level } = this.#options;
     if (session.ended.aborted) return;
     const entities = entitiesOf(receiver.controls).filter((entity) => isWithin(level, entity));
-    const writes = [...this.#feeds].map(([feed, entityId]) => this.#write(entityId, this.#textOf(feed, entities)));
-    await Promise.all(writes);
+    const ready = [...this.#feeds].filter(([feed]) => this.#withdrawn || !this.#firstReading.holdsBack(feed));
+    this.#isHoldingBack = ready.length < this.#feeds.size;
+    // The receiver does not announce that it has been asked everything.
+    if (this.#isHoldingBack) this.#repairSoon();
+    await Promise.all(ready.map(([feed, entityId]) => this.#write(entityId, this.#textOf(feed, entities))));
   }
 
   async #write(entityId: string, value: string): Promise<void> {

@@ -8,6 +8,14 @@ export interface RegistryEntry {
   platform: string;
   config_entry_id: string | null;
   disabled_by: string | null;
+  hidden_by: string | null;
+  device_id: string | null;
+  /** The one that the user gave it. */
+  name: string | null;
+  original_name: string | null;
+  /** What Assist calls it. Null stands for its name. */
+  aliases: (string | null)[];
+  options: Record<string, Record<string, unknown>>;
   icon: string | null;
   labels: string[];
 }
@@ -27,6 +35,20 @@ export async function entryOfHelper(session: CoreSession, configEntryId: string)
 
 export async function updateEntry(session: CoreSession, entityId: string, changes: object): Promise<void> {
   await session.send({ type: "config/entity_registry/update", entity_id: entityId, ...changes });
+}
+
+export async function expose(
+  session: CoreSession,
+  entityId: string,
+  assistants: string[],
+  exposed: boolean,
+): Promise<void> {
+  await session.send({
+    type: "homeassistant/expose_entity",
+    assistants,
+    entity_ids: [entityId],
+    should_expose: exposed,
+  });
 }
 
 /** The value of one template expression. */

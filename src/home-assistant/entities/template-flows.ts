@@ -49,7 +49,10 @@ export class TemplateFlows {
     return this.#inFlow(CONFIG_FLOWS, "template", async (menu, submit) => {
       if (!menu.menu_options?.includes(domain)) return undefined;
       const form = await submit({ next_step_id: domain });
-      return finished(await submit({ name, ...answersTo(form, definition) })).result?.entry_id;
+      // Core takes a player's class only now, and HomeKit offers inputs and volume only with this one.
+      const takesClass = domain === "media_player" && form.data_schema?.some((field) => field.name === "device_class");
+      const fixed = { name, ...(takesClass && { device_class: "receiver" }) };
+      return finished(await submit({ ...answersTo(form, definition), ...fixed })).result?.entry_id;
     });
   }
 
@@ -63,8 +66,7 @@ export class TemplateFlows {
   /** Opens a helper's form, only to read it. */
   readMark(configEntryId: string): Promise<Mark | undefined> {
     return this.#inFlow(OPTIONS_FLOWS, configEntryId, async (form) => {
-      const field = sectionOf(form)?.schema?.find(({ name }) => name === "availability");
-      const mark = markIn(String(field?.description?.suggested_value));
+      const mark = markIn(String(valuesIn(sectionOf(form)?.schema).availability));
       return mark?.id.startsWith(`${form.step_id}.`) ? mark : undefined;
     });
   }
@@ -92,10 +94,17 @@ function sectionOf(form: FlowStep): FormField | undefined {
   return form.data_schema?.find(({ type }) => type === "expandable");
 }
 
+function valuesIn(schema: FormField[] | null | undefined): Record<string, unknown> {
+  return Object.fromEntries(
+    (schema ?? []).map(({ name, description }) => [name, description?.suggested_value ?? undefined]),
+  );
+}
+
+/** Core empties every field that is not sent again, such as the device that the user has linked. */
 function answersTo(form: FlowStep, { fields, availability }: Definition): object {
   const section = sectionOf(form);
   if (!section) throw new CoreError("unsupported", "AVR Bridge needs Home Assistant 2026.6 or later.");
-  return { ...fields, [section.name]: { availability } };
+  return { ...valuesIn(form.data_schema), ...fields, [section.name]: { ...valuesIn(section.schema), availability } };
 }
 
 function finished(step: FlowStep): FlowStep {
