@@ -167,7 +167,7 @@ it.each(Object.entries(KINDS_OF_ENTITIES))(
     await client.waitForState(VOLUME, "45.0");
 
     const results = [];
-    for (const volume of [59, 60, 61, 62, 61, 60, 59]) results.push(await slideTo(volume));
+    for (const volume of [59, 60, 61, 62, 61, 60, 58]) results.push(await slideTo(volume));
     expect(results.map((result) => result.includes("max_volume"))).toEqual([
       false,
       false,
@@ -177,7 +177,7 @@ it.each(Object.entries(KINDS_OF_ENTITIES))(
       false,
       false,
     ]);
-    await client.waitForState(VOLUME, "59.0");
-    expect(simulator.state.zone2.volume).toBe(59);
+    await client.waitForState(VOLUME, "58.0");
+    expect(simulator.state.zone2.volume).toBe(58);
   },
 );
