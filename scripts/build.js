@@ -31,6 +31,13 @@ const daemon = {
   },
 };
 
+// The daemon starts it for each camera picture, and looks for it among its chunks.
+const picture = {
+  entryPoints: { "chunks/picture-process": "src/mcp/home/picture-process.ts" },
+  format: "esm",
+  banner: daemon.banner,
+};
+
 // One file that runs wherever it is copied, with no package.json beside it.
 const zone2 = {
   entryPoints: { zone2: "src/cli/main.ts" },
@@ -111,5 +118,6 @@ function fail(error) {
   process.exitCode = 1;
 }
 
-const builds = [buildProgram(daemon).then(removeChunksExcept), buildProgram(zone2), buildPage()];
+const withChunks = Promise.all([picture, daemon].map(buildProgram));
+const builds = [withChunks.then((paths) => removeChunksExcept(paths.flat())), buildProgram(zone2), buildPage()];
 await Promise.all(builds.map((one) => one.catch(fail)));

@@ -1,3 +1,5 @@
+import { withoutSecrets } from "./secrets.ts";
+
 export const LARGEST_ANSWER_BYTES = 50 * 1024;
 
 /** Leaves room for the protocol's envelope and for what a tool puts around a list. */
@@ -52,9 +54,13 @@ export function startOf(text: string, roomBytes = ROOM_BYTES, measure = sizeOf):
   return start.replace(/[\ud800-\udbff]$/, "");
 }
 
-/** Compact JSON, or the text itself. The last guard: what a tool has not made to fit is cut here. */
+/**
+ * Compact JSON, or the text itself. Every answer and error passes here, so this is where secrets are removed, and
+ * where what a tool has not made to fit is cut.
+ */
 export function serialise(answer: object | string): string {
-  const text = typeof answer === "string" ? answer : JSON.stringify(answer);
+  const shown = withoutSecrets(answer);
+  const text = typeof shown === "string" ? shown : JSON.stringify(shown);
   if (sizeOf(text) <= LARGEST_ANSWER_BYTES - 512) return text;
   const cut = "Cut: the answer is over 50 KiB, so this is only its start. Ask for less at a time.";
   // Half, since text within the answer is escaped once more.

@@ -7,6 +7,7 @@ import { setUpBuiltIn } from "./built-in.ts";
 import { startCoreWithEntities } from "./crowd.ts";
 import { measureIdle } from "./idle.ts";
 import { measureActions, measureOnly2F, measureRemote, measureStart, type Pair } from "./latency.ts";
+import { measurePictures } from "./pictures.ts";
 import { describeRun, publish } from "./publish.ts";
 import { formatTable, type Row } from "./results.ts";
 
@@ -25,6 +26,7 @@ const MEASURES: Record<string, (pair: Pair & { bridge: Bridge }) => Promise<Row[
     await core.dispose();
     return rows;
   },
+  pictures: measurePictures,
 };
 
 function refuse(reason: string): never {

@@ -5,6 +5,21 @@ export function residentMiB(pid: number): number {
   return Number(/^VmRSS:\s+(\d+) kB/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024;
 }
 
+/** With its children, and what they share counted once. */
+export function familyMiB(pid: number): number {
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").match(/\d+/g) ?? [];
+  return children.reduce((sum, child) => sum + privateMiB(child), residentMiB(pid));
+}
+
+function privateMiB(pid: string): number {
+  try {
+    return Number(/^RssAnon:\s+(\d+) kB/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0) / 1024;
+  } catch {
+    // It has just ended.
+    return 0;
+  }
+}
+
 /** Of all threads, from the scheduler's nanoseconds: the usual ticks of 10 ms are too coarse for an idle process. */
 export function processorMs(pid: number): number {
   const nanosecondsOf = (thread: string) =>

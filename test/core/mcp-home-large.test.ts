@@ -71,6 +71,13 @@ test("a search among them pages, narrows and forgives a typo", async () => {
   expect(await home.failure("get_state", { entity_id: "switch.crwd_4321" })).toMatch(/matches: switch\.crowd_4321/);
 });
 
+test("the last of them is found by its alias", async () => {
+  await home.client.edit("switch.crowd_4999", { aliases: ["Kettle"] });
+  expect((await home.call("find_entities", { text: "kettle" })).items).toMatchObject([
+    { entity_id: "switch.crowd_4999" },
+  ]);
+});
+
 test("a long history and a long logbook come in pages", async () => {
   const entity_id = "sensor.busy";
   await waitFor(async () => (await home.call("get_history", { entity_id })).total === 1000, { timeoutMs: 60_000 });

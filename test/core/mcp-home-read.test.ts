@@ -59,6 +59,116 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     expect(JSON.stringify(all)).not.toMatch(new RegExp(`${token}|access_token|token=`));
   });
 
+  const createText = async (settings: object) => {
+    const { id } = await home.client.send<{ id: string }>({ type: "input_text/create", ...settings });
+    onTestFinished(async () => void (await home.client.send({ type: "input_text/delete", input_text_id: id })));
+    return `input_text.${id}`;
+  };
+
+  test("the code with which someone arms the alarm is not told, but how to give one is", async () => {
+    const entity_id = "alarm_control_panel.security";
+    const trigger = { trigger: "event", event_type: "call_service", event_data: { domain: "alarm_control_panel" } };
+    let heard: unknown;
+    const waiting = home.call("wait_for_trigger", { trigger }).then((answer) => (heard = answer));
+    await waitFor(async () => {
+      await home.client.callService("alarm_control_panel", "alarm_disarm", { entity_id, code: "1234" });
+      return heard;
+    });
+    expect((await waiting).trigger.event.data.service_data).toEqual({ entity_id, code: "(removed)" });
+    expect((await home.call("get_state", { entity_id })).attributes).toMatchObject({ code_format: "number" });
+    const { fields } = await home.call("describe_service", { domain: "alarm_control_panel", service: "alarm_disarm" });
+    expect(fields.code).toMatchObject({ description: expect.stringMatching(/code/i), selector: { text: {} } });
+  });
+
+  test("a password is in no state, history, logbook, log or error", async () => {
+    const entity_id = await createText({ name: "MCP guests", mode: "password" });
+    const address = "rtsp://admin:hunter2@127.0.0.1/live";
+    await home.client.callService("input_text", "set_value", { entity_id, value: "hunter2" });
+    await setState("sensor.mcp_stream", address, { login: { Password: "hunter2" } });
+    await home.client.callService("system_log", "write", { message: `Cannot open ${address}`, logger: "mcp" });
+    onTestFinished(() => home.client.callService("system_log", "clear"));
+    await waitFor(async () => (await home.call("get_logbook", { entity_id })).total > 0);
+    const answers = await Promise.all([
+      ...["get_state", "get_history", "get_logbook"].map((tool) => home.call(tool, { entity_id })),
+      home.call("find_entities", { text: "mcp guests" }),
+      home.call("get_state", { entity_id: "sensor.mcp_stream" }),
+      home.call("render_template", { template: "{{ states('sensor.mcp_stream') }}" }),
+      home.failure("render_template", { template: "{{ states('sensor.mcp_stream') | float }}" }),
+      home.read("ha://states"),
+      home.read("ha://error_log"),
+    ]);
+    for (const text of answers.map((answer) => JSON.stringify(answer))) {
+      expect(text).toContain("(removed)");
+      expect(text).not.toContain("hunter2");
+    }
+    expect(await home.call("find_entities", { state: "hunter2" })).toMatchObject({ total: 0 });
+  });
+
+  test("entities are found by state and alias, and our feeds only by id", async () => {
+    const find = (filters: object) => home.call("find_entities", filters);
+    await setState("light.mcp_lit", "on");
+    await setState("light.mcp_dark", "off");
+    const lights = { domain: "light", text: "mcp" };
+    expect((await find({ ...lights, state: "On" })).items).toMatchObject([{ entity_id: "light.mcp_lit" }]);
+    expect(await find({ ...lights, state: "lit" })).toMatchObject({ total: 0, other_states: ["off", "on"] });
+
+    const entity_id = await createText({ name: "MCP memo" });
+    const feed = await createText({ name: "MCP memo feed", pattern: "(avr_bridge test)?.*" });
+    expect((await find({ text: "mcp memo" })).items).toMatchObject([{ entity_id }]);
+    expect((await find({ text: feed })).items).toMatchObject([{ entity_id: feed }]);
+    await home.client.edit(entity_id, { aliases: ["Fridge door"] });
+    expect((await find({ text: "fridge" })).items).toMatchObject([{ entity_id, aliases: ["Fridge door"] }]);
+  });
+
+  test("the energy of days whose states are gone comes from statistics", async () => {
+    const entity_id = "sensor.mcp_meter";
+    const unit = { unit_of_measurement: "kWh", unit_class: "energy" };
+    const metadata = { statistic_id: entity_id, source: "recorder", name: null, has_sum: true, mean_type: 0, ...unit };
+    const first = Date.parse("2025-03-01T00:00+01:00");
+    const stats = Array.from({ length: 96 }, (_, hour) => ({
+      start: new Date(first + hour * 3_600_000),
+      sum: hour / 10,
+    }));
+    await home.client.send({ type: "recorder/import_statistics", metadata, stats });
+    await setState(entity_id, "10");
+    onTestFinished(
+      async () => void (await home.client.send({ type: "recorder/clear_statistics", statistic_ids: [entity_id] })),
+    );
+
+    const history = (args: object) => home.call("get_history", { entity_id, start_time: "2025-03-02", ...args });
+    await waitFor(async () => (await history({})).note?.includes("Repeat with per"));
+    expect(await history({ end_time: "2025-03-02" })).toMatchObject({
+      per: "hour",
+      unit: "kWh",
+      change: 2.4,
+      total: 24,
+    });
+    expect(await history({ end_time: "2025-03-04", per: "day" })).toMatchObject({
+      change: 4.8,
+      items: [{ start: "2025-03-02T00:00:00+01:00", change: 2.4 }, { end: "2025-03-04T00:00:00+01:00" }],
+    });
+    expect(await home.failure("get_history", { entity_id: "light.bed_light", per: "day" })).toMatch(/state_class/);
+  });
+
+  test("a shopping list's state has its items, the open ones first", async () => {
+    const flow = "/api/config/config_entries/flow";
+    const { flow_id } = await home.client.rest<{ flow_id: string }>("POST", flow, { handler: "shopping_list" });
+    const { result } = await home.client.rest<{ result: { entry_id: string } }>("POST", `${flow}/${flow_id}`, {});
+    onTestFinished(
+      async () => void (await home.client.rest("DELETE", `/api/config/config_entries/entry/${result.entry_id}`)),
+    );
+    const entity_id = "todo.shopping_list";
+    await home.client.waitForState(entity_id, "0");
+    for (const item of ["Milk", "Eggs"]) await home.client.callService("todo", "add_item", { entity_id, item });
+    await home.client.callService("todo", "update_item", { entity_id, item: "Milk", status: "completed" });
+    expect((await home.call("get_state", { entity_id })).items).toMatchObject([
+      { summary: "Eggs", status: "needs_action" },
+      { summary: "Milk", status: "completed" },
+    ]);
+    await setState("todo.mcp_mere_state", "3");
+    expect(await home.call("get_state", { entity_id: "todo.mcp_mere_state" })).not.toHaveProperty("items");
+  });
+
   test("history and logbook take local times, and give them with an offset", async () => {
     const entity_id = "switch.mcp_history";
     const start_time = new Date(Date.now() - 1000).toLocaleString("sv", { timeZone: "Europe/Amsterdam" });
@@ -135,7 +245,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     });
   });
 
-  test("entities are found by their places, and a change in a registry shows at once", async () => {
+  test("places are listed, entities are found by them, and a change in a registry shows at once", async () => {
     const ids = async (filters: object) =>
       (await home.call("find_entities", filters)).items.map(({ entity_id }: { entity_id: string }) => entity_id);
     expect(await ids({ text: "light bed" })).toEqual(["light.bed_light"]);
@@ -151,14 +261,23 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
       onTestFinished(async () => void (await home.client.send({ type: `config/${kind}_registry/delete`, ...id })));
       return id;
     };
-    const area = await create("area", { name: "Küche", ...(await create("floor", { name: "Upstairs" })) });
+    const area = await create("area", {
+      name: "Küche",
+      aliases: ["Galley"],
+      ...(await create("floor", { name: "Upstairs" })),
+    });
     const { label_id } = await create("label", { name: "Cosy" });
     const { device_id } = (await home.client.registry()).find((each) => each.entity_id === "light.bed_light") ?? {};
     await home.client.send({ type: "config/device_registry/update", device_id, ...area, labels: [label_id] });
-    const { id } = await home.client.send<{ id: string }>({ type: "input_text/create", name: "MCP note" });
-    onTestFinished(async () => void (await home.client.send({ type: "input_text/delete", input_text_id: id })));
+    await createText({ name: "MCP note" });
     await home.client.send({ type: "config/entity_registry/update", entity_id: "input_text.mcp_note", ...area });
 
+    expect((await home.call("list_areas")).items).toEqual(
+      expect.arrayContaining([
+        { floor_id: "upstairs", name: "Upstairs" },
+        { ...area, name: "Küche", floor: "Upstairs", aliases: ["Galley"] },
+      ]),
+    );
     expect(await ids({ area: "kuche" })).toEqual(["input_text.mcp_note", "light.bed_light"]);
     expect((await home.call("find_entities", { floor: "upstairs", label: "cosy" })).items).toMatchObject([
       { entity_id: "light.bed_light", area: "Küche", floor: "Upstairs", device: "Bed Light", labels: ["Cosy"] },

@@ -28,7 +28,7 @@ test.each(ERAS)("a %s client can call at once, and is told of changes", async (e
   const assistant = await start({ era });
   const uri = "ha://states/light.bed_light";
   expect(await assistant.read(uri)).toMatchObject({ entity_id: "light.bed_light" });
-  expect(await assistant.tools()).toHaveLength(14);
+  expect(await assistant.tools()).toHaveLength(15);
 
   await (era === "modern" ? assistant.listen(uri) : assistant.client.subscribeResource({ uri }));
   const owner = await connectClient(await sharedCore());
@@ -39,7 +39,7 @@ test.each(ERAS)("a %s client can call at once, and is told of changes", async (e
 
 test("the read level has no tool that changes anything, and the built program scales a picture", async () => {
   const { tools, client } = await start({ flags: ["--mcp-home-assistant", "read"] });
-  expect((await tools()).map(({ annotations }) => annotations?.readOnlyHint)).toEqual(Array(10).fill(true));
+  expect((await tools()).map(({ annotations }) => annotations?.readOnlyHint)).toEqual(Array(11).fill(true));
   const picture = await client.callTool({
     name: "get_camera_image",
     arguments: { entity_id: "camera.demo_camera_png" },

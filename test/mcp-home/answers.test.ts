@@ -1,20 +1,11 @@
 import { randomBytes } from "node:crypto";
+import { createServer } from "node:http";
 import jpeg from "jpeg-js";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { fitted } from "../../src/mcp/home/fit.ts";
-import { shrinkImage } from "../../src/mcp/home/shrink-image.ts";
-import { withoutTokens } from "../../src/mcp/home/tokens.ts";
+import { fetchPicture } from "../../src/mcp/home/picture.ts";
 import { ROOM_BYTES, sizeOf } from "../../src/mcp/size.ts";
-
-test.each([
-  ["/a?token=abc", "/a"],
-  ["/a?token=abc&cache=1", "/a?cache=1"],
-  ["/a?x=1&authSig=a.b-c&X-Plex-Token=d#top", "/a?x=1#top"],
-  ["<state camera.a=idle; access_token=abc, b=1>", "<state camera.a=idle; access_token=(removed), b=1>"],
-  [{ a: [{ access_token: "abc", tokens_used: 5 }] }, { a: [{ tokens_used: 5 }] }],
-])("%j loses its token", (value, expected) => {
-  expect(withoutTokens(value)).toEqual(expected);
-});
+import { listenOnFreePort } from "../rig/wait.ts";
 
 const many = Array.from({ length: 20_000 }, (_, number) => number);
 
@@ -34,11 +25,16 @@ test.each(
   expect(JSON.stringify(answer.large)).toContain("(cut: ");
 });
 
-const shrink = (image: Buffer) =>
-  shrinkImage({ image, mimeType: "image/jpeg", maxBytes: 30_000 }, AbortSignal.timeout(25_000));
+async function shrink(image: Buffer) {
+  const camera = createServer((_, response) => response.end(image));
+  onTestFinished(() => void camera.close());
+  const url = `http://127.0.0.1:${await listenOnFreePort(camera)}`;
+  return (await fetchPicture({ url, token: "any", maxBytes: 30_000 }, AbortSignal.timeout(25_000))).bytes;
+}
 
 test("a broken picture fails, and after it even pure noise is made to fit", async () => {
-  await expect(shrink(randomBytes(100))).rejects.toThrow();
+  await expect(shrink(Buffer.from("<html>"))).rejects.toThrow(/neither JPEG nor PNG/);
+  await expect(shrink(Buffer.alloc(40_000, "ffd8ff", "hex"))).rejects.toThrow(/scaling it down failed/);
   const small = await shrink(jpeg.encode({ width: 1280, height: 720, data: randomBytes(1280 * 720 * 4) }, 80).data);
   const { width, height } = jpeg.decode(small);
   expect(small.length).toBeLessThanOrEqual(30_000);

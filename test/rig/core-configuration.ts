@@ -25,7 +25,7 @@ export async function writeConfiguration(
   // No default_config: it searches the network.
   const yaml = `homeassistant: {name: Home, time_zone: ${timeZone}, country: NL}
 http: {server_host: 127.0.0.1, server_port: ${port}}
-recorder:
+recorder: {commit_interval: 1}
 history:
 logbook:
 config:

@@ -19,7 +19,9 @@ export type FeedIds = ReadonlyMap<string, string>;
 /** `initial` empties a feed when Core restarts. The pattern allows any text; it is our mark, which no name could be. */
 const settingsOf = (feed: string) => ({ min: 0, max: FEED_LENGTH, initial: "", pattern: `(avr_bridge ${feed})?.*` });
 
-const markOf = ({ pattern = "" }: InputText) => /^\(avr_bridge (\w+)\)\?\.\*$/.exec(pattern)?.[1];
+/** The feed that an input_text is, by its settings or by its attributes. */
+export const markOf = ({ pattern = "" }: Pick<InputText, "pattern">) =>
+  /^\(avr_bridge (\w+)\)\?\.\*$/.exec(pattern)?.[1];
 
 /** Makes, repairs and removes the input_text helpers that carry our values. */
 export class Feeds {

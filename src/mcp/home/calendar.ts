@@ -4,7 +4,6 @@ import { fitted } from "./fit.ts";
 import { Period, periodArguments } from "./period.ts";
 import { entityIdArgument, existingState } from "./states.ts";
 import { DAY_MS } from "./time.ts";
-import { withoutTokens } from "./tokens.ts";
 import { homeTool } from "./visit.ts";
 
 const EVENT_BYTES = 8 * 1024;
@@ -35,7 +34,7 @@ export const getCalendarEvents = homeTool({
     events.sort((one, other) => (clock.parse(one.start) ?? 0) - (clock.parse(other.start) ?? 0));
     const toRow = (event: CalendarEvent) => {
       const row = { ...event, start: clock.localise(event.start), end: clock.localise(event.end) };
-      return fitted(withoutTokens(row), "See the calendar itself.", EVENT_BYTES);
+      return fitted(row, "See the calendar itself.", EVENT_BYTES);
     };
     return { entity_id, ...period.list(events, toRow) };
   },

@@ -1,19 +1,13 @@
-import { messageOf } from "../../support/errors.ts";
+import { coreApiUrl } from "../../home-assistant/access.ts";
+import { toCoreError } from "../../home-assistant/errors.ts";
 import { ROOM_BYTES } from "../size.ts";
-import { ImageAnswer, ToolError } from "../tool.ts";
+import { ToolError } from "../tool.ts";
+import { fetchPicture, PictureError } from "./picture.ts";
 import { entityIdArgument, existingState } from "./states.ts";
 import { homeTool } from "./visit.ts";
 
 /** Base64 makes four bytes of three. */
 const LARGEST_IMAGE = Math.floor(ROOM_BYTES * 0.75);
-
-/** Cameras mislabel their pictures (`image/jpg`), and models refuse a type that is not exact. */
-const SIGNATURES = [
-  ["image/jpeg", /^\xff\xd8\xff/],
-  ["image/png", /^\x89PNG/],
-  ["image/gif", /^GIF8/],
-  ["image/webp", /^RIFF.{4}WEBP/s],
-] as const;
 
 export const getCameraImage = homeTool({
   name: "get_camera_image",
@@ -23,23 +17,19 @@ export const getCameraImage = homeTool({
   advice: "The camera gave no picture. It may be off or unreachable: check with get_state.",
   async run({ entity_id }, visit) {
     await existingState(visit, entity_id, "camera");
+    const { access, session, context } = visit;
     // Only a wish: Core scales nothing but JPEG, and that only if it has libturbojpeg.
-    const path = `camera_proxy/${entity_id}?width=640&height=360`;
-    const { bytes, contentType } = await visit.session.download(path, visit.limits);
-    const [mimeType] = SIGNATURES.find(([, signature]) => signature.test(bytes.toString("latin1", 0, 12))) ?? [];
-    if (mimeType && bytes.length <= LARGEST_IMAGE) return new ImageAnswer(bytes, mimeType);
-
-    const failure = (cause: string) =>
-      new ToolError(`The picture of ${entity_id} cannot be shown: ${cause}. Try a stream of it with a smaller JPEG.`);
-    if (mimeType !== "image/jpeg" && mimeType !== "image/png") {
-      throw failure(`its ${bytes.length} bytes of ${contentType} are neither JPEG nor PNG`);
-    }
-    const { shrinkImage } = await import("./shrink-image.ts");
+    const url = coreApiUrl(access, `camera_proxy/${entity_id}?width=640&height=360`);
+    const late = AbortSignal.timeout(context.remainingMs());
+    const signal = AbortSignal.any([session.ended, context.signal, late]);
     try {
-      const order = { image: bytes, mimeType, maxBytes: LARGEST_IMAGE };
-      return new ImageAnswer(await shrinkImage(order, visit.context.signal), "image/jpeg");
+      return await fetchPicture({ url, token: access.token, maxBytes: LARGEST_IMAGE }, signal);
     } catch (error) {
-      throw failure(`scaling it down failed (${messageOf(error)})`);
+      const failure = (why: string) => new ToolError(`The picture of ${entity_id} cannot be shown: ${why}.`);
+      if (late.aborted)
+        throw failure("it was not ready in time. Ask for one picture at a time, or for a smaller stream");
+      if (error instanceof PictureError) throw failure(`${error.message}. Try a stream of it with a smaller JPEG`);
+      throw signal.aborted ? toCoreError(signal.reason) : error;
     }
   },
 });

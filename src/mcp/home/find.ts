@@ -1,10 +1,12 @@
 import type { HassEntity } from "home-assistant-js-websocket";
 import * as z from "zod";
-import { numberArgument, textArgument } from "../arguments.ts";
+import { markOf } from "../../home-assistant/entities/feeds.ts";
+import { isSameWord, numberArgument, textArgument } from "../arguments.ts";
+import { shownState } from "../secrets.ts";
 import { NotFoundError } from "../tool.ts";
 import { type Candidate, nearMatches, noSuch, plainWords } from "./near.ts";
 import { offsetArgument, pageOfRows } from "./paging.ts";
-import { GROUPINGS, type Group, type Grouping, groupsOf, membershipsIn } from "./registries.ts";
+import { aliasesOf, GROUPINGS, type Group, type Grouping, groupsOf, membershipsIn } from "./registries.ts";
 import { allStates, domainOf, summaryOf } from "./states.ts";
 import { homeTool, type Visit } from "./visit.ts";
 
@@ -19,8 +21,11 @@ export const findEntities = homeTool({
     "Searches Home Assistant's entities, and gives their ids, names, states, areas and devices. " +
     "An entity must match every filter that is given.",
   input: {
-    text: textArgument().optional().describe("Words that must all occur in its id, name, class, area or device"),
+    text: textArgument()
+      .optional()
+      .describe("Words that must all occur in its id, name, aliases, class, area or device"),
     domain: textArgument(z.string().trim().toLowerCase()).optional().describe("Such as light or sensor"),
+    state: textArgument(z.string().max(255)).optional().describe("Such as on, open or unavailable"),
     area: groupArgument("an area"),
     floor: groupArgument("a floor"),
     device: groupArgument("a device"),
@@ -29,9 +34,14 @@ export const findEntities = homeTool({
     offset: offsetArgument(),
   },
   advice: "Read ha://states instead.",
-  async run({ text = "", domain, limit = 100, offset, ...named }, visit) {
-    const [states, membershipsOf] = await Promise.all([allStates(visit), membershipsIn(visit.session)]);
+  async run({ text = "", domain, state, limit = 100, offset, ...named }, visit) {
+    const [states, membershipsOf, aliases] = await Promise.all([
+      allStates(visit),
+      membershipsIn(visit.session),
+      text === "" ? undefined : aliasesOf(visit.session),
+    ]);
     let found = domain === undefined ? states : ofDomain(states, domain);
+    found = found.filter((entity) => !isFeed(entity) || entity.entity_id === text.trim().toLowerCase());
     for (const grouping of GROUPINGS) {
       const name = named[grouping];
       if (name === undefined) continue;
@@ -42,27 +52,46 @@ export const findEntities = homeTool({
     const words = plainWords(text).split(" ");
     const hasWords = ({ entity_id, attributes }: HassEntity) => {
       const { area, device } = membershipsOf(entity_id);
-      const names = [...area, ...device].flatMap(({ names }) => names);
+      const names = [...area, ...device].flatMap(({ names }) => names).concat(aliases?.get(entity_id) ?? []);
       const all = plainWords([entity_id, attributes.friendly_name, attributes.device_class, ...names].join(" "));
       return words.every((word) => all.includes(word));
     };
-    const matches = text === "" ? found : found.filter(hasWords);
+    const withWords = text === "" ? found : found.filter(hasWords);
+    const matches = state === undefined ? withWords : withWords.filter((each) => isSameWord(state, stateOf(each)));
 
     const toRow = (state: HassEntity) => {
       const memberships = membershipsOf(state.entity_id);
       const [area, floor, device, labels = []] = GROUPINGS.map((grouping) => memberships[grouping].map(nameOf));
       const places = { area: area?.[0], floor: floor?.[0], device: device?.[0] };
-      return { ...summaryOf(state), ...places, ...(labels.length > 0 && { labels }) };
+      return {
+        ...summaryOf(state),
+        aliases: aliases?.get(state.entity_id),
+        ...places,
+        ...(labels.length > 0 && { labels }),
+      };
     };
     const goOn = (next: number) => `Narrow the search, or repeat it with offset ${next}.`;
-    const near = matches.length === 0 ? nearMatches(text, found.map(candidateOf)) : [];
-    return { ...pageOfRows(matches, toRow, { offset, limit, goOn }), ...(near.length > 0 && { near_matches: near }) };
+    const candidates = () => found.map((entity) => candidateOf(entity, aliases?.get(entity.entity_id)));
+    const near = withWords.length === 0 ? nearMatches(text, candidates()) : [];
+    // Or a model would take "none is on" for an answer, where the word is "open".
+    const otherStates = matches.length === 0 ? [...new Set(withWords.map(stateOf))].slice(0, MOST_LISTED) : [];
+    return {
+      ...pageOfRows(matches, toRow, { offset, limit, goOn }),
+      ...(near.length > 0 && { near_matches: near }),
+      ...(otherStates.length > 0 && { other_states: otherStates }),
+    };
   },
 });
 
-const candidateOf = ({ entity_id, attributes }: HassEntity): Candidate => [
+const isFeed = ({ entity_id, attributes }: HassEntity) =>
+  domainOf(entity_id) === "input_text" && markOf({ pattern: String(attributes.pattern) }) !== undefined;
+
+const stateOf = ({ entity_id, state, attributes }: HassEntity) => shownState(entity_id, state, attributes);
+
+const candidateOf = ({ entity_id, attributes }: HassEntity, aliases: string[] = []): Candidate => [
   entity_id,
   String(attributes.friendly_name ?? entity_id),
+  ...aliases,
 ];
 
 const nameOf = ({ id, names }: Group) => names[0] ?? id;

@@ -1,3 +1,4 @@
+import { withoutSecrets } from "../secrets.ts";
 import { ROOM_BYTES, sizeOf, startOf } from "../size.ts";
 import { type Fields, isFields } from "./fields.ts";
 
@@ -7,7 +8,9 @@ const NOTE_BYTES = 100;
 const LEAST_BYTES = 2 * NOTE_BYTES;
 
 /** The answer itself if it fits. Otherwise its largest parts are cut, each with a note, and `cut` gives the advice. */
-export function fitted(answer: Fields, advice: string, roomBytes = ROOM_BYTES): Fields {
+export function fitted(whole: Fields, advice: string, roomBytes = ROOM_BYTES): Fields {
+  // Already here, since half of a secret could not be recognised later.
+  const answer = withoutSecrets(whole);
   if (bytesOf(answer) <= roomBytes) return answer;
   const cut = `Cut: this is too large to show whole. ${advice}`;
   return { ...cutFields(answer, roomBytes - bytesOf({ cut })), cut };

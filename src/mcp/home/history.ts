@@ -1,13 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
+import { choiceArgument } from "../arguments.ts";
+import { isTextEntity, shownState, withoutSecrets } from "../secrets.ts";
 import type { Fields } from "./fields.ts";
 import { fitted } from "./fit.ts";
 import { Period, periodArguments } from "./period.ts";
-import { domainOf, entityIdArgument, existingState, isEntityId } from "./states.ts";
+import { domainOf, entityIdArgument, existingState, isEntityId, statesOf } from "./states.ts";
+import { noSuchStatistic, readStatistics, STEPS, statisticOf } from "./statistics.ts";
 import { DAY_MS } from "./time.ts";
-import { withoutTokens } from "./tokens.ts";
-import { homeTool } from "./visit.ts";
+import { homeTool, type Visit } from "./visit.ts";
 
 const ROW_BYTES = 8 * 1024;
+const STEP_NAMES = { hour: ["hourly"], day: ["daily"], week: ["weekly"], month: ["monthly"] };
+const OLDER = "No earlier states are kept. Repeat with per for statistics, which may reach further back.";
 const ADVICE = "Check that the recorder runs, or ask for a shorter period.";
 const lastDay = () => periodArguments("24 hours before end_time", "now");
 
@@ -23,11 +27,23 @@ export const getHistory = homeTool({
   title: "Get an entity's history",
   description:
     "The recorded states of one entity, oldest first. The first item has its attributes, later ones those that changed.",
-  input: { entity_id: entityIdArgument(), ...lastDay() },
+  input: {
+    entity_id: entityIdArgument(),
+    ...lastDay(),
+    per: choiceArgument(STEPS, STEP_NAMES)
+      .optional()
+      .describe("Gives a sensor's long-term statistics instead: a meter's change (energy used), or mean, min and max"),
+  },
   advice: ADVICE,
-  async run({ entity_id, ...times }, visit) {
+  async run({ entity_id, per, ...times }, visit) {
     const clock = await visit.clock();
     const period = new Period(clock, times, -DAY_MS);
+    if (per) {
+      const statistic = await statisticOf(visit, entity_id);
+      if (!statistic) throw await noSuchStatistic(visit, entity_id);
+      return readStatistics(visit, statistic, period, per);
+    }
+
     // A sensor may report every second, and its attributes would multiply megabytes.
     const isSensor = domainOf(entity_id) === "sensor";
     const detail = { minimal_response: isSensor, significant_changes_only: isSensor };
@@ -36,20 +52,31 @@ export const getHistory = homeTool({
       ? await period.ask<Record<string, HistoryRow[]>>(visit, (times) => ({ ...message, ...times }))
       : {};
     const [recorded = []] = Object.values(found);
+    const startsLate = (recorded[0]?.lu ?? Number.POSITIVE_INFINITY) * 1000 > period.start + 1000;
+    const statistic = startsLate ? await statisticOf(visit, entity_id) : undefined;
+    if (statistic && recorded.length === 0) return readStatistics(visit, statistic, period, "hour");
     // An entity that has been removed still has its history.
     if (recorded.length === 0) await existingState(visit, entity_id);
 
     // Without its token, a camera's row of every five minutes says nothing new.
-    const rows = (isSensor ? recorded : withoutTokens(recorded)).filter(
+    const rows = (isSensor ? recorded : withoutSecrets(recorded)).filter(
       ({ s, a }, index, all) => s !== all[index - 1]?.s || (a && !isDeepStrictEqual(a, all[index - 1]?.a)),
     );
+    const shown = await hidingPasswords(visit, [entity_id]);
     const toRow = ({ s, a, lu }: HistoryRow, index: number) => {
-      const row = { time: clock.formatTimestamp(lu), state: s, attributes: a && changes(rows[index - 1]?.a, a) };
-      return fitted(withoutTokens(row), "get_state shows more of the present attributes.", ROW_BYTES);
+      const state = shown(entity_id, s);
+      const row = { time: clock.formatTimestamp(lu), state, attributes: a && changes(rows[index - 1]?.a, a) };
+      return fitted(row, "get_state shows more of the present attributes.", ROW_BYTES);
     };
-    return { entity_id, ...period.list(rows, toRow) };
+    return { entity_id, ...period.list(rows, toRow), ...(statistic && { note: OLDER }) };
   },
 });
+
+/** Core does not record that a text is a password, so only the present state can tell. */
+async function hidingPasswords(visit: Visit, entityIds: unknown[]) {
+  const texts = await statesOf(visit, [...new Set(entityIds)].filter(isTextEntity));
+  return (entityId: unknown, state: unknown) => shownState(entityId, state, texts.get(String(entityId))?.a);
+}
 
 /** An attribute that has gone is null. */
 function changes(before: Fields = {}, after: Fields = {}): Fields | undefined {
@@ -74,8 +101,13 @@ export const getLogbook = homeTool({
       ? await period.ask<(Fields & { when: number })[]>(visit, (times) => ({ ...message, ...times }))
       : [];
     if (entity_id !== undefined && entries.length === 0) await existingState(visit, entity_id);
-    return period.list(entries, ({ when, ...entry }) =>
-      fitted(withoutTokens({ time: clock.formatTimestamp(when), ...entry }), "See the logbook itself.", ROW_BYTES),
-    );
+    const named = entries.flatMap((entry) => [entry.entity_id, entry.context_entity_id]);
+    const shown = await hidingPasswords(visit, named);
+    return period.list(entries, ({ when, ...entry }) => {
+      const state = shown(entry.entity_id, entry.state);
+      const context_state = shown(entry.context_entity_id, entry.context_state);
+      const row = { time: clock.formatTimestamp(when), ...entry, state, context_state };
+      return fitted(row, "See the logbook itself.", ROW_BYTES);
+    });
   },
 });

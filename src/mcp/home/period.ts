@@ -61,6 +61,10 @@ export class Period {
     }
   }
 
+  get start(): number {
+    return this.#start;
+  }
+
   get #times(): Times {
     return { start_time: this.#clock.format(this.#start), end_time: this.#clock.format(this.#end) };
   }

@@ -1,10 +1,15 @@
 import jpeg from "jpeg-js";
 import { PNG } from "pngjs";
-import type { ShrinkOrder } from "./shrink-image.ts";
 
 const MOST_MEGAPIXELS = 17;
 const LONGEST_SIDE = 1024;
 const QUALITY = 65;
+
+export interface ShrinkOrder {
+  image: Uint8Array;
+  mimeType: "image/jpeg" | "image/png";
+  maxBytes: number;
+}
 
 /** Four bytes a pixel: red, green, blue and opacity. */
 interface Pixels {

@@ -1,3 +1,4 @@
+import { entriesOf } from "../../home-assistant/entities/registry.ts";
 import type { CoreSession } from "../../home-assistant/session.ts";
 import { cached } from "./cache.ts";
 
@@ -27,7 +28,7 @@ function registry(grouping: Grouping) {
         names: [entry.name_by_user, entry.name, ...(entry.aliases ?? [])].filter((name) => typeof name === "string"),
         labels: entry.labels ?? [],
         area: entry.area_id ?? undefined,
-        floor: entry.floor_id ?? undefined,
+        floor: grouping === "area" ? (entry.floor_id ?? undefined) : undefined,
         parent: entry.parent_device_id ?? undefined,
       }),
     );
@@ -49,6 +50,21 @@ const entitiesOf = cached(["entity_registry_updated"], async (session) => {
     type: "config/entity_registry/list_for_display",
   });
   return new Map(entities.map(({ ei, ai, di, lb = [] }) => [ei, { area: ai, device: di, labels: lb }]));
+});
+
+const ENTRIES_AT_ONCE = 500;
+
+/** Of the entities that have any. Only the full entries hold them, which are large, so they are read in parts. */
+export const aliasesOf = cached(["entity_registry_updated"], async (session) => {
+  const entityIds = [...(await entitiesOf(session)).keys()];
+  const found = new Map<string, string[]>();
+  for (let start = 0; start < entityIds.length; start += ENTRIES_AT_ONCE) {
+    for (const { entity_id, aliases } of await entriesOf(session, entityIds.slice(start, start + ENTRIES_AT_ONCE))) {
+      const given = aliases.filter((alias) => alias !== null);
+      if (given.length > 0) found.set(entity_id, given);
+    }
+  }
+  return found;
 });
 
 export type Memberships = Record<Grouping, Group[]>;

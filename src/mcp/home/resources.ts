@@ -7,7 +7,6 @@ import { fitted } from "./fit.ts";
 import { pageOfRows } from "./paging.ts";
 import { servicesOf } from "./services.ts";
 import { allStates, describeState, summaryOf } from "./states.ts";
-import { withoutTokens } from "./tokens.ts";
 import { type Visit, visiting } from "./visit.ts";
 
 const ROW_BYTES = 6 * 1024;
@@ -82,6 +81,6 @@ async function errorLog(visit: Visit) {
   return entries.map(({ timestamp, first_occurred, exception, ...entry }) => {
     const times = { time: clock.formatTimestamp(timestamp), first_occurred: clock.formatTimestamp(first_occurred) };
     const row = { ...times, ...entry, exception: exception || undefined };
-    return fitted(withoutTokens(row), "See Home Assistant's log.", ROW_BYTES);
+    return fitted(row, "See Home Assistant's log.", ROW_BYTES);
   });
 }

@@ -1,13 +1,14 @@
 import type { HassEntity } from "home-assistant-js-websocket";
 import * as z from "zod";
 import { entriesOf } from "../../home-assistant/entities/registry.ts";
+import type { CoreError } from "../../home-assistant/errors.ts";
 import { textArgument } from "../arguments.ts";
+import { shownState } from "../secrets.ts";
 import { NotFoundError } from "../tool.ts";
 import { asList, type Fields, isFields, isTemplate } from "./fields.ts";
 import { fitted } from "./fit.ts";
 import { type Candidate, noSuch } from "./near.ts";
 import { render } from "./template.ts";
-import { withoutTokens } from "./tokens.ts";
 import { homeTool, type Visit } from "./visit.ts";
 
 /** Core's own rule. Only what passes it may be part of a REST path. */
@@ -95,8 +96,8 @@ export async function allStates(visit: Visit): Promise<HassEntity[]> {
 
 /** A line of a list. */
 export function summaryOf({ entity_id, state, attributes }: HassEntity): Fields {
-  const summary = { entity_id, name: attributes.friendly_name, state, unit: attributes.unit_of_measurement };
-  return fitted(withoutTokens(summary), "Use get_state.", 2048);
+  const { friendly_name: name, unit_of_measurement: unit } = attributes;
+  return fitted({ entity_id, name, state: shownState(entity_id, state, attributes), unit }, "Use get_state.", 2048);
 }
 
 export async function describeState(visit: Visit, entity_id: string): Promise<Fields> {
@@ -112,14 +113,28 @@ export async function describeState(visit: Visit, entity_id: string): Promise<Fi
     attributes: { ...a, ...times },
     last_changed: clock.formatTimestamp(lc),
     last_updated: clock.formatTimestamp(lu),
+    ...(domainOf(entity_id) === "todo" && { items: await todoItems(visit, entity_id) }),
   };
-  return fitted(withoutTokens(state), "Read a part of an attribute with render_template and state_attr().");
+  return fitted(state, "Read a part of an attribute with render_template and state_attr().");
+}
+
+/** The open ones first, so that a cut takes those that are done. A mere state, with no list behind it, has none. */
+async function todoItems(visit: Visit, entity_id: string): Promise<Fields[] | undefined> {
+  const list = await visit
+    .send<{ items: Fields[] }>({ type: "todo/item/list", entity_id })
+    .catch((error: CoreError) => {
+      if (!["not_found", "unknown_command"].includes(error.code)) throw error;
+    });
+  const isDone = ({ status }: Fields) => Number(status === "completed");
+  return list?.items.sort((one, other) => isDone(one) - isDone(other));
 }
 
 export const getState = homeTool({
   name: "get_state",
   title: "Get an entity's state",
-  description: "The state and attributes of one Home Assistant entity. Find its id with find_entities.",
+  description:
+    "The state and attributes of one Home Assistant entity, and the items of a to-do or shopping list. " +
+    "Find its id with find_entities.",
   input: { entity_id: entityIdArgument().describe("Such as light.kitchen") },
   advice: "Check the id with find_entities.",
   run: ({ entity_id }, visit) => describeState(visit, entity_id),

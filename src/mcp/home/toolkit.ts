@@ -1,5 +1,6 @@
 import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
 import type { Toolkit } from "../toolkit.ts";
+import { listAreas } from "./areas.ts";
 import { testCondition, waitForTrigger } from "./automation.ts";
 import { getCalendarEvents } from "./calendar.ts";
 import { getCameraImage } from "./camera.ts";
@@ -14,6 +15,7 @@ import { watchEntity } from "./watch.ts";
 
 const READ = [
   findEntities,
+  listAreas,
   getState,
   getHistory,
   getLogbook,

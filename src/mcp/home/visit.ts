@@ -6,10 +6,10 @@ import { CoreError, toCoreError } from "../../home-assistant/errors.ts";
 import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
 import type { CallOptions, CoreSession } from "../../home-assistant/session.ts";
 import { Alarm } from "../../support/alarm.ts";
+import { withoutSecrets } from "../secrets.ts";
 import { type CallContext, defineTool, READ_ONLY, type Tool, type ToolDefinition, ToolError } from "../tool.ts";
 import { cached } from "./cache.ts";
 import { Clock } from "./time.ts";
-import { withoutTokens } from "./tokens.ts";
 
 /** A desktop client starts us and calls at once, before the first connection is made. */
 const FIRST_CONNECTION_MS = 5000;
@@ -91,7 +91,7 @@ export async function visiting<Result>(
   try {
     return await work(new Visit(access, session, context));
   } catch (error) {
-    throw error instanceof CoreError ? new ToolError(withoutTokens(explain(error, advice)).trim()) : error;
+    throw error instanceof CoreError ? new ToolError(explain(error, advice).trim()) : error;
   }
 }
 
@@ -105,7 +105,9 @@ function explain({ code, message, isAnswer }: CoreError, advice: string): string
   if (code === "timeout") return "Home Assistant did not answer in time. Try again, and ask for less if you can.";
   if (code === "too_large") return message;
   if (!isAnswer) return `${message} Try again in a moment.`;
-  return `Home Assistant says: ${message.slice(0, 4000).replace(/(?<![.?!])$/, ".")} ${CURES.get(code) ?? advice}`;
+  return `Home Assistant says: ${withoutSecrets(message)
+    .slice(0, 4000)
+    .replace(/(?<![.?!])$/, ".")} ${CURES.get(code) ?? advice}`;
 }
 
 interface HomeToolDefinition<Shape extends z.ZodRawShape> extends Omit<ToolDefinition<Shape>, "run" | "annotations"> {

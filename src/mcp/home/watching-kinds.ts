@@ -56,3 +56,19 @@ export function watchingConditions(config: unknown): Fields[] {
     return [condition, ...inner.flatMap(watchingConditions)];
   });
 }
+
+const JOINS = ["and", "or", "not"];
+
+/** Core 2026.6 checks what is within a short form twice, so thirty levels of them would freeze it for days. */
+export function inLongForm(config: unknown): unknown {
+  if (Array.isArray(config)) return config.map(inLongForm);
+  if (!isFields(config)) return config;
+  const condition = { ...config };
+  for (const key of [...JOINS, "condition", "conditions"]) {
+    if (key in condition) condition[key] = inLongForm(condition[key]);
+  }
+  const short = "condition" in condition ? "condition" : JOINS.find((key) => key in condition);
+  if (!short || "conditions" in condition || typeof condition.condition === "string") return condition;
+  const { [short]: conditions, ...rest } = condition;
+  return { ...rest, condition: short === "condition" ? "and" : short, conditions };
+}
