@@ -1,5 +1,6 @@
 import { request as httpRequest, type IncomingMessage } from "node:http";
 import { CoreError, toCoreError } from "./errors.ts";
+import { sendable } from "./sendable.ts";
 import { starting } from "./socket.ts";
 
 const LARGEST_BODY = 16 * 1024 * 1024;
@@ -22,12 +23,11 @@ export interface HttpResult {
 export async function callHttp({ method, url, token, body, signal }: HttpCall): Promise<HttpResult> {
   const request = url.startsWith("https:") ? (await import("node:https")).request : httpRequest;
   const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
+  const json = body === undefined ? undefined : JSON.stringify(sendable(body));
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       // No kept-alive socket: one that the other side has just closed would fail a call that cannot be repeated.
-      request(url, { method, headers, signal, agent: false }, resolve)
-        .on("error", reject)
-        .end(body === undefined ? undefined : JSON.stringify(body));
+      request(url, { method, headers, signal, agent: false }, resolve).on("error", reject).end(json);
     });
     const bytes = await readBody(response);
     const status = response.statusCode ?? 0;

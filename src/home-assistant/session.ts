@@ -4,6 +4,7 @@ import type { Logger } from "pino";
 import { coreApiUrl, type HomeAssistantAccess } from "./access.ts";
 import { CoreError, disconnected, timedOut, toCoreError } from "./errors.ts";
 import { callHttp, type HttpCall, type HttpResult } from "./http.ts";
+import { sendable } from "./sendable.ts";
 import { type CoreSocket, openSocket, starting } from "./socket.ts";
 import type { CoreTiming } from "./timing.ts";
 
@@ -69,6 +70,15 @@ export class CoreSession {
     return this.#socket.haVersion;
   }
 
+  /** A second connection, for work that could make Core hang up. It ends with this one at the latest. */
+  async openAnother(signal: AbortSignal): Promise<CoreSession> {
+    const other = await CoreSession.open(this.#options, signal);
+    const close = () => other.close(toCoreError(this.ended.reason));
+    if (this.ended.aborted) close();
+    else this.ended.addEventListener("abort", close, { signal: other.ended });
+    return other;
+  }
+
   close(reason: CoreError = disconnected()): void {
     if (this.ended.aborted) return;
     this.#end.abort(reason);
@@ -77,7 +87,7 @@ export class CoreSession {
   }
 
   send<Result = unknown>(message: MessageBase, options?: CallOptions): Promise<Result> {
-    return this.#within(options, () => this.#connection.sendMessagePromise<Result>({ ...message }));
+    return this.#within(options, async () => this.#connection.sendMessagePromise<Result>(sendable(message)));
   }
 
   callService(domain: string, service: string, data: object): Promise<unknown> {
@@ -101,7 +111,7 @@ export class CoreSession {
       }
     };
     return this.#within(options, async (givenUp) => {
-      const cancel = await this.#connection.subscribeMessage(guarded, { ...message }, { resubscribe: false });
+      const cancel = await this.#connection.subscribeMessage(guarded, sendable(message), { resubscribe: false });
       const unsubscribe = () => void cancel().catch(() => {});
       if (givenUp.aborted) unsubscribe();
       return unsubscribe;
@@ -116,10 +126,6 @@ export class CoreSession {
   async rest<Result = unknown>(method: HttpCall["method"], path: string, body?: unknown, options?: CallOptions) {
     const { bytes } = await this.#http(method, path, body, options);
     return JSON.parse(bytes.toString()) as Result;
-  }
-
-  download(path: string, options?: CallOptions): Promise<HttpResult> {
-    return this.#http("GET", path, undefined, options);
   }
 
   #http(method: HttpCall["method"], path: string, body: unknown, options?: CallOptions): Promise<HttpResult> {

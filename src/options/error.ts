@@ -1,3 +1,5 @@
+import { mended } from "../support/text.ts";
+
 /** A mistake in the options, the flags or the environment. Its message is all that the user needs to see. */
 export class OptionsError extends Error {
   override name = "OptionsError";
@@ -6,7 +8,7 @@ export class OptionsError extends Error {
 /** A value as the user typed it, cut short enough for one line. */
 export function quote(value: unknown): string {
   const text = JSON.stringify(value);
-  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
+  return text.length > 80 ? `${mended(text.slice(0, 80))}…` : text;
 }
 
 export function listOf(words: readonly string[], conjunction: "and" | "or"): string {
@@ -17,8 +19,10 @@ export function listOf(words: readonly string[], conjunction: "and" | "or"): str
 export function suggest(name: string, known: readonly string[]): string {
   const bare = (text: string) => text.toLowerCase().replace(/[^a-z0-9]/g, "");
   const typed = bare(name);
+  // The lengths first, since a distance takes long to find for a long name.
+  const isNear = (other: string) => Math.abs(typed.length - other.length) <= 2 && editDistance(typed, other) <= 2;
   const likely =
-    known.find((candidate) => editDistance(typed, bare(candidate)) <= 2) ??
+    known.find((candidate) => isNear(bare(candidate))) ??
     known.find((candidate) => typed.length > 2 && (bare(candidate).includes(typed) || typed.includes(bare(candidate))));
   return likely === undefined ? `Use ${listOf(known, "or")}` : `Did you mean ${likely}?`;
 }

@@ -1,6 +1,7 @@
 // The kinds of value an option can have. Each takes the ways people spell it, and words its complaint so that it can
 // follow "The option poll_interval".
 import * as z from "zod";
+import { mended } from "../support/text.ts";
 import { listOf, quote, suggest } from "./error.ts";
 
 export function mustBe(allowed: string) {
@@ -12,7 +13,7 @@ export function mustBe(allowed: string) {
 
 /** JSON and YAML make a number of text that has only digits. */
 export function asTrimmedText(value: unknown): unknown {
-  return typeof value === "string" || typeof value === "number" ? String(value).trim() : value;
+  return typeof value === "string" || typeof value === "number" ? mended(String(value).trim()) : value;
 }
 
 export function choice<const Word extends string>(words: readonly Word[], synonyms: Record<string, Word> = {}) {
@@ -28,7 +29,7 @@ export function choice<const Word extends string>(words: readonly Word[], synony
 export function numberBetween(min: number, max: number, { whole = false } = {}) {
   const complaint = mustBe(`a ${whole ? "whole " : ""}number from ${min} to ${max}`);
   const unquote = (value: unknown) =>
-    typeof value === "string" && /^\s*[+-]?(\d+\.?\d*|\.\d+)\s*$/.test(value) ? Number(value) : value;
+    typeof value === "string" && /^\s*[+-]?(\d+(\.\d*)?|\.\d+)\s*$/.test(value) ? Number(value) : value;
   const inRange = (value: number) => value >= min && value <= max && (!whole || Number.isInteger(value));
   return z.preprocess(unquote, z.number(complaint).refine(inRange, complaint));
 }

@@ -1,6 +1,9 @@
+import { sendable } from "../sendable.ts";
+
 /** Text, lists and maps as a Jinja literal. Inside one, quotes and braces are data and are never evaluated. */
 export function literal(value: string | string[] | Record<string, string>): string {
-  return JSON.stringify(value);
+  // Half of a character would pass as an escape, and come out in a state that Core cannot send to anyone.
+  return JSON.stringify(sendable(value));
 }
 
 const WORD_JOINER = "\u2060";
