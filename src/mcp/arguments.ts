@@ -2,7 +2,12 @@
 // models send. Add .describe(), .optional() or .default() as usual.
 import * as z from "zod";
 
-export function textArgument(schema: z.ZodString = z.string()) {
+/** As long as the longest entity id. */
+export const LONGEST_TEXT = 255;
+
+/** For a longer text, give the schema a `max` of its own. */
+export function textArgument(given: z.ZodString = z.string()) {
+  const schema = given.maxLength === null ? given.max(LONGEST_TEXT) : given;
   return z.preprocess((value) => (["number", "boolean"].includes(typeof value) ? String(value) : value), schema);
 }
 
@@ -29,7 +34,7 @@ export function choiceArgument<const Word extends string>(words: readonly Word[]
 
 export function isSameWord(word: string, value: unknown): boolean {
   const bare = (text: unknown) => String(text).toLowerCase().replace(/[\s_]/g, "");
-  return bare(word) === bare(value);
+  return typeof value !== "object" && bare(word) === bare(value);
 }
 
 /** An object with any keys, also as JSON inside a string. */

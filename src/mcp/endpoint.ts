@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import type { Logger } from "pino";
+import { cutOffDepths } from "./limits.ts";
 import { createServer } from "./server.ts";
 import type { Toolkit } from "./toolkit.ts";
 import { listenedUris, refusalOf, Watches } from "./watches.ts";
@@ -26,6 +27,7 @@ export function createEndpoint(toolkits: readonly Toolkit[], log: Logger, callMs
 
   return {
     async serve(request, response, body) {
+      cutOffDepths(body);
       let release: () => void;
       try {
         release = watches.hold(listenedUris(body));

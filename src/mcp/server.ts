@@ -14,7 +14,7 @@ import { VERSION } from "../support/version.ts";
 import { withinDeadline } from "./deadline.ts";
 import { serialise } from "./size.ts";
 import { ImageAnswer, LONGEST_NAME, NotFoundError, ToolError } from "./tool.ts";
-import { LONGEST_URI, type Resource, type Toolkit } from "./toolkit.ts";
+import { type Resource, requireShortUri, type Toolkit } from "./toolkit.ts";
 
 export interface ServerOptions {
   log?: Logger;
@@ -84,7 +84,7 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
   );
   server.setRequestHandler("resources/read", async ({ params: { uri } }, { mcpReq }) => {
     // Every answer repeats it.
-    if (uri.length > LONGEST_URI) throw new ProtocolError(ProtocolErrorCode.InvalidParams, "The URI is too long.");
+    requireShortUri(uri);
     const [match] = resources().flatMap((resource) => matchOf(resource, uri));
     if (!match) throw new ResourceNotFoundError(uri);
     const { resource, variables } = match;

@@ -1,9 +1,11 @@
 import type { Tool as Listing } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { quote, suggest } from "../options/error.ts";
+import { excessIn } from "./limits.ts";
 
 /** No more of a wrong name is looked at, since finding the nearest right one takes time. */
 export const LONGEST_NAME = 80;
+const MOST_COMPLAINTS = 8;
 
 /** A failure that the model is told of word for word, so its message names the cause and a way forward. */
 export class ToolError extends Error {}
@@ -67,19 +69,24 @@ export function defineTool<Shape extends z.ZodRawShape>({ input, run, ...about }
     name: about.name,
     listing: { ...about, inputSchema: inputSchema as Listing["inputSchema"] },
     async call(args, context) {
+      const excess = excessIn(args);
+      if (excess) throw new ToolError(`Nothing was done. The argument ${quote(excess.name)} ${excess.fault}.`);
       const given = withoutBlanks(args, optional);
       const parsed = schema.safeParse(given);
       if (parsed.success) return run(parsed.data, context);
-      const complaints = parsed.error.issues.map((issue) => complaint(issue, given, Object.keys(input)));
+      const complaints = parsed.error.issues
+        .slice(0, MOST_COMPLAINTS)
+        .map((issue) => complaint(issue, given, Object.keys(input)));
       throw new ToolError(`Nothing was done. ${complaints.join(" ")}`);
     },
   };
 }
 
-/** Zod gives every integer the bounds of a safe one, which tell a model nothing. */
+/** Zod gives every integer the bounds of a safe one, which tell a model nothing. Nor does the length of a choice. */
 function dropImpliedBounds({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
   if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
   if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+  if (jsonSchema.enum) delete jsonSchema.maxLength;
 }
 
 /** Models fill the arguments that they mean to leave out with null or "". */

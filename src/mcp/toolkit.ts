@@ -1,7 +1,14 @@
+import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
 import type { CallContext, Tool } from "./tool.ts";
 
 /** Room for the longest entity id. */
 export const LONGEST_URI = 300;
+
+export function requireShortUri(uri: string): void {
+  if (uri.length <= LONGEST_URI) return;
+  const message = `The URI is too long. None has over ${LONGEST_URI} characters, so take one from the list of resources.`;
+  throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+}
 
 export interface Resource {
   /** Fixed, such as `avr://state`, or a template, such as `ha://states/{entity_id}`. */

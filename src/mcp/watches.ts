@@ -1,6 +1,6 @@
 import { type JSONRPCErrorResponse, ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import type { Toolkit } from "./toolkit.ts";
+import { requireShortUri, type Toolkit } from "./toolkit.ts";
 
 /** Each may be a subscription at Core, which drops a connection that has too many replies waiting. */
 export const MOST_WATCHED = 500;
@@ -33,8 +33,9 @@ export class Watches {
     this.#notify = notify;
   }
 
-  /** Returns how to let go of them again. Throws a ProtocolError if they are too many. */
+  /** Returns how to let go of them again. Throws a ProtocolError if they are too many or too long. */
   hold(uris: readonly string[]): () => void {
+    uris.forEach(requireShortUri);
     const held = new Set(uris);
     if (new Set([...this.#watched.keys(), ...held]).size > MOST_WATCHED) {
       const message = `At most ${MOST_WATCHED} resources can be listened to at a time. Name fewer.`;
