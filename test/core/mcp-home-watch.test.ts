@@ -4,6 +4,8 @@ import { sharedCore } from "../rig/fixtures.ts";
 import { homeForSuite } from "../rig/mcp-home.ts";
 import { waitFor } from "../rig/wait.ts";
 
+const ENDLESS = "{% for a in range(99999) %}{% for b in range(99999) %}{% endfor %}{% endfor %}";
+
 describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
   const home = homeForSuite(() => sharedCore(version), "read");
   const never = { trigger: "event", event_type: "mcp_never" };
@@ -42,19 +44,18 @@ describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
     await home.unsubscribed("subscribe_trigger");
   });
 
-  test.each([
-    ["wait_for_trigger", "subscribe_trigger", { trigger: never }],
-    ["render_template", "render_template", { template: "{{ now() }}" }],
-  ])("an abandoned %s leaves no subscription", async (name, type, args) => {
+  test("an abandoned wait leaves no listener in Core", async () => {
+    const isListening = async () => JSON.stringify(await home.read("ha://events")).includes("mcp_abandoned");
     const abandon = new AbortController();
-    const call = home.mcp.callTool({ name, arguments: args }, { signal: abandon.signal }).catch(() => "abandoned");
-    home.supervisor.onRequest((request) => {
-      if (request.kind !== "command" || request.message.type !== type) return;
-      abandon.abort();
-      return call;
-    });
+    const wait = {
+      name: "wait_for_trigger",
+      arguments: { trigger: { trigger: "event", event_type: "mcp_abandoned" } },
+    };
+    const call = home.mcp.callTool(wait, { signal: abandon.signal }).catch(() => "abandoned");
+    await waitFor(isListening);
+    abandon.abort();
     expect(await call).toBe("abandoned");
-    await home.unsubscribed(type);
+    await waitFor(async () => !(await isListening()));
   });
 
   test("a trigger that does more than watch, or names a missing entity, never reaches Core", async () => {
@@ -65,13 +66,79 @@ describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
     expect(home.sent("subscribe_trigger")).toEqual([]);
   });
 
-  test("an endless template in a trigger or a condition does not get to freeze Core", async () => {
-    const value_template = "{% for a in range(99999) %}{% for b in range(99999) %}{% endfor %}{% endfor %}";
-    const failures = await Promise.all([
-      home.failure("wait_for_trigger", { trigger: { trigger: "template", value_template } }),
-      home.failure("test_condition", { condition: { not: [value_template] } }),
-    ]);
-    for (const failure of failures) expect(failure).toMatch(/maximum execution time/);
+  test("an endless template in a condition is tried with its own variables, and does not get to freeze Core", async () => {
+    const value_template = `{% set x = state.state %}{% if state.domain == 'sun' %}${ENDLESS}{% endif %}1`;
+    const numeric = { condition: "numeric_state", entity_id: "light.bed_light, sun.sun", value_template, above: 0 };
+    expect(await home.failure("test_condition", { condition: { not: [numeric] } })).toMatch(/maximum execution time/);
+    expect(home.sent("test_condition")).toEqual([]);
+  });
+
+  test("a template with loops is not sent if its trial fails, or if it is rendered later", async () => {
+    const entity_id = "light.bed_light";
+    const failing = `{{ nothing.there }}${ENDLESS}`;
+    const byRegistryId = { entity_id: "0".repeat(32), value_template: `{% if state.domain %}${ENDLESS}{% endif %}` };
+    for (const condition of [
+      failing,
+      { or: [{ condition: [failing] }] },
+      { condition: "state", entity_id, state: "on", for: { seconds: failing } },
+      { condition: "state", entity_id, state: "on", enabled: failing },
+      { condition: "numeric_state", above: 0, ...byRegistryId },
+    ]) {
+      expect(await home.failure("test_condition", { condition })).toMatch(/not shown to end/);
+    }
+    const dormant = `{% if trigger is defined or is_state('sun.sun', 'gone') %}${ENDLESS}{% endif %}1`;
+    for (const trigger of [
+      { trigger: "template", value_template: dormant },
+      { trigger: "numeric_state", entity_id, above: 0, value_template: dormant },
+      { trigger: "state", entity_id, for: dormant },
+      { ...never, variables: { x: [dormant] } },
+      { ...never, event_data: { [dormant]: 1 } },
+      { ...never, variables: { x: "{% for a in range(99999) if trigger %}{{ range(99999) | sum }}{% endfor %}" } },
+      { ...never, variables: { x: "{%- macro m(n) %}{{ m(n - 1) ~ m(n - 1) if n }}{% endmacro %}" } },
+    ]) {
+      expect(await home.failure("wait_for_trigger", { trigger })).toMatch(/not shown to end/);
+    }
+    expect([...home.sent("test_condition"), ...home.sent("subscribe_trigger")]).toEqual([]);
+  });
+
+  test("everyday templates pass, also those that fail for now", async () => {
+    const entity_id = "light.bed_light";
+    const loops = "{% for a in range(2) %}{% for b in state.domain %}1{% endfor %}{% endfor %}";
+    const condition = { condition: "numeric_state", entity_id, value_template: loops, above: 0 };
+    expect(await home.call("test_condition", { condition })).toMatchObject({ result: true });
+    const trigger = [
+      { trigger: "numeric_state", entity_id, value_template: "{{ state.attributes.range * 2 }}", above: 0 },
+      { trigger: "state", entity_id, to: "never", for: "{{ trigger.to_state.attributes.delay }}" },
+      { trigger: "template", value_template: "{% for s in states.light if s.state == 'x' %}true{% endfor %}" },
+    ];
+    expect(await home.call("wait_for_trigger", { trigger, timeout: 0 })).toMatchObject({ triggered: false });
+  });
+
+  test("what Core cannot read, send or keep up with is told in words, and the entities' connection stays", async () => {
+    const connections = home.connections();
+    const failure = (template: string) => home.failure("render_template", { template });
+    expect(await failure("hi \ud83d")).toMatch(/"template" has half of a character/);
+    expect(await failure("{{ '\\ud83d' }}")).toMatch(/cannot send the result/);
+    expect(await failure("{% for a in range(5000) %}{{ nothing }}{% endfor %}")).toMatch(/too many warnings/);
+
+    const negated = (length: number) => Array.from({ length }).reduce((inner) => ({ not: [inner] }), "{{ true }}");
+    expect(await home.failure("test_condition", { condition: negated(1100) })).toMatch(/nested too deeply/);
+    expect(await home.call("test_condition", { condition: negated(32) })).toMatchObject({ result: true });
+    expect(home.connections()).toBe(connections);
+  });
+
+  test("short forms keep their meaning at any depth, and a mistake far within is told", async () => {
+    const within = (innermost: unknown) => ({
+      condition: Array.from({ length: 12 }).reduce(
+        (inner) => ({ or: { not: { alias: "a", condition: [{ and: inner }] } }, alias: "b" }),
+        innermost,
+      ),
+    });
+    expect(await home.call("test_condition", within("{{ true }}"))).toMatchObject({ result: true });
+    expect(await home.call("test_condition", within({ or: ["{{ false }}", "{{ 0 }}"] }))).toMatchObject({
+      result: false,
+    });
+    expect(await home.failure("test_condition", within({ condition: "state" }))).toMatch(/Home Assistant says/);
   });
 
   test("a template that needs the condition's variables is still tested", async () => {

@@ -2,13 +2,13 @@
 import * as z from "zod";
 import { listArgument, numberArgument, objectArgument } from "../arguments.ts";
 import { ToolError } from "../tool.ts";
+import { apart } from "./apart.ts";
 import { type Fields, isFields, isTemplate } from "./fields.ts";
 import { fitted } from "./fit.ts";
 import { existingStates, namedEntities } from "./states.ts";
-import { refuseEndlessTemplates } from "./template.ts";
-import { withoutTokens } from "./tokens.ts";
+import { requireEndingTemplates } from "./template-trial.ts";
 import { homeTool } from "./visit.ts";
-import { watchingConditions, watchingTriggers } from "./watching-kinds.ts";
+import { inLongForm, watchingConditions, watchingTriggers } from "./watching-kinds.ts";
 
 const USUAL_WAIT_SECONDS = 20;
 const LONGEST_WAIT_SECONDS = 23;
@@ -37,9 +37,11 @@ export const testCondition = homeTool({
     // Core takes this short form only as a step of a script.
     const condition = isTemplate(given.condition) ? { condition: "template", value_template: given.condition } : given;
     await existingStates(visit, watchingConditions(condition).flatMap(namedEntities));
-    await refuseEndlessTemplates(visit, condition);
-    const outcome = await visit.send<Fields>({ type: "test_condition", condition });
-    return fitted(withoutTokens(outcome), "Test a part at a time.");
+    const outcome = await apart(visit, async (own) => {
+      await requireEndingTemplates(own, condition, "now");
+      return own.send<Fields>({ type: "test_condition", condition: inLongForm(condition) });
+    });
+    return fitted(outcome, "Test a part at a time.");
   },
 });
 
@@ -61,18 +63,19 @@ export const waitForTrigger = homeTool({
     const triggers = watchingTriggers(trigger);
     if (triggers.length === 0) throw new ToolError("The list of triggers is empty. Give at least one.");
     const [clock] = await Promise.all([visit.clock(), existingStates(visit, triggers.flatMap(namedEntities))]);
-    await refuseEndlessTemplates(visit, triggers);
-
-    const seconds = Math.min(timeout, LONGEST_WAIT_SECONDS, Math.round(visit.context.remainingMs() / 1000));
-    const message = { type: "subscribe_trigger", trigger: triggers };
-    const event = await visit.waitForEvent<{ variables: Fields }>(message, seconds * 1000);
+    const { seconds, event } = await apart(visit, async (own) => {
+      await requireEndingTemplates(own, triggers, "later");
+      const seconds = Math.min(timeout, LONGEST_WAIT_SECONDS, Math.round(visit.context.remainingMs() / 1000));
+      const message = { type: "subscribe_trigger", trigger: triggers };
+      return { seconds, event: await own.waitForEvent<{ variables: Fields }>(message, seconds * 1000) };
+    });
     const time = clock.format(Date.now());
     if (!event) {
       const limit = seconds < timeout ? ", the longest that one call can wait" : "";
       const note = `It did not fire within ${seconds} s${limit}. Call again to wait on; a change between calls is missed.`;
       return { triggered: false, time, note };
     }
-    const answer = { triggered: true, time, trigger: withoutTokens(event.variables.trigger) };
+    const answer = { triggered: true, time, trigger: event.variables.trigger };
     return fitted(answer, "Read the entity with get_state.");
   },
 });

@@ -1,11 +1,14 @@
-import { CoreError, timedOut } from "../../home-assistant/errors.ts";
+import * as z from "zod";
+import { CoreError } from "../../home-assistant/errors.ts";
 import { textArgument } from "../arguments.ts";
-import { isTemplate } from "./fields.ts";
+import { ToolError } from "../tool.ts";
+import { apart } from "./apart.ts";
 import { fitted } from "./fit.ts";
 import { homeTool, type Visit } from "./visit.ts";
 
-/** With a timeout Core tries the template on a thread first, so an endless one cannot freeze the home. */
-const RENDER_SECONDS = 5;
+/** With a timeout Core tries the template on a thread first. One that passes then holds up Core for twice as long. */
+export const RENDER_SECONDS = 3;
+const LONGEST_TEMPLATE = 50_000;
 
 interface Rendering {
   result?: unknown;
@@ -13,46 +16,47 @@ interface Rendering {
   level?: string;
 }
 
-export async function render(visit: Visit, template: string, warnings?: Set<string | undefined>): Promise<unknown> {
-  const message = { type: "render_template", template, timeout: RENDER_SECONDS, report_errors: true };
-  const rendering = await visit.waitForEvent<Rendering>(message, RENDER_SECONDS * 1000, ({ error, level }) => {
-    if (level === "WARNING") warnings?.add(error);
-    return level !== "WARNING";
-  });
+interface RenderOptions {
+  seconds?: number;
+  warnings?: Set<string | undefined>;
+}
+
+/** Undefined if Core cannot put the result into JSON. A caller's template is for a visit `apart`. */
+export async function render(visit: Visit, template: string, options: RenderOptions = {}): Promise<unknown> {
+  const { seconds = RENDER_SECONDS, warnings } = options;
+  let rendering: Rendering | undefined;
+  const hear = (event: Rendering) => {
+    if (event.level === "WARNING") warnings?.add(event.error);
+    else rendering ??= event;
+  };
+  const message = { type: "render_template", template, timeout: seconds, report_errors: true };
+  const unsubscribe = await visit.session.subscribe(message, hear, visit.limits);
+  // Core renders before it reads its next message, so what has not come by the pong will not come.
+  await visit.send({ type: "ping" }).finally(unsubscribe);
   if (rendering?.error !== undefined) throw new CoreError("template_error", rendering.error);
   return rendering?.result;
 }
 
-/** Core gives the templates of a trigger or a condition no timeout, so each is tried first. */
-export async function refuseEndlessTemplates(visit: Visit, config: unknown): Promise<void> {
-  for (const template of new Set(templatesIn(config))) {
-    // It may fail for want of the variables that it will have later.
-    await render(visit, template).catch((error: CoreError) => {
-      if (!error.isAnswer || /maximum execution time/.test(error.message)) throw error;
-    });
-  }
-}
-
-function templatesIn(config: unknown): string[] {
-  if (isTemplate(config)) return [String(config)];
-  return typeof config === "object" ? Object.values(config ?? {}).flatMap(templatesIn) : [];
+async function resultOf(visit: Visit, template: string, warnings: RenderOptions["warnings"]): Promise<unknown> {
+  const result = await render(visit, template, { warnings });
+  if (result !== undefined && (!Number.isInteger(result) || Number.isSafeInteger(result))) return result;
+  // Core makes a number of a long serial number too, and then loses digits or sends nothing. A prefix keeps it text.
+  const text = await render(visit, `=${template}`, { warnings });
+  if (typeof text === "string") return text.slice(1).trim();
+  throw new ToolError(
+    "Home Assistant cannot send the result, which has half of a character. Write an emoji as itself.",
+  );
 }
 
 export const renderTemplate = homeTool({
   name: "render_template",
   title: "Render a template",
   description: "Renders a Home Assistant Jinja template once. A result that reads as a number or a list is one.",
-  input: { template: textArgument().describe("Such as {{ states('sun.sun') }}") },
+  input: { template: textArgument(z.string().max(LONGEST_TEMPLATE)).describe("Such as {{ states('sun.sun') }}") },
   advice: "Correct the template and try again.",
   async run({ template }, visit) {
     const warnings = new Set<string | undefined>();
-    let result = await render(visit, template, warnings);
-    // Core makes a number of a long serial number too, and then loses digits or sends nothing. A prefix keeps it text.
-    if (result === undefined || (Number.isInteger(result) && !Number.isSafeInteger(result))) {
-      const text = await render(visit, `=${template}`, warnings);
-      if (typeof text !== "string") throw timedOut(RENDER_SECONDS * 1000);
-      result = text.slice(1).trim();
-    }
+    const result = await apart(visit, (own) => resultOf(own, template, warnings));
     return fitted({ result, ...(warnings.size > 0 && { warnings: [...warnings] }) }, "Render a part at a time.");
   },
 });
