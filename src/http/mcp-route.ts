@@ -42,8 +42,11 @@ export async function serveMcp(server: FastifyInstance, options: McpRouteOptions
 
 function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptions): void {
   let endpoints: ReturnType<typeof load> | undefined;
-  const scopeFor = ({ params, headers }: McpRequest) =>
-    scopeOf(tokens, params["*"] || bearerToken(headers.authorization));
+  const scopeFor = ({ params: { "*": inPath }, headers }: McpRequest) =>
+    // A last slash may be the token's own.
+    inPath
+      ? (scopeOf(tokens, inPath) ?? scopeOf(tokens, inPath.replace(/\/$/, "")))
+      : scopeOf(tokens, bearerToken(headers.authorization));
 
   const limiter = (max: number) => {
     const limit = { max, timeWindow: 60_000, cache: MOST_PEERS_REMEMBERED };
@@ -85,6 +88,7 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
     const endpoint = (await endpoints)[scopeFor(request) ?? "receiver"];
     // The SDK's errors may quote the URL.
     request.raw.url = "/mcp";
+    request.raw.headers.accept = spelledOut(request.headers.accept);
     await endpoint.serve(request.raw, reply.hijack().raw, request.body);
   }
   server.all("/mcp", serve);
@@ -94,6 +98,14 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
     const loaded = await endpoints?.catch(() => undefined);
     await Promise.all(Object.values(loaded ?? {}).map((endpoint) => endpoint.close()));
   });
+}
+
+/** The SDK looks for its two types by name. No header means any type. */
+function spelledOut(accept = "*/*"): string {
+  return accept
+    .replace("*/*", "application/*, text/*")
+    .replace("application/*", "application/json")
+    .replace("text/*", "text/event-stream");
 }
 
 function refuse(reply: FastifyReply, status: number, message: string, code = INVALID_REQUEST): FastifyReply {

@@ -25,6 +25,15 @@ async function asAddOn() {
   };
 }
 
+it("serves a client that accepts any type, and not one that accepts neither of ours", async () => {
+  const { url } = await setUp();
+  const answer = (accept: string) => post(`${url}/mcp`, { headers: { ...headers, accept } });
+  for (const accept of ["*/*", "application/json, */*;q=0.8", "application/*, text/*"]) {
+    expect((await answer(accept)).text, accept).toContain("get_receiver");
+  }
+  expect((await answer("text/html")).status).toBe(406);
+});
+
 describe("the token", () => {
   it("is asked for in an error that has no id, and a code of JSON-RPC's own", async () => {
     const { text } = await post(`${(await setUp()).url}/mcp`);
@@ -37,6 +46,8 @@ describe("the token", () => {
     const status = async (path: string, headers = {}) => (await post(url + path, { headers })).status;
     expect(await status("/mcp", bearer(mcp_token))).toBe(200);
     expect(await status(`/mcp/${encodeURIComponent(mcp_token)}`)).toBe(200);
+    expect(await status(`/mcp/${encodeURIComponent(mcp_token)}/`)).toBe(200);
+    expect(await status("/mcp//")).toBe(401);
     expect(await status("/mcp")).toBe(401);
     expect(await status("/mcp", bearer(mcp_token.slice(0, -1)))).toBe(401);
     expect(await status("/mcp/wrong")).toBe(401);
