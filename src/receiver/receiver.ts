@@ -176,12 +176,17 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     });
   }
 
-  /** Moves a zone's volume by one, from where the receiver says it is. */
-  step(key: string, direction: 1 | -1): Promise<void> {
+  /** One short try, for a value that is good to have but not worth a wait. Says whether the receiver confirmed it. */
+  async offer(control: Control, value: Value): Promise<boolean> {
+    return !objectionTo(control, value, this) && this.#queue.offer(control, value);
+  }
+
+  /** Moves a zone's volume by a signed number of steps from where the receiver says it is, at most to its limit. */
+  step(key: string, steps: number, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
     return this.journal.counting(() => {
       const control = this.#usable(key, undefined);
       if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
-      return this.#queue.step(control, direction, this.#timing.busyMs);
+      return this.#queue.step(control, steps, timeoutMs);
     });
   }
 

@@ -183,6 +183,75 @@ describe("set_zone", () => {
   });
 });
 
+describe("a change of volume", () => {
+  const volumeWrites = (simulator: Simulator) => {
+    const writes: number[] = [];
+    simulator.onRequest(({ command, data: [byte = 0xf0] }) => command === 0x0d && byte !== 0xf0 && writes.push(byte));
+    return writes;
+  };
+
+  it("goes by volume_step from where the receiver is, in one write, and no further than the limits", async () => {
+    const { call, failure, simulator, tools } = await setUp({
+      faults: { noPushes: true },
+      options: { poll_interval: 0 },
+    });
+    const writes = volumeWrites(simulator);
+    simulator.remote({ main: { volume: 35 } });
+    const step = (volume_step: unknown) => call("set_zone", { zone: "main", volume_step });
+    expect(await step("+ 5")).toMatchObject({ volume: 40 });
+    expect(await step("−12")).toMatchObject({ volume: 28 });
+    expect(await step(60)).toMatchObject({ volume: 80, note: expect.stringContaining("limit") });
+    expect(await failure("set_zone", { zone: "main", volume_step: 2 })).toContain("no more than 80");
+    await step(-99);
+    expect(writes).toEqual([40, 28, 80, 0]);
+    expect((await tools())[1]?.annotations?.idempotentHint).toBe(false);
+  });
+
+  it("is refused as a signed level, or as both a level and steps", async () => {
+    const { failure, simulator } = await setUp();
+    for (const wrong of [
+      ...["+5", "-5", " + 5", "−5", "– 5", "-0", -5].map((volume) => ({ volume })),
+      { volume: 5, volume_step: 5 },
+    ]) {
+      expect(await failure("set_zone", { zone: "main", ...wrong })).toContain("volume_step");
+    }
+    expect(simulator.state.main.volume).toBe(40);
+  });
+
+  it.each([
+    [25, {}, 24],
+    [10, {}, 20],
+    [25, { only2F: true }, 24],
+    [25, { blockWritesPowerOnly: true }, 50],
+    [25, { unknownCommands: [0x2f] }, 50],
+    [25, { wakeMs: 600, wakeAnswersReads: true, switchOnVolume: { volume: 45, afterMs: 300 } }, 24],
+  ])("to %i with power on, where %o, starts Zone 2 at %i and ends right", async (volume, faults, start) => {
+    const { call, simulator } = await setUp({ state: { zone2: { volume: 50 } }, faults });
+    const heard: number[] = [];
+    simulator.onChange(() => simulator.state.zone2.power && heard.push(simulator.state.zone2.volume));
+    expect(await call("set_zone", { zone: "zone2", power: true, volume })).toMatchObject({ power: true, volume });
+    expect([heard[0], heard.at(-1)]).toEqual([start, volume]);
+    if ("switchOnVolume" in faults) expect(heard).toContain(45);
+  });
+
+  it.each([
+    [70, 60, "an option of AVR Bridge"],
+    [50, 50, "the receiver's own max_volume"],
+  ])("under the receiver's own %i and an option of 60 is told that %i applies", async (maxVolume, applies, set_by) => {
+    const { call, failure } = await setUp({
+      state: { zone2: { power: true, maxVolume } },
+      options: { max_volume: 60 },
+    });
+    const zone2 = { max_volume: maxVolume, volume_limit: { applies, set_by } };
+    expect(await call("get_receiver")).toMatchObject({
+      zones: { zone2 },
+      allowed: { "zone2.volume": `0 to ${applies}` },
+    });
+    expect(await call("set_zone", { zone: "zone2", volume_step: 40 })).toMatchObject({ ...zone2, volume: applies });
+    expect(await failure("set_zone", { zone: "zone2", volume: 90 })).toContain(` ${applies}.`);
+  });
+});
+
 describe("set_setting", () => {
   it("takes each kind of setting, under its key or its name", async () => {
     const { call, simulator } = await setUp();

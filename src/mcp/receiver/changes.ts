@@ -16,6 +16,10 @@ export interface Change {
   value: Value;
   /** Tried even after an earlier change has failed. */
   regardless?: boolean;
+  /** The value is a signed number of volume steps. */
+  isRelative?: boolean;
+  /** Only makes ready for a later change of the same control, so it gets one short try and may fail. */
+  isTentative?: boolean;
 }
 
 export const refusal = (reason: string) => new ToolError(`Nothing was changed. ${reason}`);
@@ -50,39 +54,57 @@ function recognise(receiver: Receiver, { key, shape }: Control, asked: Value): V
  * A change that is listed again is made sure of, unless it failed the first time.
  */
 export async function apply(receiver: Receiver, changes: readonly Change[], call: CallContext): Promise<void> {
-  const done = new Set<Change>();
+  /** With the value that was confirmed. */
+  const done = new Map<Change, Value>();
   const failures = new Map<Change, string>();
   for (const change of changes) {
     const timeoutMs = call.signal.aborted ? 0 : call.remainingMs();
     const mayTry = failures.size === 0 || change.regardless || done.has(change);
     if (timeoutMs === 0 || !mayTry) continue;
     try {
-      await receiver.set(change.control.key, change.value, { timeoutMs });
-      done.add(change);
+      const confirmed = await make(receiver, change, timeoutMs);
+      if (confirmed !== undefined) done.set(change, confirmed);
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       failures.set(change, error.message);
     }
   }
-  for (const change of done) {
-    const undone = failures.get(change) ?? whyNoLonger(receiver, change);
-    if (undone && done.delete(change)) failures.set(change, undone);
+  for (const [change, value] of done) {
+    const undone = failures.get(change) ?? whyNoLonger(receiver, change.control, value);
+    if (undone && done.delete(change) && !change.isTentative) failures.set(change, undone);
   }
 
-  const untried = new Set(changes.filter((change) => !done.has(change) && !failures.has(change)));
+  const untried = new Set(
+    changes.filter((change) => !change.isTentative && !done.has(change) && !failures.has(change)),
+  );
   if (failures.size + untried.size === 0) return;
   const causes = failures.size > 0 ? [...failures.values()] : ["The time ran out. Call again for the rest."];
-  throw new ToolError([...causes, ...listed("Done", [...done]), ...listed("Not tried", [...untried])].join(" "));
+  const made = [...done].map(([{ control }, value]) => ({ control, value }));
+  throw new ToolError([...causes, ...listed("Done", made), ...listed("Not tried", [...untried])].join(" "));
 }
 
-function whyNoLonger(receiver: Receiver, { control, value }: Change): string | undefined {
+/** Resolves with the value that the receiver has confirmed. */
+async function make(receiver: Receiver, change: Change, timeoutMs: number): Promise<Value | undefined> {
+  const { control, value } = change;
+  if (change.isTentative) return (await receiver.offer(control, value)) ? value : undefined;
+  if (change.isRelative) {
+    await receiver.step(control.key, Number(value), { timeoutMs });
+    return receiver.value(control.key);
+  }
+  await receiver.set(control.key, value, { timeoutMs });
+  return value;
+}
+
+function whyNoLonger(receiver: Receiver, control: Control, value: Value): string | undefined {
   const now = receiver.value(control.key) ?? value;
   if (now === value || control.confirmedBy?.(value, now)) return undefined;
   return `${control.name} was ${labelOf(control, value)}, but has changed to ${labelOf(control, now)} since.`;
 }
 
 function listed(heading: string, changes: readonly Change[]): string[] {
-  const items = changes.map(({ control, value }) => `${control.name} ${labelOf(control, value)}`);
+  const items = changes.map(
+    ({ control, value, isRelative }) => `${control.name} ${isRelative ? "by " : ""}${labelOf(control, value)}`,
+  );
   return items.length > 0 ? [`${heading}: ${items.join(", ")}.`] : [];
 }
 

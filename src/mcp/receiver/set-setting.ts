@@ -9,7 +9,7 @@ import { allowed, isSetting, shortName, shownValue, whyMissing } from "./view.ts
 
 export function setSetting(receiver: Receiver): Tool {
   const settings = receiver.controls.filter(isSetting);
-  const values = settings.map((control) => `${control.key}: ${[allowed(control)].flat().join(", ")}`);
+  const values = settings.map((control) => `${control.key}: ${[allowed(receiver, control)].flat().join(", ")}`);
   return defineTool({
     name: "set_setting",
     title: "Set a sound setting of the receiver",

@@ -1,11 +1,13 @@
-import * as z from "zod";
+import { BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import { volumeLimit } from "../../receiver/commands/validate.ts";
 import type { Value, Zone } from "../../receiver/controls/control.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
-import { booleanArgument, choiceArgument, numberArgument, textArgument } from "../arguments.ts";
+import { booleanArgument, choiceArgument, textArgument } from "../arguments.ts";
 import { defineTool, type Tool } from "../tool.ts";
 import { apply, briefly, type Change, caughtUp, changeOf, refusal } from "./changes.ts";
 import { CHANGES_RECEIVER, enumOf } from "./listing.ts";
-import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf } from "./view.ts";
+import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";
+import { levelArgument, stepsArgument } from "./volume-arguments.ts";
 
 const READS_AFTER_POWER_ON_MS = 1000;
 const OTHER_NAMES = { main: ["Main zone", "Zone 1", "1"], zone2: ["2"] };
@@ -35,42 +37,67 @@ export function setZone(receiver: Receiver): Tool {
       source: textArgument()
         .meta({ description: "The input", ...enumOf(inEitherZone("source").flatMap(offeredLabels)) })
         .optional(),
-      volume: numberArgument(z.int())
+      volume: levelArgument()
         .meta({
-          description: "On the receiver's own scale of 0 to 99, not percent or dB",
+          description: "On the receiver's own scale of 0 to 99, not percent or dB. The zone's volume_limit applies",
           ...(volume?.kind === "number" && { minimum: volume.min, maximum: volume.max }),
         })
         .optional(),
+      volume_step: stepsArgument().describe("In place of volume: 5 is five steps louder, -5 quieter").optional(),
       mute: booleanArgument().optional(),
     },
-    annotations: CHANGES_RECEIVER,
-    async run({ zone, ...wanted }, call) {
+    // A step that is repeated is taken twice.
+    annotations: { ...CHANGES_RECEIVER, idempotentHint: false },
+    async run({ zone, volume_step: steps = 0, ...given }, call) {
+      if (steps !== 0 && given.volume !== undefined) throw refusal("Give either volume or volume_step, not both.");
+      const wanted = steps === 0 ? given : { ...given, volume: steps };
       const parts = Object.keys(wanted);
-      if (parts.length === 0) throw refusal("Give at least one of power, source, volume and mute.");
+      if (parts.length === 0) throw refusal("Give at least one of power, source, volume, volume_step and mute.");
       if (parts.some((part) => !receiver.control(`${zone}.${part}`))) await caughtUp(receiver, call);
-      await apply(receiver, plan(receiver, zone, wanted), call);
+      await apply(receiver, plan(receiver, zone, wanted, steps !== 0), call);
 
       const isKnown = () => !Object.values(valuesIn(receiver, zone)).includes(null);
       if (wanted.power) await briefly(isKnown, READS_AFTER_POWER_ON_MS, call);
       const isWell = receiver.status.kind === "connected";
-      return { zone, ...valuesIn(receiver, zone), connection: isWell ? undefined : connectionOf(receiver) };
+      const view = zoneView(receiver, zone);
+      const isAtLimit = steps > 0 && receiver.value(`${zone}.volume`) === view.volume_limit?.applies;
+      const note = isAtLimit ? "The volume has reached its limit, and went no further." : undefined;
+      return { zone, ...view, note, connection: isWell ? undefined : connectionOf(receiver) };
     },
   });
 }
 
 /** Whatever makes it quieter comes before the source changes, and whatever makes it louder after. */
-function plan(receiver: Receiver, zone: Zone, wanted: Wanted): Change[] {
+function plan(receiver: Receiver, zone: Zone, wanted: Wanted, isRelative: boolean): Change[] {
   const [power, source, volume, mute] = PARTS.map((part): Change | undefined => {
     const asked = wanted[part];
     if (asked === undefined) return undefined;
     const control = receiver.control(`${zone}.${part}`);
     if (!control) throw refusal(whyMissing(receiver, `${part} for ${zone}`, zone));
+    if (part === "volume" && isRelative) return { control, value: asked, isRelative };
     return { ...changeOf(receiver, control, asked), regardless: part === "power" };
   });
-  const isLouder = Number(wanted.volume) > Number(receiver.value(`${zone}.volume`));
+  const isLouder = Number(wanted.volume) > (isRelative ? 0 : Number(receiver.value(`${zone}.volume`)));
   const [on, off] = power?.value ? [power, undefined] : [undefined, power];
   const [muted, unmuted] = mute?.value ? [mute, undefined] : [undefined, mute];
   // Some units end the mute when the volume or the source is set.
   const sound = (isLouder ? [source, volume] : [volume, source]).flatMap((change) => (change ? [change, muted] : []));
-  return [on, muted, ...sound, unmuted, off].filter((change) => change !== undefined);
+  const quietStart = on && volume && !isRelative ? quietStartFor(receiver, volume) : undefined;
+  return [quietStart, on, muted, ...sound, unmuted, off].filter((change) => change !== undefined);
+}
+
+/**
+ * The volume to give a zone while it is still off. It is one step beside the one wanted: a waking zone may yet take on
+ * a switch-on volume, and only a write that changes something shows that it is past that.
+ */
+function quietStartFor(receiver: Receiver, { control, value }: Change): Change | undefined {
+  const known = (part: string) => receiver.value(`${control.zone}.${part}`);
+  if (!control.block || known("power") !== false) return undefined;
+  const { min } = BLOCK_VOLUME_RANGE;
+  const wanted = Number(value);
+  const beside = wanted === min ? min + 1 : Math.max(min, wanted - 1);
+  // Above the limit there is no way back up.
+  const start = wanted > volumeLimit(control, receiver).max ? wanted : beside;
+  const isLower = start < Math.min(Number(known("volume")), Number(known("max_on_volume")));
+  return isLower ? { control, value: start, isTentative: true } : undefined;
 }

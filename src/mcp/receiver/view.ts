@@ -1,5 +1,6 @@
 // The receiver as a model is shown it.
-import { type Control, isWritable, labelOf, ZONE_NAMES, type Zone } from "../../receiver/controls/control.ts";
+import { volumeLimit } from "../../receiver/commands/validate.ts";
+import { type Control, isVolume, isWritable, labelOf, ZONE_NAMES, type Zone } from "../../receiver/controls/control.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 
 export const ZONES: readonly Zone[] = ["zone2", "main"];
@@ -16,7 +17,7 @@ export function zonesOf({ controls }: Receiver): Zone[] {
   return ZONES.filter((zone) => controls.some((control) => groupOf(control) === zone));
 }
 
-export function viewOf(receiver: Receiver) {
+export function viewOf(receiver: Receiver, names: Partial<Record<Zone, object>> = {}) {
   const { controls } = receiver;
   const { make, model } = receiver.identity;
   const settings = controls.filter(isSetting);
@@ -24,16 +25,26 @@ export function viewOf(receiver: Receiver) {
     make,
     model: model ?? null,
     connection: connectionOf(receiver),
-    zones: Object.fromEntries(zonesOf(receiver).map((zone) => [zone, valuesIn(receiver, zone)])),
+    zones: Object.fromEntries(zonesOf(receiver).map((zone) => [zone, { ...names[zone], ...zoneView(receiver, zone) }])),
     settings: Object.fromEntries(settings.map((control) => [control.key, shownValue(receiver, control)])),
     signal: valuesIn(receiver, "signal"),
     playing: valuesIn(receiver, "playing"),
-    allowed: Object.fromEntries(controls.filter(isOpenToAssistants).map((control) => [control.key, allowed(control)])),
+    allowed: Object.fromEntries(
+      controls.filter(isOpenToAssistants).map((control) => [control.key, allowed(receiver, control)]),
+    ),
   };
 }
 
 export function connectionOf({ status: { connected, summary, cure } }: Receiver) {
   return { connected, status: `${summary} ${cure}`.trim() };
+}
+
+/** A zone's `max_volume` is only the receiver's own setting, so the limit that is enforced is told beside it. */
+export function zoneView(receiver: Receiver, zone: Zone) {
+  const volume = receiver.control(`${zone}.volume`);
+  const limit = volume && volumeLimit(volume, receiver);
+  const setBy = limit?.isOwn ? "the receiver's own max_volume" : "an option of AVR Bridge";
+  return { ...valuesIn(receiver, zone), volume_limit: limit && { applies: limit.max, set_by: setBy } };
 }
 
 export function valuesIn(receiver: Receiver, group: string) {
@@ -53,11 +64,12 @@ export function offeredLabels({ shape }: Control): string[] {
   return shape.kind === "choice" ? shape.choices.filter(({ hidden }) => !hidden).map(({ label }) => label) : [];
 }
 
-export function allowed(control: Control): string | (string | boolean)[] {
+export function allowed(receiver: Receiver, control: Control): string | (string | boolean)[] {
   const { shape } = control;
   if (shape.kind !== "number") return shape.kind === "switch" ? [true, false] : offeredLabels(control);
   const steps = shape.step === 1 ? "" : ` in steps of ${shape.step}`;
-  return `${shape.min} to ${shape.max}${shape.unit ? ` ${shape.unit}` : ""}${steps}`;
+  const { max } = isVolume(control) ? volumeLimit(control, receiver) : shape;
+  return `${shape.min} to ${max}${shape.unit ? ` ${shape.unit}` : ""}${steps}`;
 }
 
 /** Why a control is not among the receiver's. One that is away, or says little, may well have it. */

@@ -108,7 +108,7 @@ export class Attempt {
     const acknowledgement = await this.#write(writeField(fresh.data, block, this.#goal.value), { next: true });
     if (this.sentAt === undefined) return "dropped";
     if (acknowledgement && acknowledgement.status !== Status.ok) return outcomeOf(acknowledgement);
-    return this.#awaitLanding(READ_BLOCK, 0, this.#timing.landingMs);
+    return this.#awaitLanding(READ_BLOCK, 0, this.#job.isTentative ? this.#timing.readBackMs : this.#timing.landingMs);
   }
 
   #write(request: Request, options: RequestOptions): Promise<Reply | undefined> {

@@ -75,6 +75,7 @@ export class Executor {
       if (attempt.sentAt !== undefined) this.#changes.tookWrite(control);
       return true;
     }
+    if (job.isTentative) return false;
     job.lastWay = way;
     await this.#retryOrFail(job, session, outcome, wasWaking || this.#changes.isWaking(control));
     return false;

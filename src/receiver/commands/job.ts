@@ -34,6 +34,8 @@ export class Job {
   steps = 0;
   /** Mute was asked for beside this volume, so it must outlast the write. */
   keepsMute = false;
+  /** It gets one short try, since nothing depends on it and others wait behind it. */
+  isTentative = false;
 
   hasBegun = false;
   hasWritten = false;

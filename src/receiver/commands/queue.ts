@@ -39,26 +39,37 @@ export class CommandQueue {
 
   set(control: Control, value: Value, timeoutMs: number): Promise<void> {
     const pending = this.#pending(control);
-    const same = pending.find(({ target, steps }) => target === value && steps === 0);
+    const same = pending.find(({ target, steps, isTentative }) => target === value && steps === 0 && !isTentative);
     for (const job of pending) if (job !== same) job.fail("replaced", "a newer command took its place.");
     return this.#join(same ?? this.#newJob(control, value), timeoutMs);
   }
 
-  /** A step becomes a write of the resulting volume, which unlike the volume key is safe to send again. */
-  step(control: Control, direction: 1 | -1, timeoutMs: number): Promise<void> {
+  async offer(control: Control, value: Value): Promise<boolean> {
+    const session = this.#host.session();
+    const job = this.#newJob(control, value);
+    job.isTentative = true;
+    if (!session || !canWrite(job, session) || this.#pending(control).length > 0) return false;
+    return this.#join(job, this.#timing.replyMs).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** Steps become one write of the resulting volume, which unlike the volume key is safe to send again. */
+  step(control: Control, steps: number, timeoutMs: number): Promise<void> {
+    const direction = Math.sign(steps);
     // Steps add up only in one direction: those before may never arrive, as at the receiver's own maximum.
     const last = this.#pending(control).at(-1);
     const job = last && Math.sign(last.steps) === direction ? last : this.#newJob(control, undefined);
     if (typeof job.target === "number") {
-      const target = Math.max(0, job.target + direction);
-      if (direction > 0 && isTooLoud(control, target, this.#unit.state)) {
-        return Promise.reject(
-          CommandError.of("invalid", control, target, volumeLimit(control, this.#unit.state).cause),
-        );
+      const next = job.target + direction;
+      const { max, cause } = volumeLimit(control, this.#unit.state);
+      if (direction > 0 && isTooLoud(control, next, this.#unit.state)) {
+        return Promise.reject(CommandError.of("invalid", control, next, cause));
       }
-      job.target = target;
+      job.target = Math.max(0, Math.min(job.target + steps, Math.max(next, max)));
     }
-    job.steps += direction;
+    job.steps += steps;
     return this.#join(job, timeoutMs);
   }
 
@@ -115,6 +126,7 @@ export class CommandQueue {
     const confirmed = await this.#executor.advance(job, session, () => isHeldUp(job, this.#jobs, session));
     if (job.hasWritten && wasMuted) this.#checkMute(job, session);
     if (confirmed) job.succeed();
+    else if (job.isTentative) job.fail("refused", "the receiver did not take it at once.");
     this.reconsider();
   }
 

@@ -35,8 +35,10 @@ export function objectionTo(control: Control, value: Value, known: Values): stri
 
   if (shape.kind === "number") {
     const { min, max, step } = shape;
-    const option = optionLimit(control);
-    if (typeof value === "number" && isTooLoud(control, value, known, option)) return option.cause;
+    // The receiver's own limit may be stale, so it refuses nothing here. It is still the one to name if it is lower.
+    if (typeof value === "number" && isTooLoud(control, value, known, optionLimit(control))) {
+      return volumeLimit(control, known).cause;
+    }
     const fits = typeof value === "number" && value >= min && (value <= max || isVolume(control));
     if (!fits || !Number.isInteger(value / step))
       return `it takes a number from ${min} to ${max}, in steps of ${step}.`;
