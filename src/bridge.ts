@@ -79,6 +79,7 @@ export async function startBridge({
       (await import("./mcp/endpoints.ts")).createEndpoints({
         receiver,
         homeAssistant,
+        entities,
         level: options.mcp_home_assistant,
         log,
         callMs: tuning?.mcpCallMs,

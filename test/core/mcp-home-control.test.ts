@@ -11,7 +11,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
 
   test("the full list of tools is small, and its schemas are flat", async () => {
     const tools = await home.tools();
-    expect(tools).toHaveLength(17);
+    expect(tools).toHaveLength(18);
     expect(bytesOf(tools)).toBeLessThan(20 * 1024);
     for (const { inputSchema, annotations = {} } of tools) {
       expect(Object.keys(annotations)).toHaveLength(4);
@@ -25,6 +25,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
 
   test("a service acts on one entity or many, however they are given", async () => {
     const entity_id = ["light.bed_light", "light.kitchen_lights"];
+    await home.client.callService("light", "turn_off", { entity_id });
     expect(await home.call("call_service", lights("turn_on", { entity_id }))).toEqual({
       done: true,
       states: { "light.bed_light": "on", "light.kitchen_lights": "on" },
@@ -50,6 +51,55 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     expect(await failure("turn_on", { entity_id: "light.bed_light", glow: 1 })).toMatch(
       /says: .*glow.*describe_service/,
     );
+  });
+
+  test("a state from before the call is not given as its result, and one that comes late is", async () => {
+    const entity_id = "switch.mcp_slow";
+    await home.setState(entity_id, "off");
+    onTestFinished(async () => void (await home.client.rest("DELETE", `/api/states/${entity_id}`)));
+    const turnOn = () =>
+      home.call("call_service", { domain: "switch", service: "turn_on", service_data: { entity_id } });
+    expect(await turnOn()).toEqual({ done: true, state_as_before: { [entity_id]: "off" }, note: expect.any(String) });
+
+    const { events, stop } = await home.client.recordEvents("call_service");
+    onTestFinished(stop);
+    const answer = turnOn();
+    await waitFor(() => events.length > 0, { intervalMs: 5 });
+    await home.setState(entity_id, "on");
+    expect(await answer).toEqual({ done: true, states: { [entity_id]: "on" } });
+  });
+
+  test("a call that reaches nothing says so, whatever its target", async () => {
+    const { client } = home;
+    const create = async (kind: string, fields = {}) => {
+      const made = await client.send<Record<string, string>>({
+        type: `config/${kind}_registry/create`,
+        name: "Shed",
+        ...fields,
+      });
+      const id = { [`${kind}_id`]: made[`${kind}_id`] };
+      onTestFinished(async () => void (await client.send({ type: `config/${kind}_registry/delete`, ...id })));
+      return id;
+    };
+    const floor = await create("floor");
+    const area = await create("area", floor);
+    const device_id = (await client.registry()).find(({ entity_id }) => entity_id === "switch.ac")?.device_id;
+    await client.send({ type: "config/device_registry/update", device_id, ...area });
+    await home.setState("light.mcp_away", "unavailable");
+    onTestFinished(async () => void (await client.rest("DELETE", "/api/states/light.mcp_away")));
+
+    for (const target of [area, floor, await create("label"), { device_id }, { entity_id: "light.mcp_away" }]) {
+      const note = expect.stringContaining(String(Object.values(target)));
+      expect(await home.call("call_service", lights("turn_on", target))).toMatchObject({ done: false, note });
+      expect(await home.call("run_script", { sequence: { action: "light.turn_on", target } })).toMatchObject({ note });
+    }
+    expect(
+      await home.call("call_service", { domain: "homeassistant", service: "toggle", service_data: floor }),
+    ).toEqual({
+      done: true,
+      states: { "switch.ac": (await client.state("switch.ac"))?.state },
+    });
+    await client.callService("switch", "toggle", { entity_id: "switch.ac" });
   });
 
   test("a service's response comes back", async () => {
@@ -94,12 +144,23 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
 
     const create = { action: "scene.create", data: { scene_id: "mcp", snapshot_entities: ["light.bed_light"] } };
     const steps = [create, step("scene.turn_on", "scene.mcp"), step("scene.delete", "scene.mcp")];
-    expect(await home.call("run_script", { sequence: steps })).toEqual({ done: true });
+    expect(await home.call("run_script", { sequence: steps })).toEqual({
+      done: true,
+      note: expect.stringContaining("does not tell what scene.turn_on reached"),
+    });
   });
 
-  test("a script that may have stopped with an error says so, since Core does not", async () => {
-    const { note } = await home.call("run_script", { sequence: [{ stop: "Too late", error: true }] });
-    expect(note).toMatch(/stop with an error/);
+  test("a script that did not reach its end says so, since Core does not", async () => {
+    const run = (step: object) => home.call("run_script", { sequence: [step, { stop: "Finished" }] });
+    const failing = { stop: "Too late", error: true };
+    for (const step of [
+      failing,
+      { condition: "template", value_template: "{{ false }}" },
+      { wait_template: "{{ false }}", timeout: 0, continue_on_timeout: false },
+    ]) {
+      expect(await run(step)).toEqual({ done: false, note: expect.stringContaining("did not reach its end") });
+    }
+    expect(await run({ choose: { conditions: "{{ false }}", sequence: failing } })).toEqual({ done: true });
   });
 
   test("a script that outlasts the call is reported as still running, and does finish", async () => {

@@ -1,6 +1,8 @@
+import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
 import { CommandError, wasReplaced } from "../../receiver/commands/errors.ts";
+import { labelOf, type Value } from "../../receiver/controls/control.ts";
 import { CONNECTION } from "../../receiver/controls/table.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { messageOf } from "../../support/errors.ts";
@@ -27,6 +29,26 @@ const commandSchema = z.object({
 
 type Command = z.infer<typeof commandSchema>;
 
+export interface CommandEvent {
+  data: unknown;
+  /** Core hands it on from a call to all that the call sets off, through scenes, groups and scripts. */
+  context: { id: string };
+}
+
+export interface Outcome {
+  control: string;
+  /** What the receiver reported at the end. A choice is given by its label. */
+  shown: Value | undefined;
+  /** Our sentence, or empty if the receiver confirmed the change. */
+  problem: string;
+  replaced: boolean;
+}
+
+interface CommandsEvents {
+  /** The outcome comes once the entities show it. */
+  command: [contextId: string, outcome: Promise<Outcome>];
+}
+
 export interface CommandsOptions {
   session: CoreSession;
   receiver: Receiver;
@@ -35,24 +57,29 @@ export interface CommandsOptions {
 }
 
 /** Carries out what the helpers' actions ask for, and tells the caller, or else the user, how it went. */
-export class Commands {
+export class Commands extends EventEmitter<CommandsEvents> {
   readonly #options: CommandsOptions;
   readonly #underWay = new Set<Promise<void>>();
   /** One may be left from before this connection. */
   #mayShowFailure = true;
 
   constructor(options: CommandsOptions) {
+    super();
+    this.setMaxListeners(0);
     this.#options = options;
   }
 
-  handle(data: unknown): void {
+  handle({ data, context }: CommandEvent): void {
     const { log } = this.#options;
     const command = commandSchema.safeParse(data).data;
     if (!command) {
       log.warn("Ignored an avr_bridge_command event: it needs a control, and a value or a step of 1 or -1.");
       return;
     }
-    const work = this.#carryOut(command)
+    const outcome = this.#carryOut(command);
+    this.emit("command", context.id, outcome);
+    const work = outcome
+      .then((ended) => this.#report(command, ended))
       .catch((err: unknown) => log.debug({ err }, "Could not report a command's result"))
       .finally(() => this.#underWay.delete(work));
     this.#underWay.add(work);
@@ -62,16 +89,23 @@ export class Commands {
     await Promise.all(this.#underWay);
   }
 
-  async #carryOut(command: Command): Promise<void> {
-    const { session, publisher, log } = this.#options;
+  async #carryOut(command: Command): Promise<Outcome> {
+    const { receiver, publisher, log } = this.#options;
+    const { control } = command;
     const error = await this.#apply(command).catch((reason: unknown) => reason);
     const problem = error === undefined ? "" : messageOf(error);
     const replaced = wasReplaced(error);
     if (problem && !replaced) log.warn(problem);
+    const [row, value] = [receiver.control(control), receiver.value(control)];
+    const shown = row && typeof value === "string" ? labelOf(row, value) : value;
+    // The feed first, so that the state is right when the caller hears of it.
+    await (control === CONNECTION.key ? publisher.publishAll() : publisher.publish());
+    return { control, shown, problem, replaced };
+  }
 
+  async #report(command: Command, { problem, replaced }: Outcome): Promise<void> {
+    const { session } = this.#options;
     if (command.request !== undefined) {
-      // The feed first, so that the state is right when the action returns.
-      await (command.control === CONNECTION.key ? publisher.publishAll() : publisher.publish());
       await session.fireEvent(RESULT_EVENT, { request: command.request, problem });
     } else if (problem && !replaced) {
       await this.#showFailure(command, problem);

@@ -1,9 +1,11 @@
 import type { Logger } from "pino";
+import type { Zone } from "../../receiver/controls/control.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../home-assistant.ts";
 import type { Level } from "./catalogue.ts";
+import type { Following } from "./following.ts";
 import { Keeper } from "./keeper.ts";
 import { ledgerSchema } from "./ledger.ts";
 
@@ -45,6 +47,16 @@ export class Entities {
     });
     receiver.on("change", () => this.#keeper?.receiverChanged());
     receiver.on("controls", () => this.#keeper?.reviewSoon());
+  }
+
+  /** The entities that stand for a whole zone, wherever the user has moved them. A media player comes first. */
+  async entityIdsOf(zone: Zone): Promise<string[]> {
+    return (await this.#keeper?.entityIdsOf(zone)) ?? [];
+  }
+
+  /** To be begun before a call to Core, since a helper's action may return before the receiver has answered. */
+  follow(): Following | undefined {
+    return this.#keeper?.follow();
   }
 
   async stop(): Promise<void> {

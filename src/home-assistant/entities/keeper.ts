@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { powerKey, type Zone } from "../../receiver/controls/control.ts";
 import { allControls } from "../../receiver/controls/table.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { Alarm, pause } from "../../support/alarm.ts";
@@ -8,15 +9,17 @@ import type { CoreSession } from "../session.ts";
 import type { CoreTiming } from "../timing.ts";
 import { COMMAND_EVENT } from "./actions.ts";
 import { type Entity, entitiesOf, isWithin, type Level } from "./catalogue.ts";
-import { Commands } from "./commands.ts";
+import { type CommandEvent, Commands } from "./commands.ts";
 import { define } from "./definitions.ts";
 import { Feeds } from "./feeds.ts";
+import { type Following, follow } from "./following.ts";
 import { Helpers } from "./helpers.ts";
 import { Household } from "./household.ts";
 import { removeLabel } from "./label.ts";
 import { Lease } from "./lease.ts";
 import type { Ledger } from "./ledger.ts";
 import { Publisher } from "./publisher.ts";
+import { entriesOf, entryOfHelper } from "./registry.ts";
 import { Takeover } from "./takeover.ts";
 
 const CATALOGUE = entitiesOf(allControls());
@@ -67,7 +70,10 @@ export class Keeper {
       options.level === "none"
         ? []
         : [
-            () => session.onEvent(COMMAND_EVENT, (data) => this.#commands.handle(data)),
+            () =>
+              session.subscribe<CommandEvent>({ type: "subscribe_events", event_type: COMMAND_EVENT }, (event) =>
+                this.#commands.handle(event),
+              ),
             () =>
               session.onEvent<RegistryChange>(
                 "entity_registry_updated",
@@ -116,6 +122,19 @@ export class Keeper {
     this.#receiverWasAway = this.#receiverIsAway;
   }
 
+  follow(): Following {
+    return follow(this.#commands, (entityIds) => this.#oursAmong(entityIds));
+  }
+
+  async entityIdsOf(zone: Zone): Promise<string[]> {
+    const { helpers } = this.#options.ledger.value;
+    const records = CATALOGUE.filter(({ control }) => control.key === powerKey(zone)).flatMap(
+      ({ id }) => helpers[id] ?? [],
+    );
+    const entries = await Promise.all(records.map(({ configEntryId }) => entryOfHelper(this.#session, configEntryId)));
+    return entries.flatMap((entry) => entry?.entity_id ?? []).sort();
+  }
+
   /** Makes every entity unavailable, and lets go of callers who still wait. */
   async withdraw(): Promise<void> {
     await Promise.all([this.#publisher.withdraw(), this.#commands.untilAllReported()]);
@@ -125,6 +144,15 @@ export class Keeper {
   get #receiverIsAway(): boolean {
     const { connected, kind } = this.#options.receiver.status;
     return !connected && !["connecting", "released", "no_address"].includes(kind);
+  }
+
+  async #oursAmong(entityIds: string[]): Promise<[string, Entity][]> {
+    const { helpers } = this.#options.ledger.value;
+    const entries = entityIds.length > 0 ? await entriesOf(this.#session, entityIds) : [];
+    return entries.flatMap(({ entity_id, config_entry_id }) => {
+      const entity = CATALOGUE.find(({ id }) => helpers[id]?.configEntryId === config_entry_id);
+      return entity ? [[entity_id, entity]] : [];
+    });
   }
 
   async #review(): Promise<void> {

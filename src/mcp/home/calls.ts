@@ -1,4 +1,5 @@
 // Core reports success for a call whose target does not exist, so calls are checked before they are made.
+import { isSigned } from "../receiver/volume-arguments.ts";
 import { NotFoundError, ToolError } from "../tool.ts";
 import { asList, type Fields, isFields, isTemplate } from "./fields.ts";
 import { type Candidate, noSuch } from "./near.ts";
@@ -13,14 +14,28 @@ const TAKE_ANY_ENTITY = /^(recorder\.purge_entities|logbook\.log)$/;
 const CREATE_THINGS = /^(scene\.create|group\.set|\w+\.reload\w*)$/;
 const INNER_STEPS = ["sequence", "then", "else", "choose", "default", "parallel", "repeat"];
 
-/** `data` includes the target. Returns the service's description. */
-export async function checkCall(visit: Visit, domain: string, name: string, data: Fields): Promise<Service> {
+export interface Call {
+  /** Such as `light.turn_on`, whose name is `turn_on`. */
+  action: string;
+  name: string;
+  service: Service;
+  /** With the target. */
+  data: Fields;
+  /** The entities that it names, all of which exist. */
+  named: string[];
+}
+
+export async function checkCall(visit: Visit, domain: string, name: string, data: Fields): Promise<Call> {
   const service = await existingService(visit, domain, name);
-  if (TAKE_ANY_ENTITY.test(`${domain}.${name}`)) return service;
+  const call = { action: `${domain}.${name}`, name, service, data };
+  if (TAKE_ANY_ENTITY.test(call.action)) return { ...call, named: [] };
+  if (domain === "media_player" && isSigned(data.volume_level)) {
+    throw new ToolError("volume_level is a level, which has no sign. For a change, use volume_up or volume_down.");
+  }
   const inScene = domain === "scene" && isFields(data.entities) ? Object.keys(data.entities) : [];
   const entityIds = [...namedEntities(data), ...namedEntities({ entity_id: inScene })];
   await existingStates(visit, entityIds);
-  if (!service.target) return service;
+  if (!service.target) return { ...call, named: entityIds };
 
   await checkGroups(visit, data);
   const isForOwnDomain = service.target.entity?.every((filter) => filter.domain?.join() === domain);
@@ -28,7 +43,7 @@ export async function checkCall(visit: Visit, domain: string, name: string, data
   if (isForOwnDomain && stranger) {
     throw new ToolError(`${domain}.${name} does not act on ${stranger}. Use a service of ${domainOf(stranger)}.`);
   }
-  return service;
+  return { ...call, named: entityIds };
 }
 
 async function checkGroups(visit: Visit, data: Fields): Promise<void> {
@@ -43,23 +58,31 @@ async function checkGroups(visit: Visit, data: Fields): Promise<void> {
   }
 }
 
-/** Checks the calls that a script spells out, so that it does not stop half way or quietly skip one. */
-export async function checkScript(visit: Visit, sequence: Fields[]): Promise<void> {
-  const calls = stepsIn(sequence).flatMap((step) => {
-    const action = step.action ?? step.service;
-    return typeof action === "string" && !isTemplate(action) ? [{ action: action.toLowerCase(), step }] : [];
-  });
-  for (const { action, step } of calls) {
-    const [domain = "", name = ""] = action.split(".");
-    const data = Object.assign({ entity_id: step.entity_id }, ...[step.data, step.target].filter(isFields));
-    if (!step.continue_on_error) await checkCall(visit, domain, name, data);
-    if (CREATE_THINGS.test(action)) return;
-  }
+export interface Step extends Call {
+  /** It runs whenever the script reaches its end, and its failure ends the script. */
+  isSure: boolean;
 }
 
-/** Core reports success for a script that ends at such a step. */
-export function canStopWithError(sequence: Fields[]): boolean {
-  return stepsIn(sequence).some((step) => "stop" in step && step.error);
+/** Checks the calls that a script spells out, so that it does not stop half way or quietly skip one. */
+export async function checkScript(visit: Visit, sequence: Fields[]): Promise<{ steps: Step[]; notes: string[] }> {
+  const steps: Step[] = [];
+  const notes: string[] = [];
+  let canCheck = true;
+  for (const step of stepsIn(sequence)) {
+    const action = step.action ?? step.service;
+    if (typeof action !== "string") continue;
+    if (step.continue_on_error) notes.push("Home Assistant does not tell if a step with continue_on_error failed.");
+    else if (isTemplate(action)) notes.push("Home Assistant does not tell what an action in a template reached.");
+    else if (!canCheck) notes.push(`Home Assistant does not tell what ${action} reached.`);
+    else {
+      const [domain = "", name = ""] = action.toLowerCase().split(".");
+      const target = isFields(step.target) ? step.target : { target: step.target };
+      const data = { entity_id: step.entity_id, ...(isFields(step.data) && step.data), ...target };
+      steps.push({ ...(await checkCall(visit, domain, name, data)), isSure: sequence.includes(step) });
+    }
+    if (CREATE_THINGS.test(action.toLowerCase())) canCheck = false;
+  }
+  return { steps, notes };
 }
 
 function stepsIn(steps: unknown): Fields[] {

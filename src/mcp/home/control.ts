@@ -1,15 +1,21 @@
 // The tools that change things, which only the `control` level has.
 import * as z from "zod";
+import type { Entities } from "../../home-assistant/entities/entities.ts";
 import { CoreError } from "../../home-assistant/errors.ts";
+import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
 import { quote } from "../../options/error.ts";
 import { listArgument, objectArgument, textArgument, unquoted } from "../arguments.ts";
 import { type Annotations, ToolError } from "../tool.ts";
-import { canStopWithError, checkCall, checkScript } from "./calls.ts";
+import type { Toolkit } from "../toolkit.ts";
+import { checkCall, checkScript } from "./calls.ts";
 import { type Fields, isFields } from "./fields.ts";
 import { fitted } from "./fit.ts";
+import { reachOf } from "./reach.ts";
+import { failIfRefused, listenToReceiver, type Verdict } from "./receiver-verdict.ts";
+import { ENDED_EARLY, isEndMark, withMarkedEnd } from "./script-ending.ts";
 import { existingService, nameArgument, withoutDomain } from "./services.ts";
-import { describeState, entityIdArgument, isEntityId, namedEntities, statesOf } from "./states.ts";
-import { withoutTokens } from "./tokens.ts";
+import { StateChanges } from "./state-changes.ts";
+import { describeState, entityIdArgument, isEntityId, statesOf } from "./states.ts";
 import { homeTool, type Visit } from "./visit.ts";
 
 const ANYTHING: Annotations = {
@@ -20,8 +26,10 @@ const ANYTHING: Annotations = {
 };
 const CALL_PARTS = /^(target|data|(entity|device|area|floor|label)_id)$/;
 const SMALLER_RESPONSE = "It ran all the same. Ask for a smaller response.";
-const UNKNOWN_ENDING =
-  "Home Assistant does not say if it ended at the stop with an error. Stop with a response to know.";
+/** They return without a word on how the steps that they set off have fared. */
+const RUN_STEPS = /^(script\.(?!turn_off$|reload$)|automation\.trigger$)/;
+const UNKNOWN_ENDING = "Home Assistant does not tell whether a script or an automation that it starts reaches its end.";
+const AS_BEFORE = "A state that is as before is no result: it was so already, or the device has not reported yet.";
 const STILL_RUNNING = {
   done: false,
   note: "It is still running in Home Assistant, and its result will not be reported. Do not start it again.",
@@ -38,34 +46,75 @@ async function changing<Result>({ session }: Visit, command: Promise<Result>): P
   }
 }
 
-export const callService = homeTool({
-  name: "call_service",
-  title: "Call a service",
-  description:
-    "Calls a Home Assistant service (action), scenes and scripts included, and gives its response if it has one. " +
-    "describe_service tells its fields.",
-  input: {
-    domain: nameArgument().describe("Such as light, scene or script"),
-    service: nameArgument().describe("Such as turn_on"),
-    service_data: objectArgument()
-      .optional()
-      .describe("Its fields and its target: entity_id (one or a list), area_id, floor_id, device_id or label_id"),
-  },
-  annotations: ANYTHING,
-  advice: "describe_service tells what the service takes.",
-  async run({ domain, service_data: given = {}, ...args }, visit) {
-    const service = withoutDomain(domain, args.service);
-    const { target, fields = {}, response } = await existingService(visit, domain, service);
-    const service_data = target ? flattened(given, fields) : given;
-    await checkCall(visit, domain, service, service_data);
+interface Ran {
+  context: { id: string };
+  response?: unknown;
+}
 
-    const message = { type: "call_service", domain, service, service_data, return_response: response !== undefined };
-    const result = await changing(visit, visit.send<{ response?: unknown }>(message));
-    if (!result) return STILL_RUNNING;
-    const answer = { done: true, response: result.response ?? undefined, ...(await statesAfter(visit, service_data)) };
-    return fitted(withoutTokens(answer), SMALLER_RESPONSE);
-  },
-});
+export const callService = (homeAssistant: HomeAssistant, entities?: Entities) =>
+  homeTool({
+    name: "call_service",
+    title: "Call a service",
+    description:
+      "Calls a Home Assistant service (action), scenes and scripts included, and gives its response if it has one. " +
+      "describe_service tells its fields.",
+    input: {
+      domain: nameArgument().describe("Such as light, scene or script"),
+      service: nameArgument().describe("Such as turn_on"),
+      service_data: objectArgument()
+        .optional()
+        .describe("Its fields and its target: entity_id (one or a list), area_id, floor_id, device_id or label_id"),
+    },
+    annotations: ANYTHING,
+    advice: "describe_service tells what the service takes.",
+    async run({ domain, service_data: given = {}, ...args }, visit) {
+      const service = withoutDomain(domain, args.service);
+      const { target, fields = {}, response } = await existingService(visit, domain, service);
+      const service_data = target ? flattened(given, fields) : given;
+      const call = await checkCall(visit, domain, service, service_data);
+      const reach = await reachOf(visit, call);
+      const isQuestion = response?.optional === false;
+      const watched = reach.isKnown ? [...reach.entityIds, ...reach.unavailable] : call.named;
+
+      const changes = new StateChanges(visit);
+      const listening = await listenToReceiver(visit, entities);
+      try {
+        if (!isQuestion) await changes.watch(watched);
+        const message = {
+          type: "call_service",
+          domain,
+          service,
+          service_data,
+          return_response: response !== undefined,
+        };
+        const result = await changing(visit, visit.send<Ran>(message));
+        if (!result) return STILL_RUNNING;
+        const responded = result.response ?? undefined;
+        const verdict = await listening.verdictOn(result.context.id, reach.entityIds);
+        failIfRefused(verdict, responded);
+        const states = await changes.sinceThen([...verdict.answered, ...reach.unavailable], verdict.silent);
+        const reachedNothing = reach.isKnown && reach.entityIds.length === 0;
+        const notes = [
+          reachedNothing && "It reached nothing.",
+          ...reach.notes,
+          RUN_STEPS.test(call.action) && isEmpty(responded) && UNKNOWN_ENDING,
+          states.state_as_before && AS_BEFORE,
+        ];
+        return answerOf(!reachedNothing, verdict, notes, { response: responded, ...states });
+      } finally {
+        changes.stop();
+        listening.stop();
+      }
+    },
+  })(homeAssistant);
+
+const isEmpty = (response: unknown) => Object.keys(response ?? {}).length === 0;
+
+function answerOf(ran: boolean, { problems, doubt, confirmed }: Verdict, notes: unknown[], rest: Fields): Fields {
+  const done = ran && problems.length === 0 && !doubt;
+  const note = [...new Set([...problems, doubt, ...notes])].filter(Boolean).join(" ") || undefined;
+  return fitted({ done, receiver_confirmed: confirmed, ...rest, note }, SMALLER_RESPONSE);
+}
 
 /** Models nest `target` and `data` as in an automation, and put lists of ids in strings. A service's own fields stay. */
 function flattened(data: Fields, fields: Fields): Fields {
@@ -75,17 +124,6 @@ function flattened(data: Fields, fields: Fields): Fields {
     return isFields(value) ? Object.entries(flattened(value, fields)) : [[key, value]];
   });
   return Object.fromEntries(entries);
-}
-
-/** The call has been made, so failing to read these must not fail it. */
-async function statesAfter(visit: Visit, data: Fields): Promise<Fields> {
-  const found = await statesOf(visit, namedEntities(data)).catch(() => []);
-  const states = [...found].map(([entityId, { s }]) => [entityId, s]);
-  const hasUnavailable = states.some(([, state]) => state === "unavailable");
-  return {
-    ...(states.length > 0 && { states: Object.fromEntries(states) }),
-    ...(hasUnavailable && { note: "Home Assistant skips an entity that is unavailable." }),
-  };
 }
 
 export const setState = homeTool({
@@ -123,25 +161,54 @@ export const fireEvent = homeTool({
   },
 });
 
-export const runScript = homeTool({
-  name: "run_script",
-  title: "Run a script",
-  description:
-    "Runs steps in Home Assistant's script syntax. For a response, end with " +
-    '{"stop":"done","response_variable":"name"}. After 24 s it goes on running, without a response.',
-  input: {
-    sequence: listArgument(objectArgument()).describe(
-      'Such as [{"action":"light.turn_on","target":{"entity_id":"light.hall"}},{"delay":2}]',
-    ),
-  },
-  annotations: ANYTHING,
-  advice: "Steps before the one that failed may have run. describe_service tells what a service takes.",
-  async run({ sequence }, visit) {
-    await checkScript(visit, sequence);
-    const result = await changing(visit, visit.send<{ response: unknown }>({ type: "execute_script", sequence }));
-    if (!result) return STILL_RUNNING;
-    const response = withoutTokens(result.response) ?? undefined;
-    const note = response === undefined && canStopWithError(sequence) ? UNKNOWN_ENDING : undefined;
-    return fitted({ done: true, response, note }, SMALLER_RESPONSE);
-  },
-});
+export const runScript = (homeAssistant: HomeAssistant, entities?: Entities) =>
+  homeTool({
+    name: "run_script",
+    title: "Run a script",
+    description:
+      "Runs steps in Home Assistant's script syntax. For a response, end with " +
+      '{"stop":"done","response_variable":"name"}. After 24 s it goes on running, without a response.',
+    input: {
+      sequence: listArgument(objectArgument()).describe(
+        'Such as [{"action":"light.turn_on","target":{"entity_id":"light.hall"}},{"delay":2}]',
+      ),
+    },
+    annotations: ANYTHING,
+    advice: "Steps before the one that failed may have run. describe_service tells what a service takes.",
+    async run({ sequence }, visit) {
+      const { steps, notes } = await checkScript(visit, sequence);
+      const aimedAt: string[] = [];
+      for (const step of steps) {
+        const reach = await reachOf(visit, step);
+        if (step.isSure) aimedAt.push(...reach.entityIds);
+        // Earlier steps may change what a later one finds.
+        notes.push(...reach.notes.map((note) => (reach.isKnown ? `As things stood at its start: ${note}` : note)));
+        if (RUN_STEPS.test(step.action)) notes.push(UNKNOWN_ENDING);
+      }
+
+      const listening = await listenToReceiver(visit, entities);
+      try {
+        const result = await changing(visit, visit.send<Ran>({ type: "execute_script", ...withMarkedEnd(sequence) }));
+        if (!result) return STILL_RUNNING;
+        const ranAll = isEndMark(result.response);
+        const response = ranAll ? undefined : (result.response ?? undefined);
+        const ended = ranAll || response !== undefined;
+        const verdict = await listening.verdictOn(result.context.id, ranAll ? aimedAt : []);
+        if (ended) failIfRefused(verdict, response);
+        return answerOf(ended, verdict, [!ended && ENDED_EARLY, ...notes], { response });
+      } finally {
+        listening.stop();
+      }
+    },
+  })(homeAssistant);
+
+/** For the daemon, which knows what became of a call to its own entities. */
+export function controlToolkit(homeAssistant: HomeAssistant, entities: Entities | undefined): Toolkit {
+  const tools = [
+    callService(homeAssistant, entities),
+    setState(homeAssistant),
+    fireEvent(homeAssistant),
+    runScript(homeAssistant, entities),
+  ];
+  return { tools: () => tools, resources: () => [], watch: () => undefined };
+}

@@ -11,7 +11,7 @@ export interface Service {
   name?: string;
   description?: string;
   fields?: Record<string, Fields>;
-  target?: { entity?: { domain?: string[] }[] };
+  target?: { entity?: { domain?: string[]; supported_features?: number[] }[] };
   /** Present if it can give one. */
   response?: { optional: boolean };
 }

@@ -5,18 +5,20 @@ import { caughtUp } from "./changes.ts";
 import { setSetting } from "./set-setting.ts";
 import { setZone } from "./set-zone.ts";
 import { viewOf } from "./view.ts";
+import type { ZoneNames } from "./zone-names.ts";
 
 const STATE_URI = "avr://state";
 
 const CONTENTS =
-  "model, connection, each zone's power, source, volume and mute, the sound settings, the incoming signal, " +
+  "model, connection, each zone's power, source, volume, mute, the volume_limit that applies, " +
+  "and its name, aliases and area in the home, the sound settings, the incoming signal, " +
   "what is playing, and the allowed values. null is a value that the receiver has not told, as in standby.";
 
-export function receiverToolkit(receiver: Receiver): Toolkit {
+export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Toolkit {
   const view = () => viewOf(receiver);
   const read = async (_: unknown, call: CallContext) => {
-    await caughtUp(receiver, call);
-    return view();
+    const [names] = await Promise.all([zoneNames?.read(), caughtUp(receiver, call)]);
+    return viewOf(receiver, names);
   };
   const getReceiver = defineTool({
     name: "get_receiver",
