@@ -69,6 +69,18 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     expect(await answer).toEqual({ done: true, states: { [entity_id]: "on" } });
   });
 
+  test("a password is not shown as a call's result", async () => {
+    const { id } = await home.client.send<{ id: string }>({
+      type: "input_text/create",
+      name: "Cave",
+      mode: "password",
+    });
+    onTestFinished(async () => void (await home.client.send({ type: "input_text/delete", input_text_id: id })));
+    const service_data = { entity_id: `input_text.${id}`, value: "sesame" };
+    const { states } = await home.call("call_service", { domain: "input_text", service: "set_value", service_data });
+    expect(states).toEqual({ [service_data.entity_id]: "(removed)" });
+  });
+
   test("a call that reaches nothing says so, whatever its target", async () => {
     const { client } = home;
     const create = async (kind: string, fields = {}) => {

@@ -1,5 +1,6 @@
 // Many devices report only after their service has returned, so a state that is read at once may be the old one.
 import { Alarm } from "../../support/alarm.ts";
+import { shownState } from "../secrets.ts";
 import type { Fields } from "./fields.ts";
 import { type CompressedState, isEntityId } from "./states.ts";
 import type { Visit } from "./visit.ts";
@@ -14,7 +15,7 @@ interface Update {
 /** What happens to some entities from just before a call. */
 export class StateChanges {
   readonly #visit: Visit;
-  readonly #states = new Map<string, string>();
+  readonly #states = new Map<string, CompressedState>();
   readonly #withNewState = new Set<string>();
   readonly #newAttributes = new Map<string, Fields>();
   readonly #alarm = new Alarm();
@@ -48,7 +49,7 @@ export class StateChanges {
     }
     const isNew = ([entityId]: [string, unknown]) => this.#withNewState.has(entityId);
     const fieldsOf = (entries: [string, unknown][]) => (entries.length > 0 ? Object.fromEntries(entries) : undefined);
-    const states = [...this.#states];
+    const states = [...this.#states].map(([id, { s, a }]): [string, unknown] => [id, shownState(id, s, a)]);
     return {
       states: fieldsOf(states.filter(isNew)),
       state_as_before: fieldsOf(states.filter((entry) => !isNew(entry))),
@@ -57,12 +58,13 @@ export class StateChanges {
   }
 
   readonly #hear = ({ a: present = {}, c: changed = {} }: Update): void => {
-    for (const [entityId, { s }] of Object.entries(present)) this.#states.set(entityId, s);
+    for (const [entityId, state] of Object.entries(present)) this.#states.set(entityId, state);
     for (const [entityId, { "+": { s, a } = {} }] of Object.entries(changed)) {
-      if (!this.#states.has(entityId)) continue;
+      const state = this.#states.get(entityId);
+      if (!state) continue;
       if (a) this.#newAttributes.set(entityId, { ...this.#newAttributes.get(entityId), ...a });
       if (s === undefined) continue;
-      this.#states.set(entityId, s);
+      state.s = s;
       this.#withNewState.add(entityId);
     }
     this.#alarm.ring();
