@@ -22,7 +22,8 @@ export class PictureError extends Error {}
 export function fetchPicture(order: PictureOrder, signal: AbortSignal): Promise<ImageAnswer> {
   return fetching(signal, async () => {
     const child = fork(PROGRAM, {
-      execArgv: [],
+      // It nearly halves the peak.
+      execArgv: ["--optimize-for-size"],
       serialization: "advanced",
       stdio: ["ignore", "ignore", "ignore", "ipc"],
     });
@@ -39,7 +40,15 @@ export function fetchPicture(order: PictureOrder, signal: AbortSignal): Promise<
         return (await reports.next()).value?.[0];
       };
       const first = await ask(order);
-      return toAnswer(first?.kind === "large" ? await scaling(signal, () => ask("scale").finally(end)) : first);
+      if (first?.kind !== "large") return toAnswer(first);
+      return await scaling(signal, async () => {
+        try {
+          return toAnswer(await ask("scale"));
+        } finally {
+          // Its memory must be free before the next one's turn.
+          await end();
+        }
+      });
     } finally {
       await end();
     }

@@ -57,6 +57,6 @@ function scale(source: Pixels, factor: number): Pixels {
       }
     }
   }
-  const data = Uint8Array.from(ink, (sum, index) => Math.round(255 - sum / (covered[index >> 2] ?? 1)));
+  const data = new Uint8Array(ink.map((sum, index) => Math.round(255 - sum / (covered[index >> 2] ?? 1))));
   return { width, height, data };
 }

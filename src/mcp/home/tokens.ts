@@ -1,1 +1,0 @@
-export { withoutSecrets as withoutTokens } from "../secrets.ts";
