@@ -23,6 +23,7 @@ it("the manual's two automations do what it says", async () => {
 
   await client.callService("automation", "trigger", { entity_id: "automation.morning_radio_in_zone_2" });
   await client.waitForState("number.avr_zone_2_volume", "35.0");
+  await client.waitForState("select.avr_zone_2_source", "FM");
   expect(simulator.state.zone2).toMatchObject({ power: true, source: "FM", volume: 35 });
 
   simulator.remote({ main: { power: false } });

@@ -91,6 +91,16 @@ describe("a command that waits", () => {
     await waiting;
   });
 
+  it("keeps its place when the receiver stops being busy just after refusing it", async () => {
+    const { receiver, simulator, writes } = await connected({ receiver: { pollIntervalMs: 0 } });
+    simulator.faults.busy = true;
+    simulator.onRequest(({ data }) => {
+      if (writes().length === 2 && data[0] === 0xf0) simulator.faults.busy = false;
+    });
+    await Promise.all([receiver.set("main.source", "DAB"), receiver.set("main.volume", 70)]);
+    expect(writes()).toEqual([DAB_KEY, DAB_KEY, DAB_KEY, "21 01 0D 01 46 0D"]);
+  });
+
   it("holds up a setting that belongs to its source", async () => {
     const { receiver, writes } = await connected({ faults: { keyStatusDelayMs: 200 } });
     const bass = receiver.set("main.source", "CD").then(writes);

@@ -76,7 +76,6 @@ export class Attempt {
 
   async #explainRefusal(refusal: Reply, query: Request): Promise<Outcome> {
     const { control } = this.#job;
-    this.#job.stall();
     const readBack = await this.#read(query);
     if (this.#confirmed) return "confirmed";
     if (refusal.status !== Status.busy) return outcomeOf(refusal);

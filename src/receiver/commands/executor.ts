@@ -87,7 +87,9 @@ export class Executor {
     const mayBeInSetup = found === "declined" && (wasBusy || job.setbacks > 0);
     const outcome = mayBeInSetup && (await this.#isInSetup(session)) ? "busy" : found;
     // The reads that followed a refusal may have come just after the busy spell ended.
-    const isPatient = isWaking || outcome === "busy" || outcome === "unanswered" || (wasBusy && outcome === "declined");
+    const isBusy = found === "busy" || found === "unanswered" || (wasBusy && outcome === "declined");
+    const isPatient = isWaking || isBusy || outcome === "busy";
+    job.foundZoneBusy = isBusy && job.lastWay === "ordinary";
     job.lastOutcome = outcome;
     job.stall();
     if (job.otherChange) return;

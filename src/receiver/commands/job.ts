@@ -41,6 +41,8 @@ export class Job {
   hasWritten = false;
   /** It did not go through at once, so others need not wait for it. */
   isStalled = false;
+  /** Its zone refuses everything, so those behind it lose nothing by keeping their order. */
+  foundZoneBusy = false;
   lastWay: Way | undefined;
   lastOutcome: Outcome | undefined;
   /** Writes that the receiver was awake for, and that came to nothing. */

@@ -31,10 +31,7 @@ export function mayUnblock(other: Job, { control }: Job): boolean {
 
 function holdsTurn(other: Job, job: Job): boolean {
   if (!other.isStalled) return !job.isStalled;
-  // A zone that refuses everything would refuse this too, so waiting costs nothing and keeps the order.
-  const zoneIsBusy =
-    other.lastWay === "ordinary" && (other.lastOutcome === "busy" || other.lastOutcome === "unanswered");
-  return zoneIsBusy && other.control.zone === job.control.zone && !isPower(job.control);
+  return other.foundZoneBusy && other.control.zone === job.control.zone && !isPower(job.control);
 }
 
 function dependsOn(job: Job, other: Job, otherIsAhead: boolean, state: Known): boolean {
