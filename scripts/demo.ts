@@ -1,5 +1,5 @@
 // `npm run demo`: a simulated receiver, a real Home Assistant, and AVR Bridge between them, all on this machine.
-import { type Simulator, startSimulator } from "../src/simulator/index.ts";
+
 import { messageOf } from "../src/support/errors.ts";
 import { build } from "../test/rig/build.ts";
 import { connectClient } from "../test/rig/client.ts";
@@ -10,6 +10,7 @@ import { createDashboard } from "../test/rig/dashboard.ts";
 import { startIngress } from "../test/rig/ingress.ts";
 import { type Supervisor, startSupervisor } from "../test/rig/supervisor.ts";
 import { waitFor } from "../test/rig/wait.ts";
+import { type Simulator, startSimulator } from "../test/simulator/index.ts";
 
 const START_TIMEOUT_MS = 60_000;
 

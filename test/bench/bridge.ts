@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Faults } from "../../src/simulator/index.ts";
-import { type Simulator, startSimulator } from "../../src/simulator/index.ts";
 import { type Client, connectClient } from "../rig/client.ts";
 import type { Core } from "../rig/core.ts";
 import { type Daemon, type DaemonOptions, spawnDaemon } from "../rig/daemon.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor.ts";
+import type { Faults } from "../simulator/index.ts";
+import { type Simulator, startSimulator } from "../simulator/index.ts";
 import { type Contender, FIRST_READING_MS, ROUND_TRIP_MS } from "./contender.ts";
 
 /** The built daemon on this simulator, with the default of every option that is not given. */

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { startSimulator } from "../../src/simulator/index.ts";
 import { type Client, connectClient } from "../rig/client.ts";
 import type { Core } from "../rig/core.ts";
+import { startSimulator } from "../simulator/index.ts";
 import { type Contender, ROUND_TRIP_MS } from "./contender.ts";
 
 /** The config flow asks port 8080 of the receiver for a description, so this one has a loopback address to itself. */

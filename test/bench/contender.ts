@@ -1,5 +1,5 @@
-import type { Faults, Simulator } from "../../src/simulator/index.ts";
 import type { Client } from "../rig/client.ts";
+import type { Faults, Simulator } from "../simulator/index.ts";
 
 export const ROUND_TRIP_MS = 75;
 /** By then the daemon has read everything once. */

@@ -1,7 +1,7 @@
 // What it costs to do nothing: requests to the receiver, memory and processor time.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Faults } from "../../src/simulator/index.ts";
-import { type Simulator, startSimulator } from "../../src/simulator/index.ts";
+import type { Faults } from "../simulator/index.ts";
+import { type Simulator, startSimulator } from "../simulator/index.ts";
 import { type Bridge, spawnDaemonOn } from "./bridge.ts";
 import { type Contender, ROUND_TRIP_MS } from "./contender.ts";
 import { formatNumber, type Row } from "./results.ts";

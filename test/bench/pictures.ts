@@ -1,10 +1,10 @@
 // What 4K camera pictures leave behind in the daemon's memory, and what they take meanwhile.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
-import { startSimulator } from "../../src/simulator/index.ts";
 import { startCore } from "../rig/core.ts";
 import { startSupervisor } from "../rig/supervisor.ts";
 import { waitFor } from "../rig/wait.ts";
+import { startSimulator } from "../simulator/index.ts";
 import { spawnDaemonOn } from "./bridge.ts";
 import { FIRST_READING_MS } from "./contender.ts";
 import { formatNumber, type Row } from "./results.ts";

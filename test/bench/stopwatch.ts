@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { StatePatch } from "../../src/simulator/index.ts";
+import type { StatePatch } from "../simulator/index.ts";
 import type { Contender, Zone } from "./contender.ts";
 
 /** One change to a zone: as an action, as the receiver's own state, and as a media player shows it. */

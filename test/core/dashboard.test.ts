@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { startSimulator } from "../../src/simulator/index.ts";
 import { launchBrowser, openHomeAssistant } from "../rig/browser.ts";
 import { connectClient } from "../rig/client.ts";
 import { spawnDaemon } from "../rig/daemon.ts";
@@ -8,6 +7,7 @@ import { createDashboard, dashboardToggle } from "../rig/dashboard.ts";
 import { sharedCore } from "../rig/fixtures.ts";
 import { startSupervisor } from "../rig/supervisor.ts";
 import { waitFor } from "../rig/wait.ts";
+import { startSimulator } from "../simulator/index.ts";
 
 const SWITCH = "switch.avr_zone_2";
 

@@ -4,7 +4,6 @@ import { onTestFinished } from "vitest";
 import { Locator, type LocatorOptions } from "../../src/home-assistant/discovery/locator.ts";
 import { HomeAssistant } from "../../src/home-assistant/home-assistant.ts";
 import { Receiver } from "../../src/receiver/receiver.ts";
-import type { SimulatorOptions } from "../../src/simulator/index.ts";
 import { Store } from "../../src/support/store.ts";
 import { connectClient } from "../rig/client.ts";
 import type { Core } from "../rig/core.ts";
@@ -15,6 +14,7 @@ import { simulatorForTest } from "../rig/receiver.ts";
 import { startSupervisor } from "../rig/supervisor.ts";
 import { type Description, startUpnpDevice } from "../rig/upnp-device.ts";
 import { waitFor } from "../rig/wait.ts";
+import type { SimulatorOptions } from "../simulator/index.ts";
 
 const PORTS = { websocketPort: 50001, tcpPort: 50000 };
 const QUICK = { firstRetryMs: 50, longestRetryMs: 300 };

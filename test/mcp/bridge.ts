@@ -3,12 +3,12 @@ import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options.ts";
-import type { SimulatorOptions } from "../../src/simulator/index.ts";
 import { connectAssistant, type Era, MCP_TOKEN } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { QUICK_TIMING, recordedLog } from "../rig/quick.ts";
 import { simulatorForTest } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
+import type { SimulatorOptions } from "../simulator/index.ts";
 
 interface Setup extends SimulatorOptions {
   options?: object;

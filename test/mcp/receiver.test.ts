@@ -2,9 +2,9 @@ import { Client as OldClient } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport as OldTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { SOURCE_INPUTS } from "../../src/options/sources.ts";
-import type { Simulator } from "../../src/simulator/index.ts";
 import { ERAS, MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
 import { waitFor } from "../rig/wait.ts";
+import type { Simulator } from "../simulator/index.ts";
 import { bridgeForTest } from "./bridge.ts";
 
 async function setUp(setup: Parameters<typeof bridgeForTest>[0] = {}) {

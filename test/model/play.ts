@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
 import type { Receiver } from "../../src/receiver/receiver.ts";
-import { type Simulator, startSimulator } from "../../src/simulator/index.ts";
 import { receiverFor, recordedLog } from "../rig/quick.ts";
 import { waitFor } from "../rig/wait.ts";
+import { type Simulator, startSimulator } from "../simulator/index.ts";
 import { KEYS, Referee } from "./referee.ts";
 import { LATE_MS, MAX_VOLUME, type Scenario, type Step, scenario } from "./scenario.ts";
 

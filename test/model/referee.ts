@@ -1,5 +1,5 @@
 import type { Receiver } from "../../src/receiver/receiver.ts";
-import type { ReceivedRequest, Simulator } from "../../src/simulator/index.ts";
+import type { ReceivedRequest, Simulator } from "../simulator/index.ts";
 import { LATE_MS, MAX_VOLUME } from "./scenario.ts";
 
 export const RULES = {

@@ -1,8 +1,8 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import type { Faults } from "../../src/simulator/index.ts";
 import { receiverFor, recordedLog } from "../rig/quick.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
+import type { Faults } from "../simulator/index.ts";
 
 type Rig = Awaited<ReturnType<typeof connected>>;
 

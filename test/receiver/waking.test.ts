@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import type { Faults } from "../../src/simulator/index.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
+import type { Faults } from "../simulator/index.ts";
 
 const ASLEEP = { main: { power: false }, zone2: { power: false } };
 const timing = { probeMs: 300, briefReplyMs: 100, replyMs: 300 };

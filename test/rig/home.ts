@@ -1,7 +1,7 @@
 import { onTestFinished } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options.ts";
-import type { SimulatorOptions } from "../../src/simulator/index.ts";
+import type { SimulatorOptions } from "../simulator/index.ts";
 import { connectClient } from "./client.ts";
 import type { Core } from "./core.ts";
 import { type DaemonOptions, spawnDaemon } from "./daemon.ts";

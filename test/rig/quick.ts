@@ -2,8 +2,8 @@ import type { Logger } from "pino";
 import { createLog } from "../../src/log.ts";
 import { Receiver, type ReceiverOptions } from "../../src/receiver/receiver.ts";
 import type { Timing } from "../../src/receiver/timing.ts";
-import type { Simulator } from "../../src/simulator/index.ts";
 import { Store } from "../../src/support/store.ts";
+import type { Simulator } from "../simulator/index.ts";
 
 /** The link's waits at a fifth to a tenth of their length. */
 export const QUICK_TIMING: Timing = {

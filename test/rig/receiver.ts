@@ -1,6 +1,6 @@
 import { onTestFinished } from "vitest";
 import type { ReceiverOptions } from "../../src/receiver/receiver.ts";
-import { type SimulatorOptions, startSimulator } from "../../src/simulator/index.ts";
+import { type SimulatorOptions, startSimulator } from "../simulator/index.ts";
 import { temporaryDirectory } from "./process.ts";
 import { receiverFor, recordedLog } from "./quick.ts";
 import { waitFor } from "./wait.ts";

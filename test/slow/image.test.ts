@@ -3,9 +3,9 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, posix } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
-import { startSimulator } from "../../src/simulator/index.ts";
 import { parseDockerfile, type Stage } from "../project/dockerfile.ts";
 import { freePort } from "../rig/wait.ts";
+import { startSimulator } from "../simulator/index.ts";
 import { exportHead, run, scratchDirectories, start, untilHealthy } from "./programs.ts";
 
 const newDirectory = scratchDirectories();

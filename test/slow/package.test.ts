@@ -2,9 +2,9 @@ import { existsSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { startSimulator } from "../../src/simulator/index.ts";
 import { projectPath } from "../rig/paths.ts";
 import { freePort } from "../rig/wait.ts";
+import { startSimulator } from "../simulator/index.ts";
 import { exportHead, run, scratchDirectories, start, untilHealthy } from "./programs.ts";
 
 const newDirectory = scratchDirectories();

@@ -1,5 +1,5 @@
 // What each entity should show for a state of the simulator. Nothing here comes from the daemon's own tables.
-import type { SimulatorState } from "../../src/simulator/state.ts";
+import type { SimulatorState } from "../simulator/state.ts";
 
 export const ZONES = { main: "avr_main_zone", zone2: "avr_zone_2" } as const;
 export type Zone = keyof typeof ZONES;

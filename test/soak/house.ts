@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Simulator, startSimulator } from "../../src/simulator/index.ts";
 import { type Client, connectClient } from "../rig/client.ts";
 import { type Core, startCore } from "../rig/core.ts";
 import { type Daemon, spawnDaemon } from "../rig/daemon.ts";
@@ -8,6 +7,7 @@ import { projectPath } from "../rig/paths.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor.ts";
 import { waitFor } from "../rig/wait.ts";
+import { type Simulator, startSimulator } from "../simulator/index.ts";
 
 const LATENCY_MS = 2;
 

@@ -1,5 +1,5 @@
 // What the people in the house do: actions in Home Assistant, and changes on the remote.
-import type { StatePatch } from "../../src/simulator/state.ts";
+import type { StatePatch } from "../simulator/state.ts";
 import { CHOICES, LEVELS, onOff, ZONES, type Zone } from "./facts.ts";
 import type { Random } from "./random.ts";
 

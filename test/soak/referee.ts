@@ -1,6 +1,6 @@
-import type { Simulator } from "../../src/simulator/index.ts";
 import type { Client } from "../rig/client.ts";
 import { waitFor } from "../rig/wait.ts";
+import type { Simulator } from "../simulator/index.ts";
 import { type Facts, FIXED, factsOf, ZONES } from "./facts.ts";
 
 /** How old a true word of the receiver can be when Core shows it, with room for a busy machine. */

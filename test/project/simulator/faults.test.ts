@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Faults } from "../../src/simulator/index.ts";
+import type { Faults } from "../../simulator/index.ts";
 import {
   AMX,
   BLOCK_IS_OFF,

@@ -5,8 +5,8 @@ import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, vi } from "vitest";
 import { WebSocket } from "ws";
-import type { Simulator, SimulatorOptions, Transport } from "../../src/simulator/index.ts";
-import { simulatorForTest } from "../rig/receiver.ts";
+import { simulatorForTest } from "../../rig/receiver.ts";
+import type { Simulator, SimulatorOptions, Transport } from "../../simulator/index.ts";
 
 /** Many times the latency in these tests: what has not come by then is not coming. */
 const SILENCE_MS = 40;

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import type { Faults, StatePatch } from "../../src/simulator/index.ts";
+import type { Faults, StatePatch } from "../../simulator/index.ts";
 import {
   AMX,
   BLOCK_IS_OFF,
