@@ -51,7 +51,7 @@ const namedIcons = {
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^mdi:named$/ }, ({ path }) => ({ path, namespace: "icons" }));
     onLoad({ filter: /./, namespace: "icons" }, async () => {
-      const sources = await Promise.all(["src/panel", "src/receiver/controls"].map(readSources));
+      const sources = await Promise.all(["src/page/browser", "src/receiver/controls"].map(readSources));
       const names = new Set(sources.join().match(/(?<=")mdi:(?!named")[a-z0-9-]+(?=")/g));
       const exported = (name) => name.replace(/[:-](.)/g, (_, letter) => letter.toUpperCase());
       const entries = [...names].sort().map((name) => `"${name}": mdi.${exported(name)}`);
@@ -67,8 +67,8 @@ async function readSources(folder) {
 
 const page = {
   entryPoints: [
-    { in: "src/panel/main.ts", out: "page" },
-    ...["page.css", "index.html", "sign-in.html", "icon.svg"].map((name) => `src/panel/${name}`),
+    { in: "src/page/browser/main.ts", out: "page" },
+    ...["page.css", "index.html", "sign-in.html", "icon.svg"].map((name) => `src/page/browser/${name}`),
   ],
   outdir: join(dist, "panel"),
   platform: "browser",

@@ -2,8 +2,8 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { expectAccessible, unfold, useBrowser } from "../panel/browser.ts";
-import { call, listen } from "../panel/rig.ts";
+import { expectAccessible, unfold, useBrowser } from "../page/browser.ts";
+import { call, listen } from "../page/rig.ts";
 import { openHomeAssistant } from "../rig/browser.ts";
 import { LATEST_CORE, OLDEST_CORE } from "../rig/core.ts";
 import { setUpHome } from "../rig/home.ts";

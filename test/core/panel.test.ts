@@ -3,8 +3,8 @@ import { readFile } from "node:fs/promises";
 import type { Page } from "playwright-core";
 import { describe, expect, it } from "vitest";
 import { bridgeForTest } from "../mcp/bridge.ts";
-import { expectAccessible, unfold, useBrowser } from "../panel/browser.ts";
-import { INGRESS_PEER, loneSupervisor } from "../panel/rig.ts";
+import { expectAccessible, unfold, useBrowser } from "../page/browser.ts";
+import { INGRESS_PEER, loneSupervisor } from "../page/rig.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
 import { waitFor } from "../rig/wait.ts";
 

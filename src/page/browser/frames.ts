@@ -1,6 +1,6 @@
 import { html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
-import type { JournalFrame } from "../http/panel/api.ts";
+import type { JournalFrame } from "../server/api.ts";
 import { fold, heading, icon, PageElement } from "./parts.ts";
 
 const CLOCK = new Intl.DateTimeFormat("en-GB", {

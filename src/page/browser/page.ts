@@ -1,5 +1,5 @@
 import { html, nothing } from "lit";
-import type { PanelState, Setup } from "../http/panel/api.ts";
+import type { PanelState, Setup } from "../server/api.ts";
 import { columns, guardedCards, zoneCards } from "./cards.ts";
 import { linkCard } from "./link.ts";
 import { live } from "./live.ts";

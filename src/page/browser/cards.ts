@@ -1,7 +1,7 @@
 // The cards that hold controls. Which controls there are, and where they go, is the daemon's word.
 import { html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
-import type { ControlView, GroupView, PanelState } from "../http/panel/api.ts";
+import type { ControlView, GroupView, PanelState } from "../server/api.ts";
 import { wordsFor } from "./inputs.ts";
 import { fold, heading } from "./parts.ts";
 

@@ -1,5 +1,5 @@
 import { html, nothing, type PropertyValues } from "lit";
-import type { Command, ControlView, Value } from "../http/panel/api.ts";
+import type { Command, ControlView, Value } from "../server/api.ts";
 import { choice, type Handle, slider, stepper, toggle, wordsFor } from "./inputs.ts";
 import { live } from "./live.ts";
 import { failure, icon, PageElement, spinner } from "./parts.ts";

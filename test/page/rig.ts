@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
-import type { Update } from "../../src/http/panel/api.ts";
+import type { Update } from "../../src/page/server/api.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { startSupervisor } from "../rig/supervisor.ts";
 

@@ -1,5 +1,5 @@
 import { html, nothing } from "lit";
-import type { Choice, LocatorView, Setup } from "../http/panel/api.ts";
+import type { Choice, LocatorView, Setup } from "../server/api.ts";
 import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";
 import { post } from "./requests.ts";
 

@@ -1,6 +1,6 @@
 import { createServer, type ServerResponse } from "node:http";
 import { expect, it, onTestFinished } from "vitest";
-import { MOST_STREAMS, Streams } from "../../src/http/panel/streams.ts";
+import { MOST_STREAMS, Streams } from "../../src/page/server/streams.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";
 import { spawnDaemon } from "../rig/daemon.ts";
 import { recordedLog } from "../rig/quick.ts";

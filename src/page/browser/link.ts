@@ -1,5 +1,5 @@
 import { html, nothing, svg } from "lit";
-import type { PanelState, Traffic } from "../http/panel/api.ts";
+import type { PanelState, Traffic } from "../server/api.ts";
 import { DASH } from "./parts.ts";
 import { receiverName } from "./status.ts";
 

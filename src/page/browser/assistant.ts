@@ -1,5 +1,5 @@
 import { html, nothing } from "lit";
-import type { Assistant, Setup } from "../http/panel/api.ts";
+import type { Assistant, Setup } from "../server/api.ts";
 import { CLIENTS } from "./clients.ts";
 import { copy } from "./copy.ts";
 import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import type { PanelState } from "../../src/http/panel/api.ts";
 import { readOptions } from "../../src/options.ts";
+import type { PanelState } from "../../src/page/server/api.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
@@ -30,8 +30,8 @@ describe("the page's files", () => {
   });
 
   it("take nothing but types from the daemon", () => {
-    const sources = readdirSync(projectPath("src/panel")).filter((name) => name.endsWith(".ts"));
-    const text = sources.map((name) => readFileSync(projectPath("src/panel", name), "utf8")).join("\n");
+    const sources = readdirSync(projectPath("src/page/browser")).filter((name) => name.endsWith(".ts"));
+    const text = sources.map((name) => readFileSync(projectPath("src/page/browser", name), "utf8")).join("\n");
     expect(text.match(/^import (?!type )[^;]*from "\.\.\/.*/gm)).toBeNull();
   });
 });

@@ -1,7 +1,7 @@
 // An input for each shape of control. Each is a native element, so the keyboard and screen readers know it.
 import { html, nothing } from "lit";
 import { live } from "lit/directives/live.js";
-import type { Command, ControlView, Shape, Value } from "../http/panel/api.ts";
+import type { Command, ControlView, Shape, Value } from "../server/api.ts";
 import { DASH, icon } from "./parts.ts";
 
 type NumberShape = Extract<Shape, { kind: "number" }>;

@@ -1,4 +1,4 @@
-import type { Command, Outcome, PanelState, Traffic, Update } from "../http/panel/api.ts";
+import type { Command, Outcome, PanelState, Traffic, Update } from "../server/api.ts";
 import { get, post, ShutOut } from "./requests.ts";
 
 const TICK_MS = 1000;

@@ -1,5 +1,5 @@
 import { html, nothing } from "lit";
-import type { OptionFault, PanelState, StatusView } from "../http/panel/api.ts";
+import type { OptionFault, PanelState, StatusView } from "../server/api.ts";
 import { live } from "./live.ts";
 import { fold, heading, icon } from "./parts.ts";
 

@@ -1,4 +1,4 @@
-import type { Outcome, Update } from "../http/panel/api.ts";
+import type { Outcome, Update } from "../server/api.ts";
 
 const READ_MS = 15_000;
 /** A receiver that is waking is waited for 30 s. */

@@ -2,9 +2,9 @@ import { createHmac } from "node:crypto";
 import { BlockList } from "node:net";
 import { normalizeIP } from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { WRONG_TOKENS_A_MINUTE } from "../mcp-route.ts";
-import { isForeignOrigin, isLoopbackUrl } from "../origin.ts";
-import { bearerToken, scopeOf, TOKEN_UNUSABLE, type Tokens } from "../tokens.ts";
+import { WRONG_TOKENS_A_MINUTE } from "../../http/mcp-route.ts";
+import { isForeignOrigin, isLoopbackUrl } from "../../http/origin.ts";
+import { bearerToken, scopeOf, TOKEN_UNUSABLE, type Tokens } from "../../http/tokens.ts";
 import { type Gate, OTHER_SITE, type Refusal } from "./gate.ts";
 import { isListed } from "./ingress-peer.ts";
 
