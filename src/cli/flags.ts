@@ -1,4 +1,4 @@
-import { type Address, parseAddress } from "../receiver/address.ts";
+import { type Address, parseAddress } from "../receiver/link/address.ts";
 import { messageOf } from "../support/errors.ts";
 
 const MODES = ["on", "off", "toggle", "status"] as const;

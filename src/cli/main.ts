@@ -1,7 +1,7 @@
+import { switchZone2 } from "../receiver/link/switch-zone2.ts";
 import { messageOf } from "../support/errors.ts";
 import { abandonLookUpsAtExit } from "../support/prompt-exit.ts";
 import { parseFlags, USAGE } from "./flags.ts";
-import { switchZone2 } from "./zone2.ts";
 
 /** Time for the goodbye to the receiver. Only a look-up that still hangs keeps the process for longer. */
 const LINGER_MS = 500;

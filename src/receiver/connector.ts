@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
-import { type Address, formatAddress } from "./address.ts";
-import { FollowUps } from "./follow-ups.ts";
+import { type Address, formatAddress } from "./link/address.ts";
 import { type LinkError, toLinkError } from "./link/problems.ts";
-import { Poller } from "./poller.ts";
-import { PortChoice, type PortOptions } from "./port-choice.ts";
-import { Session } from "./session.ts";
+import { FollowUps } from "./session/follow-ups.ts";
+import { Poller } from "./session/poller.ts";
+import { PortChoice, type PortOptions } from "./session/port-choice.ts";
+import { Session } from "./session/session.ts";
 
 export interface ConnectorOptions extends Omit<PortOptions, "signal"> {
   log: Logger;

@@ -4,23 +4,23 @@ import * as z from "zod";
 import type { Family, Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
-import type { Address } from "./address.ts";
 import { CommandError } from "./commands/errors.ts";
 import { CommandQueue } from "./commands/queue.ts";
 import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
 import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
 import { CONNECTION } from "./controls/table.ts";
-import { Journal } from "./journal.ts";
+import { Journal } from "./diagnostics/journal.ts";
+import { Observations } from "./diagnostics/observations.ts";
+import type { Address } from "./link/address.ts";
 import { type DialOptions, probe } from "./link/dial.ts";
+import { DEFAULT_TIMING, type Timing } from "./link/timing.ts";
 import { type Traffic, traceLine } from "./link/traffic.ts";
 import type { TransportKind } from "./link/transport.ts";
-import { Observations } from "./observations.ts";
-import { type Presence, Profile, profileSchema } from "./profile.ts";
-import type { Session } from "./session.ts";
+import { Unit } from "./model/device.ts";
+import { type Presence, Profile, profileSchema } from "./model/profile.ts";
+import type { Session } from "./session/session.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
-import { DEFAULT_TIMING, type Timing } from "./timing.ts";
-import { Unit } from "./unit.ts";
 
 export interface ReceiverOptions
   extends Pick<Setup, "maxVolume" | "sources">,

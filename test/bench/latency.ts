@@ -1,6 +1,6 @@
 // How long it takes until Home Assistant shows a change: after an action, the remote, or a start.
 import { setTimeout as sleep } from "node:timers/promises";
-import { DEFAULT_TIMING } from "../../src/receiver/timing.ts";
+import { DEFAULT_TIMING } from "../../src/receiver/link/timing.ts";
 import { CoreError } from "../rig/client.ts";
 import { applyPatch } from "../simulator/state.ts";
 import { type Contender, FIRST_READING_MS, ROUND_TRIP_MS } from "./contender.ts";

@@ -4,7 +4,7 @@ import { FAMILIES } from "../../src/protocol/families.ts";
 import { FrameDecoder } from "../../src/protocol/frames.ts";
 import { BLOCK, decodeField } from "../../src/protocol/zone2-settings.ts";
 import { controlsFor } from "../../src/receiver/controls/table.ts";
-import { meaningOf } from "../../src/receiver/meaning.ts";
+import { meaningOf } from "../../src/receiver/diagnostics/frames-in-words.ts";
 
 const check = (property) => fc.assert(property, { seed: 1, numRuns: 1000 });
 

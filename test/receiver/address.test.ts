@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parseAddress } from "../../src/receiver/address.ts";
+import { parseAddress } from "../../src/receiver/link/address.ts";
 
 it.each([
   ["  192.168.1.20 ", { hostname: "192.168.1.20" }],

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { diagnose } from "../../src/receiver/diagnosis.ts";
+import { diagnose } from "../../src/receiver/diagnostics/report.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from "vitest";
 import { Command, read } from "../../src/protocol/commands.ts";
 import { Link } from "../../src/receiver/link/link.ts";
-import { DEFAULT_TIMING } from "../../src/receiver/timing.ts";
+import { DEFAULT_TIMING } from "../../src/receiver/link/timing.ts";
 import { Backoff } from "../../src/support/backoff.ts";
 import { QUICK_TIMING } from "../rig/quick.ts";
 import { simulatorForTest } from "../rig/receiver.ts";

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { isIP } from "node:net";
-import { type Address, formatAddress, parseAddress } from "../../receiver/address.ts";
+import { type Address, formatAddress, parseAddress } from "../../receiver/link/address.ts";
 import { addressesOf } from "../../receiver/link/names.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";

@@ -2,7 +2,7 @@
 import type { Choice, LocatorView } from "../../home-assistant/discovery/locator.ts";
 import type { OptionFault } from "../../options/faults.ts";
 import type { Shape, Value } from "../../receiver/controls/control.ts";
-import type { Journal, JournalFrame } from "../../receiver/journal.ts";
+import type { Journal, JournalFrame } from "../../receiver/diagnostics/journal.ts";
 
 export type { Choice, JournalFrame, LocatorView, OptionFault, Shape, Value };
 

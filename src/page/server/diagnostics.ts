@@ -1,5 +1,5 @@
 import { isIP } from "node:net";
-import { diagnose } from "../../receiver/diagnosis.ts";
+import { diagnose } from "../../receiver/diagnostics/report.ts";
 import { VERSION } from "../../support/version.ts";
 import { homeAssistantView } from "./status-view.ts";
 import type { Parts, View } from "./view.ts";

@@ -3,8 +3,8 @@ import { READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { isPower, isVolume, powerKey, type Value, ZONES } from "../controls/control.ts";
 import type { RequestOptions } from "../link/link.ts";
-import type { Session } from "../session.ts";
-import type { Timing } from "../timing.ts";
+import type { Timing } from "../link/timing.ts";
+import type { Session } from "../session/session.ts";
 import type { Job, Outcome, Way } from "./job.ts";
 import { ordinaryQuery } from "./ways.ts";
 

@@ -1,7 +1,7 @@
 import { BLOCK, BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import { type Control, isVolume, labelOf, powerKey, ZONE_NAMES } from "../controls/control.ts";
-import type { Session } from "../session.ts";
-import type { State } from "../state.ts";
+import type { State } from "../model/state.ts";
+import type { Session } from "../session/session.ts";
 import type { FailureCode } from "./errors.ts";
 import type { Job } from "./job.ts";
 

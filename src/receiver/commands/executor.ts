@@ -1,12 +1,12 @@
 import { Command, read, Status } from "../../protocol/commands.ts";
 import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
 import { isVolume, type Value } from "../controls/control.ts";
-import type { Session } from "../session.ts";
-import type { Timing } from "../timing.ts";
+import type { Timing } from "../link/timing.ts";
+import type { Session } from "../session/session.ts";
 import { Attempt, obstacleIn } from "./attempt.ts";
 import { whyBlocked, whyRefused } from "./causes.ts";
+import type { OtherChanges } from "./external-changes.ts";
 import type { Job, Outcome, Way } from "./job.ts";
-import type { OtherChanges } from "./other-changes.ts";
 import { isTooLoud, volumeLimit } from "./validate.ts";
 import { canWrite, ordinaryQuery, WayChooser, waysToWrite } from "./ways.ts";
 

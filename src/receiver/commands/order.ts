@@ -1,7 +1,7 @@
 // Commands keep their order, but one that waits holds up only those that depend on it.
 import { BLOCK } from "../../protocol/zone2-settings.ts";
 import { isMute, isPower, isVolume, type Known, powerKey } from "../controls/control.ts";
-import type { Session } from "../session.ts";
+import type { Session } from "../session/session.ts";
 import type { Job } from "./job.ts";
 import { canWrite } from "./ways.ts";
 

@@ -1,7 +1,7 @@
 import type { Request } from "../../protocol/commands.ts";
 import { BLOCK } from "../../protocol/zone2-settings.ts";
 import { type Control, isPower, powerKey, type Value } from "../controls/control.ts";
-import type { Session } from "../session.ts";
+import type { Session } from "../session/session.ts";
 import type { Job, Way } from "./job.ts";
 
 /** The query that reports on a control now, in the ordinary way. */

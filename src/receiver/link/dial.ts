@@ -1,7 +1,7 @@
 import { Command, IDENTIFY, type Reply, read, Status } from "../../protocol/commands.ts";
 import { decodeIdentity, type Identity } from "../../protocol/families.ts";
 import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
-import type { Address } from "../address.ts";
+import type { Address } from "./address.ts";
 import { Link, type LinkOptions } from "./link.ts";
 import { type LinkError, toLinkError } from "./problems.ts";
 import { DEFAULT_PORTS, type Endpoint, type TransportKind } from "./transport.ts";

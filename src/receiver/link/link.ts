@@ -2,9 +2,9 @@ import { EventEmitter } from "node:events";
 import { Command, isRead, type Reply, type Request, Status, topicOf } from "../../protocol/commands.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import { pause } from "../../support/alarm.ts";
-import type { Timing } from "../timing.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
 import { LinkError, toLinkError } from "./problems.ts";
+import type { Timing } from "./timing.ts";
 import type { LinkEnd, Traffic } from "./traffic.ts";
 import { type Endpoint, openTransport, type Transport } from "./transport.ts";
 

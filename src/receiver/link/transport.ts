@@ -1,7 +1,7 @@
 import type { LookupAddress } from "node:dns";
 import { connect, type LookupFunction } from "node:net";
 import { WebSocket } from "ws";
-import { formatAddress } from "../address.ts";
+import { formatAddress } from "./address.ts";
 
 export type TransportKind = "websocket" | "tcp";
 

@@ -1,13 +1,13 @@
-import { Command, IDENTIFY, idOf, isRead, type Reply, type Request, read, Status } from "../protocol/commands.ts";
-import { lacksZone2 } from "../protocol/families.ts";
-import { READ_BLOCK } from "../protocol/zone2-settings.ts";
-import { powerKey } from "./controls/control.ts";
+import { Command, IDENTIFY, idOf, isRead, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
+import { lacksZone2 } from "../../protocol/families.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { powerKey } from "../controls/control.ts";
+import { READ_MAIN_POWER } from "../link/dial.ts";
+import type { Link } from "../link/link.ts";
+import type { Timing } from "../link/timing.ts";
+import { type Changes, queryReportedOn, type Unit } from "../model/device.ts";
 import type { FollowUps } from "./follow-ups.ts";
-import { READ_MAIN_POWER } from "./link/dial.ts";
-import type { Link } from "./link/link.ts";
 import { PushEvidence } from "./pushes.ts";
-import type { Timing } from "./timing.ts";
-import { type Changes, queryReportedOn, type Unit } from "./unit.ts";
 
 export interface SessionListener {
   /** `ordinary` or `busy` changed. */

@@ -1,12 +1,12 @@
 import * as z from "zod";
-import { Command, IDENTIFY, idOf, type Reply, type Request, read, Status } from "../protocol/commands.ts";
-import { decodeIdentity, type Family, familyOf, type Identity, lacksZone2 } from "../protocol/families.ts";
-import { decodeRoomEqNames } from "../protocol/sound.ts";
-import { READ_BLOCK } from "../protocol/zone2-settings.ts";
-import type { Memory } from "../support/store.ts";
-import type { Control } from "./controls/control.ts";
-import { READ_MAIN_POWER } from "./link/dial.ts";
-import type { TransportKind } from "./link/transport.ts";
+import { Command, IDENTIFY, idOf, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
+import { decodeIdentity, type Family, familyOf, type Identity, lacksZone2 } from "../../protocol/families.ts";
+import { decodeRoomEqNames } from "../../protocol/sound.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import type { Memory } from "../../support/store.ts";
+import type { Control } from "../controls/control.ts";
+import { READ_MAIN_POWER } from "../link/dial.ts";
+import type { TransportKind } from "../link/transport.ts";
 
 export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
 const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };

@@ -1,7 +1,7 @@
 import { BLOCK } from "../../protocol/zone2-settings.ts";
 import { type Control, isMute, isPower, isVolume, type Value, type Zone } from "../controls/control.ts";
-import type { Timing } from "../timing.ts";
-import type { Unit } from "../unit.ts";
+import type { Timing } from "../link/timing.ts";
+import type { Unit } from "../model/device.ts";
 import type { Job } from "./job.ts";
 
 interface Write {

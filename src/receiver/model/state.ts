@@ -1,6 +1,6 @@
-import { type Bytes, idOf, type Request } from "../protocol/commands.ts";
-import { BLOCK, BLOCK_VOLUME_RANGE, decodeField, READ_BLOCK } from "../protocol/zone2-settings.ts";
-import type { Control, Known, Value } from "./controls/control.ts";
+import { type Bytes, idOf, type Request } from "../../protocol/commands.ts";
+import { BLOCK, BLOCK_VOLUME_RANGE, decodeField, READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import type { Control, Known, Value } from "../controls/control.ts";
 
 /** The last thing that the receiver said on one subject. */
 interface Fact {

@@ -1,9 +1,9 @@
-import { Command, hex, isRead, type Reply, type Request, Status } from "../protocol/commands.ts";
-import { statusWords, subjectOf } from "../protocol/describe.ts";
-import { BLOCK } from "../protocol/zone2-settings.ts";
-import type { Known } from "./controls/control.ts";
-import type { LinkEnd, Traffic } from "./link/traffic.ts";
-import type { TransportKind } from "./link/transport.ts";
+import { Command, hex, isRead, type Reply, type Request, Status } from "../../protocol/commands.ts";
+import { statusWords, subjectOf } from "../../protocol/describe.ts";
+import { BLOCK } from "../../protocol/zone2-settings.ts";
+import type { Known } from "../controls/control.ts";
+import type { LinkEnd, Traffic } from "../link/traffic.ts";
+import type { TransportKind } from "../link/transport.ts";
 
 type Tally = Record<string, number>;
 

@@ -1,8 +1,8 @@
-import { hex } from "../protocol/commands.ts";
-import { wasReplaced } from "./commands/errors.ts";
-import type { Control } from "./controls/control.ts";
-import type { Traffic } from "./link/traffic.ts";
-import { meaningOf } from "./meaning.ts";
+import { hex } from "../../protocol/commands.ts";
+import { wasReplaced } from "../commands/errors.ts";
+import type { Control } from "../controls/control.ts";
+import type { Traffic } from "../link/traffic.ts";
+import { meaningOf } from "./frames-in-words.ts";
 
 const KEPT_FRAMES = 300;
 const KEPT_ROUND_TRIPS = 60;

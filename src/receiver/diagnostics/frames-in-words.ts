@@ -1,10 +1,10 @@
-import { Command, hex, idOf, isRead, type Reply, type Request, Status, topicOf } from "../protocol/commands.ts";
-import { statusWords, subjectOf } from "../protocol/describe.ts";
-import { decodeIdentity } from "../protocol/families.ts";
-import { decodeRoomEqNames } from "../protocol/sound.ts";
-import { decodeText } from "../protocol/values.ts";
-import { decodeField } from "../protocol/zone2-settings.ts";
-import { type Control, type Known, labelOf, type Value } from "./controls/control.ts";
+import { Command, hex, idOf, isRead, type Reply, type Request, Status, topicOf } from "../../protocol/commands.ts";
+import { statusWords, subjectOf } from "../../protocol/describe.ts";
+import { decodeIdentity } from "../../protocol/families.ts";
+import { decodeRoomEqNames } from "../../protocol/sound.ts";
+import { decodeText } from "../../protocol/values.ts";
+import { decodeField } from "../../protocol/zone2-settings.ts";
+import { type Control, type Known, labelOf, type Value } from "../controls/control.ts";
 
 const NOTHING_KNOWN: Known = { value: () => undefined, data: () => undefined };
 

@@ -1,14 +1,14 @@
-import { Command, idOf, type Request, read, Status, type Zone } from "../protocol/commands.ts";
-import { READ_BLOCK } from "../protocol/zone2-settings.ts";
-import { Alarm } from "../support/alarm.ts";
-import { powerKey } from "./controls/control.ts";
+import { Command, idOf, type Request, read, Status, type Zone } from "../../protocol/commands.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { Alarm } from "../../support/alarm.ts";
+import { powerKey } from "../controls/control.ts";
+import { READ_MAIN_POWER } from "../link/dial.ts";
+import { watchForSilence } from "../link/silence.ts";
+import type { Timing } from "../link/timing.ts";
+import type { Changes } from "../model/device.ts";
 import type { FollowUp, FollowUps } from "./follow-ups.ts";
-import { READ_MAIN_POWER } from "./link/dial.ts";
 import { PollPlan } from "./poll-plan.ts";
 import type { Session } from "./session.ts";
-import { watchForSilence } from "./silence.ts";
-import type { Timing } from "./timing.ts";
-import type { Changes } from "./unit.ts";
 
 const ZONES: readonly Zone[] = ["zone2", "main"];
 const TRIES = 2;

@@ -1,11 +1,11 @@
-import { type Bytes, hex, Status } from "../protocol/commands.ts";
-import { BLOCK, decodeField, READ_BLOCK, writeField } from "../protocol/zone2-settings.ts";
-import { Link } from "../receiver/link/link.ts";
-import { type Traffic, traceLine } from "../receiver/link/traffic.ts";
-import { DEFAULT_PORTS } from "../receiver/link/transport.ts";
-import { DEFAULT_TIMING } from "../receiver/timing.ts";
-import { pause } from "../support/alarm.ts";
-import type { Flags } from "./flags.ts";
+import type { Flags } from "../../cli/flags.ts";
+import { type Bytes, hex, Status } from "../../protocol/commands.ts";
+import { BLOCK, decodeField, READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
+import { pause } from "../../support/alarm.ts";
+import { Link } from "./link.ts";
+import { DEFAULT_TIMING } from "./timing.ts";
+import { type Traffic, traceLine } from "./traffic.ts";
+import { DEFAULT_PORTS } from "./transport.ts";
 
 const TRIES_WHILE_BUSY = 5;
 const BUSY_PAUSE_MS = 300;

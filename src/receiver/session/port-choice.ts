@@ -1,8 +1,7 @@
-import type { Request } from "../protocol/commands.ts";
-import { READ_BLOCK } from "../protocol/zone2-settings.ts";
-import { pause } from "../support/alarm.ts";
-import type { Address } from "./address.ts";
-import type { FollowUps } from "./follow-ups.ts";
+import type { Request } from "../../protocol/commands.ts";
+import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { pause } from "../../support/alarm.ts";
+import type { Address } from "../link/address.ts";
 import {
   type DialOptions,
   dial,
@@ -12,12 +11,13 @@ import {
   OTHER_PORT,
   READ_MAIN_POWER,
   searches,
-} from "./link/dial.ts";
-import { Link } from "./link/link.ts";
-import type { Endpoint, TransportKind } from "./link/transport.ts";
+} from "../link/dial.ts";
+import { Link } from "../link/link.ts";
+import type { Timing } from "../link/timing.ts";
+import type { Endpoint, TransportKind } from "../link/transport.ts";
+import type { Unit } from "../model/device.ts";
+import type { FollowUps } from "./follow-ups.ts";
 import type { Session } from "./session.ts";
-import type { Timing } from "./timing.ts";
-import type { Unit } from "./unit.ts";
 
 const A_DAY_MS = 86_400_000;
 

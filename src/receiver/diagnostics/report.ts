@@ -1,7 +1,7 @@
-import { type Bytes, Command, FIRMWARE_VERSION, hex, type Request, read, Status } from "../protocol/commands.ts";
-import { statusWords } from "../protocol/describe.ts";
-import type { Receiver } from "./receiver.ts";
-import type { Session } from "./session.ts";
+import { type Bytes, Command, FIRMWARE_VERSION, hex, type Request, read, Status } from "../../protocol/commands.ts";
+import { statusWords } from "../../protocol/describe.ts";
+import type { Receiver } from "../receiver.ts";
+import type { Session } from "../session/session.ts";
 
 const CONTROL_SETTING = { byte: 29, names: ["off", "RS232", "IP"] };
 const NETWORK_STANDBY_BYTE = 4;

@@ -1,5 +1,5 @@
-import type { Zone } from "../protocol/commands.ts";
-import type { Timing } from "./timing.ts";
+import type { Zone } from "../../protocol/commands.ts";
+import type { Timing } from "../link/timing.ts";
 
 export interface FollowUp {
   /** What of the zone is read: its power, its basic values, or what it has not answered so far. */

@@ -1,8 +1,8 @@
 import { EventEmitter } from "node:events";
-import { Command, isRead, READ, type Reply, type Request, Status } from "../protocol/commands.ts";
-import { BLOCK_LENGTH } from "../protocol/zone2-settings.ts";
-import type { Control, Setup, Value } from "./controls/control.ts";
-import { controlsFor } from "./controls/table.ts";
+import { Command, isRead, READ, type Reply, type Request, Status } from "../../protocol/commands.ts";
+import { BLOCK_LENGTH } from "../../protocol/zone2-settings.ts";
+import type { Control, Setup, Value } from "../controls/control.ts";
+import { controlsFor } from "../controls/table.ts";
 import type { Profile } from "./profile.ts";
 import { State } from "./state.ts";
 

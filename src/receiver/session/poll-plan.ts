@@ -1,8 +1,8 @@
-import { Command, IDENTIFY, idOf, type Request, read, type Zone } from "../protocol/commands.ts";
-import { BLOCK, READ_BLOCK } from "../protocol/zone2-settings.ts";
-import { type Control, powerKey, type Reading } from "./controls/control.ts";
-import { READ_MAIN_POWER } from "./link/dial.ts";
-import { READ_ROOM_EQ_NAMES } from "./profile.ts";
+import { Command, IDENTIFY, idOf, type Request, read, type Zone } from "../../protocol/commands.ts";
+import { BLOCK, READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { type Control, powerKey, type Reading } from "../controls/control.ts";
+import { READ_MAIN_POWER } from "../link/dial.ts";
+import { READ_ROOM_EQ_NAMES } from "../model/profile.ts";
 import type { Session } from "./session.ts";
 
 type Slot = "zone2" | "mainPower" | "basic" | "unpushed" | "rest";

@@ -1,6 +1,6 @@
-import type { Request } from "../protocol/commands.ts";
-import type { Link } from "./link/link.ts";
-import { LinkError } from "./link/problems.ts";
+import type { Request } from "../../protocol/commands.ts";
+import type { Link } from "./link.ts";
+import { LinkError } from "./problems.ts";
 import type { Timing } from "./timing.ts";
 
 const UNANSWERED_BEFORE_SILENCE = 3;
