@@ -1,13 +1,13 @@
 import type { Logger } from "pino";
+import { HomeAssistant } from "./home-assistant/core/home-assistant.ts";
+import type { CoreTiming } from "./home-assistant/core/timing.ts";
 import { Locator, type LocatorOptions } from "./home-assistant/discovery/locator.ts";
 import { Entities } from "./home-assistant/entities/entities.ts";
-import { HomeAssistant } from "./home-assistant/home-assistant.ts";
 import { Supervisor } from "./home-assistant/supervisor.ts";
-import type { CoreTiming } from "./home-assistant/timing.ts";
 import { mcpPath, serveMcp } from "./http/mcp-route.ts";
 import { createServer } from "./http/server.ts";
 import { loadTokens } from "./http/tokens.ts";
-import type { Settings } from "./options.ts";
+import type { Settings } from "./options/settings.ts";
 import { servePanel } from "./page/server/routes.ts";
 import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";

@@ -1,11 +1,11 @@
 // The process around the bridge: its settings, its faults and its exit code.
-import "./stop-signal.ts"; // First, so that a signal is already caught while the larger modules load.
+import "./support/stop-signal.ts"; // First, so that a signal is already caught while the larger modules load.
 import type { Logger } from "pino";
 import { startBridge } from "./bridge.ts";
-import { createLog, oneLine } from "./log.ts";
-import { loadInvocation, OptionsError, type Settings, type StdioSettings } from "./options.ts";
-import { stopSignal } from "./stop-signal.ts";
+import { loadInvocation, OptionsError, type Settings, type StdioSettings } from "./options/settings.ts";
 import { messageOf } from "./support/errors.ts";
+import { createLog, oneLine } from "./support/log.ts";
+import { stopSignal } from "./support/stop-signal.ts";
 
 const LISTEN_FAULTS = new Map([
   ["EADDRINUSE", "the port is in use. Stop the other program, or choose another port with --listen."],

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { expect, it, onTestFinished } from "vitest";
 import { WebSocketServer } from "ws";
-import { CoreSession } from "../src/home-assistant/session.ts";
-import { DEFAULT_CORE_TIMING } from "../src/home-assistant/timing.ts";
+import { CoreSession } from "../src/home-assistant/core/session.ts";
+import { DEFAULT_CORE_TIMING } from "../src/home-assistant/core/timing.ts";
 import { recordedLog } from "./rig/quick.ts";
 import { waitFor } from "./rig/wait.ts";
 

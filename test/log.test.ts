@@ -1,6 +1,6 @@
 import type { LevelWithSilent } from "pino";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { createLog } from "../src/log.ts";
+import { createLog } from "../src/support/log.ts";
 
 function recordedLog(level: LevelWithSilent = "info") {
   let output = "";

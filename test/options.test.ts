@@ -5,7 +5,7 @@ import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import manifest from "../package.json" with { type: "json" };
 import { defaultDataDir, type Environment } from "../src/options/environment.ts";
 import { OPTIONS } from "../src/options/schema.ts";
-import { loadInvocation, OptionsError, parseOptions } from "../src/options.ts";
+import { loadInvocation, OptionsError, parseOptions } from "../src/options/settings.ts";
 
 let dataDir: string;
 beforeEach(() => {

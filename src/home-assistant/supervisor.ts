@@ -5,8 +5,8 @@ import * as z from "zod";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { codeOf } from "../support/errors.ts";
-import type { HomeAssistantAccess } from "./access.ts";
-import { callHttp } from "./http.ts";
+import type { HomeAssistantAccess } from "./core/access.ts";
+import { callHttp } from "./core/http.ts";
 
 const CALL_MS = 10_000;
 /** As config.yaml names it. */

@@ -1,8 +1,8 @@
 // The daemon loads this file, and with it the SDK, at the first MCP request.
 import type { Logger } from "pino";
+import type { HomeAssistant } from "../home-assistant/core/home-assistant.ts";
 import type { Entities } from "../home-assistant/entities/entities.ts";
-import type { HomeAssistant } from "../home-assistant/home-assistant.ts";
-import type { Options } from "../options.ts";
+import type { Options } from "../options/settings.ts";
 import type { Receiver } from "../receiver/receiver.ts";
 import { createEndpoint } from "./endpoint.ts";
 import { receiverToolkit } from "./receiver/toolkit.ts";

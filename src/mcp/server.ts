@@ -7,7 +7,7 @@ import {
   UriTemplate,
 } from "@modelcontextprotocol/server";
 import type { Logger } from "pino";
-import { CoreError } from "../home-assistant/errors.ts";
+import { CoreError } from "../home-assistant/core/errors.ts";
 import { quote, suggest } from "../options/error.ts";
 import { messageOf } from "../support/errors.ts";
 import { VERSION } from "../support/version.ts";

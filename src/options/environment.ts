@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import type { HomeAssistantAccess } from "../home-assistant/access.ts";
+import type { HomeAssistantAccess } from "../home-assistant/core/access.ts";
 import { OptionsError } from "./error.ts";
 
 export type Environment = Record<string, string | undefined>;

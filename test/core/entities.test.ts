@@ -1,7 +1,7 @@
 import { DatabaseSync } from "node:sqlite";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
-import { entitiesOf } from "../../src/home-assistant/entities/catalogue.ts";
+import { entitiesOf } from "../../src/home-assistant/entities/common/catalogue.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { setUpHome } from "../rig/home.ts";
 import { QUICK_TIMING } from "../rig/quick.ts";

@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { literal } from "../../src/home-assistant/entities/jinja.ts";
-import { CoreSession } from "../../src/home-assistant/session.ts";
-import { DEFAULT_CORE_TIMING } from "../../src/home-assistant/timing.ts";
-import { parseOptions } from "../../src/options.ts";
+import { CoreSession } from "../../src/home-assistant/core/session.ts";
+import { DEFAULT_CORE_TIMING } from "../../src/home-assistant/core/timing.ts";
+import { literal } from "../../src/home-assistant/entities/helpers/jinja.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import { sharedCore } from "../rig/fixtures.ts";
 import { recordedLog } from "../rig/quick.ts";
 import { waitFor } from "../rig/wait.ts";

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { parseOptions } from "../../src/options.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { RECEIVER_STATE, RELEASES, readRelease, restoreRelease, USERS_HELPER } from "../fixtures/release.ts";
 import { setUpHome } from "../rig/home.ts";

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { onTestFinished } from "vitest";
+import { HomeAssistant } from "../../src/home-assistant/core/home-assistant.ts";
 import { Locator, type LocatorOptions } from "../../src/home-assistant/discovery/locator.ts";
-import { HomeAssistant } from "../../src/home-assistant/home-assistant.ts";
 import { Receiver } from "../../src/receiver/receiver.ts";
 import { Store } from "../../src/support/store.ts";
 import { connectClient } from "../rig/client.ts";

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { REQUESTS_A_MINUTE, WRONG_TOKENS_A_MINUTE } from "../../src/http/mcp-route.ts";
-import { parseOptions, readOptions } from "../../src/options.ts";
+import { parseOptions, readOptions } from "../../src/options/settings.ts";
 import { spawnDaemon } from "../rig/daemon.ts";
 import { connectAssistant, MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";

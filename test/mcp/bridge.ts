@@ -2,7 +2,7 @@ import { type IncomingHttpHeaders, request } from "node:http";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
-import { parseOptions } from "../../src/options.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import { connectAssistant, type Era, MCP_TOKEN } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 import { QUICK_TIMING, recordedLog } from "../rig/quick.ts";

@@ -4,7 +4,7 @@ import rateLimit from "@fastify/rate-limit";
 import { describe, expect, it } from "vitest";
 import { WRONG_TOKENS_A_MINUTE } from "../../src/http/mcp-route.ts";
 import { createServer } from "../../src/http/server.ts";
-import { readOptions } from "../../src/options.ts";
+import { readOptions } from "../../src/options/settings.ts";
 import { IngressPeer } from "../../src/page/server/ingress-peer.ts";
 import { TokenGate } from "../../src/page/server/token-gate.ts";
 import { bearer, bridgeForTest } from "../mcp/bridge.ts";

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { readOptions } from "../../src/options.ts";
+import { readOptions } from "../../src/options/settings.ts";
 import type { PanelState } from "../../src/page/server/api.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";

@@ -8,8 +8,8 @@ import { parse } from "yaml";
 import * as z from "zod";
 import manifest from "../../package.json" with { type: "json" };
 import { OPTIONS } from "../../src/options/schema.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import { SOURCE_INPUTS } from "../../src/options/sources.ts";
-import { parseOptions } from "../../src/options.ts";
 import { parseDockerfile } from "./dockerfile.ts";
 
 const root = join(import.meta.dirname, "../..");

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { OPTIONS } from "../../src/options/schema.ts";
-import { parseOptions } from "../../src/options.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import { readManual, tableOfEntities, yamlExamples } from "./manual.ts";
 
 it("has the table of entities that the table of controls gives", () => {

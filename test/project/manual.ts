@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
-import { type Entity, entitiesOf, LEVELS } from "../../src/home-assistant/entities/catalogue.ts";
+import { type Entity, entitiesOf, LEVELS } from "../../src/home-assistant/entities/common/catalogue.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { projectPath } from "../rig/paths.ts";
 

@@ -1,6 +1,6 @@
 import { onTestFinished } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
-import { parseOptions } from "../../src/options.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import type { SimulatorOptions } from "../simulator/index.ts";
 import { connectClient } from "./client.ts";
 import type { Core } from "./core.ts";

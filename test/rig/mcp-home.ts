@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, beforeEach } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
-import { parseOptions } from "../../src/options.ts";
+import { parseOptions } from "../../src/options/settings.ts";
 import { connectClient } from "./client.ts";
 import type { Core } from "./core.ts";
 import { type Assistant, connectAssistant, MCP_TOKEN } from "./mcp.ts";

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
-import { createLog } from "../../src/log.ts";
 import type { Timing } from "../../src/receiver/link/timing.ts";
 import { Receiver, type ReceiverOptions } from "../../src/receiver/receiver.ts";
+import { createLog } from "../../src/support/log.ts";
 import { Store } from "../../src/support/store.ts";
 import type { Simulator } from "../simulator/index.ts";
 

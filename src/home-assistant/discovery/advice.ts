@@ -2,9 +2,9 @@ import type { Logger } from "pino";
 import * as z from "zod";
 import { messageOf } from "../../support/errors.ts";
 import type { Memory, Store } from "../../support/store.ts";
-import type { HomeAssistant } from "../home-assistant.ts";
-import { dismiss, notify } from "../notifications.ts";
-import type { CoreSession } from "../session.ts";
+import type { HomeAssistant } from "../core/home-assistant.ts";
+import { dismiss, notify } from "../core/notifications.ts";
+import type { CoreSession } from "../core/session.ts";
 
 const ID = "receiver";
 const PAGE = "the AVR Bridge page";

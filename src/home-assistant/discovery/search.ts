@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
 import { pause } from "../../support/alarm.ts";
 import { Backoff } from "../../support/backoff.ts";
-import { toCoreError } from "../errors.ts";
-import type { HomeAssistant } from "../home-assistant.ts";
-import type { CoreSession } from "../session.ts";
+import { toCoreError } from "../core/errors.ts";
+import type { HomeAssistant } from "../core/home-assistant.ts";
+import type { CoreSession } from "../core/session.ts";
 import { readNews } from "./announcements.ts";
 import { Sightings } from "./sightings.ts";
 import type { DiscoveryTiming } from "./timing.ts";

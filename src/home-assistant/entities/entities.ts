@@ -3,11 +3,11 @@ import type { Zone } from "../../receiver/controls/control.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Store } from "../../support/store.ts";
-import type { HomeAssistant } from "../home-assistant.ts";
-import type { Level } from "./catalogue.ts";
-import type { Following } from "./following.ts";
-import { Keeper } from "./keeper.ts";
-import { ledgerSchema } from "./ledger.ts";
+import type { HomeAssistant } from "../core/home-assistant.ts";
+import type { Level } from "./common/catalogue.ts";
+import type { Following } from "./common/following.ts";
+import { Keeper } from "./helpers/helper-provider.ts";
+import { ledgerSchema } from "./helpers/inventory.ts";
 
 /** The process must be gone within 3 s. If Core takes longer than this, the lease does the work. */
 const WITHDRAWAL_MS = 1_500;

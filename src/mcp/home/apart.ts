@@ -1,6 +1,6 @@
 // What a template or a trigger makes Core send has no bounds: a warning for each turn of a loop, an event for each
 // listener. Core drops a connection with 4,096 replies waiting, and that must not be the one of the entities.
-import { CoreError } from "../../home-assistant/errors.ts";
+import { CoreError } from "../../home-assistant/core/errors.ts";
 import { ToolError } from "../tool.ts";
 import { Visit } from "./visit.ts";
 

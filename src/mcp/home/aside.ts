@@ -2,8 +2,8 @@
 // the usual one, so such a command gets a connection of its own.
 import { on } from "node:events";
 import type { MessageBase } from "home-assistant-js-websocket";
-import { timedOut, toCoreError } from "../../home-assistant/errors.ts";
-import { openSocket } from "../../home-assistant/socket.ts";
+import { timedOut, toCoreError } from "../../home-assistant/core/errors.ts";
+import { openSocket } from "../../home-assistant/core/socket.ts";
 import type { Visit } from "./visit.ts";
 
 /** Parsing takes about ten times as much memory. */

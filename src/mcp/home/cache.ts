@@ -1,4 +1,4 @@
-import type { CoreSession } from "../../home-assistant/session.ts";
+import type { CoreSession } from "../../home-assistant/core/session.ts";
 
 /**
  * Something read from Core that seldom changes. Nothing is loaded or subscribed before its first use, and it is

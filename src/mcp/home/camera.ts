@@ -1,5 +1,5 @@
-import { coreApiUrl } from "../../home-assistant/access.ts";
-import { toCoreError } from "../../home-assistant/errors.ts";
+import { coreApiUrl } from "../../home-assistant/core/access.ts";
+import { toCoreError } from "../../home-assistant/core/errors.ts";
 import { ROOM_BYTES } from "../size.ts";
 import { ToolError } from "../tool.ts";
 import { fetchPicture, PictureError } from "./picture.ts";

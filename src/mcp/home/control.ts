@@ -1,8 +1,8 @@
 // The tools that change things, which only the `control` level has.
 import * as z from "zod";
+import { CoreError } from "../../home-assistant/core/errors.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { Entities } from "../../home-assistant/entities/entities.ts";
-import { CoreError } from "../../home-assistant/errors.ts";
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
 import { quote } from "../../options/error.ts";
 import { listArgument, objectArgument, textArgument, unquoted } from "../arguments.ts";
 import { type Annotations, ToolError } from "../tool.ts";

@@ -1,6 +1,6 @@
 import type { HassEntity } from "home-assistant-js-websocket";
 import * as z from "zod";
-import { markOf } from "../../home-assistant/entities/feeds.ts";
+import { markOf } from "../../home-assistant/entities/helpers/feeds.ts";
 import { isSameWord, numberArgument, textArgument } from "../arguments.ts";
 import { shownState } from "../secrets.ts";
 import { NotFoundError } from "../tool.ts";

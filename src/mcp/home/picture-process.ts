@@ -1,8 +1,8 @@
 // The program that picture.ts starts for one picture. It scales on a thread, so that it can end at any moment.
 import { once } from "node:events";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import { CoreError } from "../../home-assistant/errors.ts";
-import { callHttp } from "../../home-assistant/http.ts";
+import { CoreError } from "../../home-assistant/core/errors.ts";
+import { callHttp } from "../../home-assistant/core/http.ts";
 import { messageOf } from "../../support/errors.ts";
 import { type ShrinkOrder, toSmallJpeg } from "./pixels.ts";
 

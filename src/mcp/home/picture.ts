@@ -3,7 +3,7 @@
 import { fork } from "node:child_process";
 import { on } from "node:events";
 import { extname } from "node:path";
-import { CoreError } from "../../home-assistant/errors.ts";
+import { CoreError } from "../../home-assistant/core/errors.ts";
 import { ImageAnswer } from "../tool.ts";
 import type { PictureOrder, PictureReport } from "./picture-process.ts";
 import { inTurns } from "./turns.ts";

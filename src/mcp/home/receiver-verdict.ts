@@ -1,8 +1,9 @@
 // What the receiver made of a call to Core that reached our own entities.
-import { COMMAND_EVENT } from "../../home-assistant/entities/actions.ts";
-import type { CommandEvent } from "../../home-assistant/entities/commands.ts";
+
+import type { CommandEvent } from "../../home-assistant/entities/common/commands.ts";
+import type { Report } from "../../home-assistant/entities/common/following.ts";
 import type { Entities } from "../../home-assistant/entities/entities.ts";
-import type { Report } from "../../home-assistant/entities/following.ts";
+import { COMMAND_EVENT } from "../../home-assistant/entities/helpers/actions.ts";
 import { pause } from "../../support/alarm.ts";
 import { ToolError } from "../tool.ts";
 import { type Fields, isFields } from "./fields.ts";

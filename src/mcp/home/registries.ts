@@ -1,5 +1,5 @@
-import { entriesOf } from "../../home-assistant/entities/registry.ts";
-import type { CoreSession } from "../../home-assistant/session.ts";
+import { entriesOf } from "../../home-assistant/core/registry.ts";
+import type { CoreSession } from "../../home-assistant/core/session.ts";
 import { cached } from "./cache.ts";
 
 export const GROUPINGS = ["area", "floor", "device", "label"] as const;

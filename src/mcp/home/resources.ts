@@ -1,5 +1,5 @@
 import type { HassConfig } from "home-assistant-js-websocket";
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import { NotFoundError } from "../tool.ts";
 import type { Resource } from "../toolkit.ts";
 import type { Fields } from "./fields.ts";

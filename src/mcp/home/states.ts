@@ -1,7 +1,7 @@
 import type { HassEntity } from "home-assistant-js-websocket";
 import * as z from "zod";
-import { entriesOf } from "../../home-assistant/entities/registry.ts";
-import type { CoreError } from "../../home-assistant/errors.ts";
+import type { CoreError } from "../../home-assistant/core/errors.ts";
+import { entriesOf } from "../../home-assistant/core/registry.ts";
 import { textArgument } from "../arguments.ts";
 import { shownState } from "../secrets.ts";
 import { NotFoundError } from "../tool.ts";

@@ -2,8 +2,8 @@
 // end freezes the home. Each is tried first. A trial says nothing of the part after an error, nor of a later
 // rendering with other states and variables, so there the template's text must show that it ends.
 
-import { literal } from "../../home-assistant/entities/jinja.ts";
-import { CoreError } from "../../home-assistant/errors.ts";
+import { CoreError } from "../../home-assistant/core/errors.ts";
+import { literal } from "../../home-assistant/entities/helpers/jinja.ts";
 import { quote } from "../../options/error.ts";
 import { ToolError } from "../tool.ts";
 import { asList, type Fields, isFields, isTemplate } from "./fields.ts";

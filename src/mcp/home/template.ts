@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { CoreError } from "../../home-assistant/errors.ts";
+import { CoreError } from "../../home-assistant/core/errors.ts";
 import { textArgument } from "../arguments.ts";
 import { ToolError } from "../tool.ts";
 import { apart } from "./apart.ts";

@@ -1,4 +1,4 @@
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { Toolkit } from "../toolkit.ts";
 import { listAreas } from "./areas.ts";
 import { testCondition, waitForTrigger } from "./automation.ts";

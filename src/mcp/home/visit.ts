@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import type { HassConfig, MessageBase } from "home-assistant-js-websocket";
 import type * as z from "zod";
-import type { HomeAssistantAccess } from "../../home-assistant/access.ts";
-import { CoreError, toCoreError } from "../../home-assistant/errors.ts";
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
-import type { CallOptions, CoreSession } from "../../home-assistant/session.ts";
+import type { HomeAssistantAccess } from "../../home-assistant/core/access.ts";
+import { CoreError, toCoreError } from "../../home-assistant/core/errors.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import type { CallOptions, CoreSession } from "../../home-assistant/core/session.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { withoutSecrets } from "../secrets.ts";
 import { type CallContext, defineTool, READ_ONLY, type Tool, type ToolDefinition, ToolError } from "../tool.ts";

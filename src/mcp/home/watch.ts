@@ -1,5 +1,5 @@
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
-import type { CoreSession, Unsubscribe } from "../../home-assistant/session.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import type { CoreSession, Unsubscribe } from "../../home-assistant/core/session.ts";
 import type { CompressedState } from "./states.ts";
 
 /** Tells of each change to an entity, its attributes included, across reconnections. Returns how to stop. */

@@ -1,7 +1,7 @@
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import { entriesOf, evaluate } from "../../home-assistant/core/registry.ts";
+import type { CoreSession } from "../../home-assistant/core/session.ts";
 import type { Entities } from "../../home-assistant/entities/entities.ts";
-import { entriesOf, evaluate } from "../../home-assistant/entities/registry.ts";
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
-import type { CoreSession } from "../../home-assistant/session.ts";
 import { ZONES, type Zone } from "../../receiver/controls/control.ts";
 import { pause } from "../../support/alarm.ts";
 

@@ -1,7 +1,7 @@
 // Who gets to the page, and who is an administrator there.
 import type { FastifyRequest } from "fastify";
-import { isAdministrator } from "../../home-assistant/administrators.ts";
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
+import { isAdministrator } from "../../home-assistant/core/administrators.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import { IngressPeer } from "./ingress-peer.ts";
 
 export interface Refusal {

@@ -1,5 +1,5 @@
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
-import type { Options } from "../../options.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import type { Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import type { PanelState, StatusView } from "./api.ts";
 

@@ -1,7 +1,7 @@
-import { ArcamIntegration } from "../../home-assistant/arcam-integration.ts";
+import { ArcamIntegration } from "../../home-assistant/core/arcam-integration.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { Locator } from "../../home-assistant/discovery/locator.ts";
-import type { HomeAssistant } from "../../home-assistant/home-assistant.ts";
-import type { OptionFault, Options } from "../../options.ts";
+import type { OptionFault, Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { VERSION } from "../../support/version.ts";
 import type { PanelState, Traffic } from "./api.ts";

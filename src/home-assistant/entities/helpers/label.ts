@@ -1,5 +1,5 @@
-import type { CoreSession } from "../session.ts";
-import type { Ledger } from "./ledger.ts";
+import type { CoreSession } from "../../core/session.ts";
+import type { Ledger } from "./inventory.ts";
 
 interface Label {
   label_id: string;

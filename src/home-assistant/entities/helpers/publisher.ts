@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
-import type { Receiver } from "../../receiver/receiver.ts";
-import { pause } from "../../support/alarm.ts";
-import type { CoreSession } from "../session.ts";
-import { StateWatch } from "../state-watch.ts";
-import { type Entity, entitiesOf, isWithin, type Level } from "./catalogue.ts";
+import type { Receiver } from "../../../receiver/receiver.ts";
+import { pause } from "../../../support/alarm.ts";
+import type { CoreSession } from "../../core/session.ts";
+import { StateWatch } from "../../core/state-watch.ts";
+import { type Entity, entitiesOf, isWithin, type Level } from "../common/catalogue.ts";
+import { FirstReading } from "../common/first-reading.ts";
 import { BRIDGE_FEED, type FeedValues, fieldOf, formatFeed } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
-import { FirstReading } from "./first-reading.ts";
 
 /** Keeps two daemons on one Home Assistant from rewriting a feed at full speed. */
 const REPAIR_DELAY_MS = 250;

@@ -1,16 +1,16 @@
 // Everything the daemon is told from outside: options.json, the flags and the environment.
 import { join, resolve } from "node:path";
-import type { HomeAssistantAccess } from "./home-assistant/access.ts";
-import { defaultDataDir, type Environment, homeAssistantAccess } from "./options/environment.ts";
-import { OptionsError } from "./options/error.ts";
-import type { OptionFault } from "./options/faults.ts";
-import { readOptionsFile } from "./options/file.ts";
-import { DEFAULT_LISTEN, flagOf, helpText, type ListenAddress, parseFlags, parseListen } from "./options/flags.ts";
-import { type Options, parseOptions, readOptions } from "./options/schema.ts";
-import { findKey } from "./options/values.ts";
-import { VERSION } from "./support/version.ts";
+import type { HomeAssistantAccess } from "../home-assistant/core/access.ts";
+import { VERSION } from "../support/version.ts";
+import { defaultDataDir, type Environment, homeAssistantAccess } from "./environment.ts";
+import { OptionsError } from "./error.ts";
+import type { OptionFault } from "./faults.ts";
+import { readOptionsFile } from "./file.ts";
+import { DEFAULT_LISTEN, flagOf, helpText, type ListenAddress, parseFlags, parseListen } from "./flags.ts";
+import { type Options, parseOptions, readOptions } from "./schema.ts";
+import { findKey } from "./values.ts";
 
-export type { Source } from "./options/sources.ts";
+export type { Source } from "./sources.ts";
 export { type OptionFault, type Options, OptionsError, parseOptions, readOptions };
 
 export interface Settings {

@@ -1,4 +1,4 @@
-import type { Receiver } from "../../receiver/receiver.ts";
+import type { Receiver } from "../../../receiver/receiver.ts";
 import { entitiesOf, isWithin, type Level } from "./catalogue.ts";
 
 /** A receiver that is waking takes much longer, and what it has said so far must show meanwhile. */

@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
-import { CoreError } from "../errors.ts";
-import { dismiss } from "../notifications.ts";
-import type { CoreSession } from "../session.ts";
-import type { Entity } from "./catalogue.ts";
+import { CoreError } from "../../core/errors.ts";
+import { dismiss } from "../../core/notifications.ts";
+import { entryOfHelper, expose, isTaken, updateEntry } from "../../core/registry.ts";
+import type { CoreSession } from "../../core/session.ts";
+import type { Entity } from "../common/catalogue.ts";
 import type { Definition, Mark } from "./definitions.ts";
+import { type HelperRecord, type Ledger, withRecord } from "./inventory.ts";
 import { ensureLabel } from "./label.ts";
-import { type HelperRecord, type Ledger, withRecord } from "./ledger.ts";
-import { entryOfHelper, expose, isTaken, updateEntry } from "./registry.ts";
 import { takeoverNotification } from "./takeover.ts";
 import { TemplateFlows } from "./template-flows.ts";
 

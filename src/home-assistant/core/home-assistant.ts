@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
-import { aborted, pause } from "../support/alarm.ts";
-import { Backoff } from "../support/backoff.ts";
+import { aborted, pause } from "../../support/alarm.ts";
+import { Backoff } from "../../support/backoff.ts";
 import type { HomeAssistantAccess } from "./access.ts";
 import { type CoreError, toCoreError } from "./errors.ts";
 import { CoreSession } from "./session.ts";

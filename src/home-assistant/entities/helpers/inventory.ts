@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Memory } from "../../support/store.ts";
+import type { Memory } from "../../../support/store.ts";
 
 const helperRecord = z.object({
   configEntryId: z.string(),

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import type { Choice, Control } from "../../receiver/controls/control.ts";
-import { VOLUME_SCALE } from "../../receiver/controls/zones.ts";
+import type { Choice, Control } from "../../../receiver/controls/control.ts";
+import { VOLUME_SCALE } from "../../../receiver/controls/zones.ts";
+import type { Entity } from "../common/catalogue.ts";
 import { checkAndFire, fire, fireAndWait } from "./actions.ts";
-import type { Entity } from "./catalogue.ts";
 import { fieldOf } from "./feed-format.ts";
 import { asTemplateText, literal } from "./jinja.ts";
 import { refusalsOf } from "./refusals.ts";

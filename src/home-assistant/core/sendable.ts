@@ -1,5 +1,5 @@
 // Core does not refuse a message that it cannot read. It hangs up, and the entities go with the connection.
-import { mended } from "../support/text.ts";
+import { mended } from "../../support/text.ts";
 import { CoreError } from "./errors.ts";
 
 /** Core reads 1,024 levels, but cannot send back what it has stored with over 254. */

@@ -1,4 +1,4 @@
-import { sendable } from "../sendable.ts";
+import { sendable } from "../../core/sendable.ts";
 
 /** Text, lists and maps as a Jinja literal. Inside one, quotes and braces are data and are never evaluated. */
 export function literal(value: string | string[] | Record<string, string>): string {

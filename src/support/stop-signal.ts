@@ -1,5 +1,5 @@
 // The Supervisor shows an add-on that ends with any code but 0 as failed, and kills one that takes too long.
-import { abandonLookUpsAtExit } from "./support/prompt-exit.ts";
+import { abandonLookUpsAtExit } from "./prompt-exit.ts";
 
 const STOP_DEADLINE_MS = 2500;
 

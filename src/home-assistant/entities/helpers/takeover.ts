@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
-import { dismiss, notify } from "../notifications.ts";
-import type { CoreSession } from "../session.ts";
-import { StateWatch } from "../state-watch.ts";
-import { type HelperRecord, type Ledger, withRecord } from "./ledger.ts";
-import { entryOfHelper, isTaken, updateEntry } from "./registry.ts";
+import { dismiss, notify } from "../../core/notifications.ts";
+import { entryOfHelper, isTaken, updateEntry } from "../../core/registry.ts";
+import type { CoreSession } from "../../core/session.ts";
+import { StateWatch } from "../../core/state-watch.ts";
+import { type HelperRecord, type Ledger, withRecord } from "./inventory.ts";
 
 export interface TakeoverOptions {
   session: CoreSession;

@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
-import type { CoreSession } from "../session.ts";
+import { entriesOf, evaluate, type RegistryEntry, updateEntry } from "../../core/registry.ts";
+import type { CoreSession } from "../../core/session.ts";
 import { FEED_LENGTH } from "./feed-format.ts";
-import { type Ledger, withRecord } from "./ledger.ts";
-import { entriesOf, evaluate, type RegistryEntry, updateEntry } from "./registry.ts";
+import { type Ledger, withRecord } from "./inventory.ts";
 
 interface InputText {
   id: string;

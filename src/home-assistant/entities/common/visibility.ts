@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { isMute, isPower } from "../../receiver/controls/control.ts";
-import type { CoreSession } from "../session.ts";
+import { isMute, isPower } from "../../../receiver/controls/control.ts";
+import { entryOfHelper, expose, type RegistryEntry, updateEntry } from "../../core/registry.ts";
+import type { CoreSession } from "../../core/session.ts";
+import type { Ledger } from "../helpers/inventory.ts";
 import type { Entity } from "./catalogue.ts";
-import type { Ledger } from "./ledger.ts";
-import { entryOfHelper, expose, type RegistryEntry, updateEntry } from "./registry.ts";
 
 const ASSIST = "conversation";
 /** Our options in an entity's registry entry. Kept there, they outlast the data folder. */

@@ -1,15 +1,15 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
-import { CommandError, wasReplaced } from "../../receiver/commands/errors.ts";
-import { labelOf, type Value } from "../../receiver/controls/control.ts";
-import { CONNECTION } from "../../receiver/controls/table.ts";
-import type { Receiver } from "../../receiver/receiver.ts";
-import { messageOf } from "../../support/errors.ts";
-import { asPlainText, dismiss, notify } from "../notifications.ts";
-import type { CoreSession } from "../session.ts";
-import { FAILED_EVENT, RESULT_EVENT } from "./actions.ts";
-import type { Publisher } from "./publisher.ts";
+import { CommandError, wasReplaced } from "../../../receiver/commands/errors.ts";
+import { labelOf, type Value } from "../../../receiver/controls/control.ts";
+import { CONNECTION } from "../../../receiver/controls/table.ts";
+import type { Receiver } from "../../../receiver/receiver.ts";
+import { messageOf } from "../../../support/errors.ts";
+import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
+import type { CoreSession } from "../../core/session.ts";
+import { FAILED_EVENT, RESULT_EVENT } from "../helpers/actions.ts";
+import type { Publisher } from "../helpers/publisher.ts";
 
 const NOTIFICATION = "failed";
 

@@ -1,4 +1,4 @@
-import type { CoreSession } from "../session.ts";
+import type { CoreSession } from "./session.ts";
 
 // A large home's whole registry runs to several megabytes, so only the entries that matter are ever asked for.
 

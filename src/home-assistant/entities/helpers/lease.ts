@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
-import { CoreError } from "../errors.ts";
-import type { CoreSession } from "../session.ts";
+import { CoreError } from "../../core/errors.ts";
+import type { CoreSession } from "../../core/session.ts";
 import { BRIDGE_FEED } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
 

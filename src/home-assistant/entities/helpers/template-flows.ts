@@ -1,6 +1,6 @@
-import { CoreError } from "../errors.ts";
-import type { CoreSession } from "../session.ts";
-import type { Entity } from "./catalogue.ts";
+import { CoreError } from "../../core/errors.ts";
+import type { CoreSession } from "../../core/session.ts";
+import type { Entity } from "../common/catalogue.ts";
 import { type Definition, type Mark, markIn } from "./definitions.ts";
 
 const CONFIG_FLOWS = "config/config_entries/flow";

@@ -1,6 +1,6 @@
-import { type Control, powerKey } from "../../receiver/controls/control.ts";
-import { CONNECTION } from "../../receiver/controls/table.ts";
-import { feedOf } from "./feed-format.ts";
+import { type Control, powerKey } from "../../../receiver/controls/control.ts";
+import { CONNECTION } from "../../../receiver/controls/table.ts";
+import { feedOf } from "../helpers/feed-format.ts";
 
 export const LEVELS = ["none", "zone2", "both_zones", "all"] as const;
 export type Level = (typeof LEVELS)[number];

@@ -1,4 +1,4 @@
-import { messageOf } from "../support/errors.ts";
+import { messageOf } from "../../support/errors.ts";
 
 /** Trouble with the way to Core, as against an answer from it. */
 const UNREACHABLE = ["disconnected", "timeout", "unreachable", "starting", "auth_invalid"];
