@@ -2,13 +2,13 @@
 
 import { messageOf } from "../src/support/errors.ts";
 import { build } from "../test/rig/build.ts";
-import { connectClient } from "../test/rig/client.ts";
-import { type Core, LATEST_CORE, LOGIN, startCore } from "../test/rig/core.ts";
-import { installCore } from "../test/rig/core-install.ts";
+import { connectClient } from "../test/rig/core/client.ts";
+import { type Core, LATEST_CORE, LOGIN, startCore } from "../test/rig/core/core.ts";
+import { installCore } from "../test/rig/core/install.ts";
 import { type Daemon, spawnDaemon } from "../test/rig/daemon.ts";
 import { createDashboard } from "../test/rig/dashboard.ts";
-import { startIngress } from "../test/rig/ingress.ts";
-import { type Supervisor, startSupervisor } from "../test/rig/supervisor.ts";
+import { startIngress } from "../test/rig/supervisor/ingress.ts";
+import { type Supervisor, startSupervisor } from "../test/rig/supervisor/supervisor.ts";
 import { waitFor } from "../test/rig/wait.ts";
 import { type Simulator, startSimulator } from "../test/simulator/index.ts";
 

@@ -6,7 +6,7 @@ import { parseOptions, readOptions } from "../../src/options/settings.ts";
 import { spawnDaemon } from "../rig/daemon.ts";
 import { connectAssistant, MCP_TOKEN, RECEIVER_TOOLS } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";
-import { startSupervisor } from "../rig/supervisor.ts";
+import { startSupervisor } from "../rig/supervisor/supervisor.ts";
 import { waitFor } from "../rig/wait.ts";
 import { bearer, bridgeForTest, post } from "./bridge.ts";
 

@@ -8,9 +8,9 @@ import { readOptions } from "../../src/options/settings.ts";
 import { IngressPeer } from "../../src/page/server/ingress-peer.ts";
 import { TokenGate } from "../../src/page/server/token-gate.ts";
 import { bearer, bridgeForTest } from "../mcp/bridge.ts";
-import { LARGEST_HEADER_BYTES } from "../rig/ingress.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
 import { temporaryDirectory } from "../rig/process.ts";
+import { LARGEST_HEADER_BYTES } from "../rig/supervisor/ingress.ts";
 import { type Call, call, INGRESS_PEER, loneSupervisor, open } from "./rig.ts";
 
 const SWITCH_ON = { value: true };

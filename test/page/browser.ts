@@ -3,7 +3,7 @@ import axe from "axe-core";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { launchBrowser } from "../rig/browser.ts";
-import { type IngressOptions, startIngress } from "../rig/ingress.ts";
+import { type IngressOptions, startIngress } from "../rig/supervisor/ingress.ts";
 
 /** One browser for a whole test file. */
 export function useBrowser() {

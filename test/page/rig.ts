@@ -6,7 +6,7 @@ import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 import type { Update } from "../../src/page/server/api.ts";
 import { temporaryDirectory } from "../rig/process.ts";
-import { startSupervisor } from "../rig/supervisor.ts";
+import { startSupervisor } from "../rig/supervisor/supervisor.ts";
 
 /** Addresses of loopback stand in for the machines on a network. */
 export const INGRESS_PEER = "127.0.0.2";

@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { LATEST_CORE } from "../rig/core-install.ts";
+import { LATEST_CORE } from "../rig/core/install.ts";
 import { projectPath } from "../rig/paths.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 

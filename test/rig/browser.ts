@@ -1,6 +1,6 @@
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { findChromium } from "./chromium.ts";
-import type { CoreAddress } from "./connection.ts";
+import type { CoreAddress } from "./core/connection.ts";
 
 const DAY_IN_SECONDS = 24 * 60 * 60;
 

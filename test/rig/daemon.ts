@@ -2,7 +2,7 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { projectPath } from "./paths.ts";
 import { type OwnedProcess, spawnOwned, temporaryDirectory } from "./process.ts";
-import type { Supervisor } from "./supervisor.ts";
+import type { Supervisor } from "./supervisor/supervisor.ts";
 import { freePort } from "./wait.ts";
 
 export interface DaemonOptions {

@@ -1,5 +1,5 @@
 import type { Locator, Page } from "playwright-core";
-import type { Client } from "./client.ts";
+import type { Client } from "./core/client.ts";
 
 const URL_PATH = "avr-bridge";
 

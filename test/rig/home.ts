@@ -2,14 +2,14 @@ import { onTestFinished } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options/settings.ts";
 import type { SimulatorOptions } from "../simulator/index.ts";
-import { connectClient } from "./client.ts";
-import type { Core } from "./core.ts";
+import { connectClient } from "./core/client.ts";
+import type { Core } from "./core/core.ts";
+import { sharedCore } from "./core/shared-core.ts";
 import { type DaemonOptions, spawnDaemon } from "./daemon.ts";
-import { sharedCore } from "./fixtures.ts";
 import { temporaryDirectory } from "./process.ts";
 import { QUICK_TIMING, recordedLog } from "./quick.ts";
 import { simulatorForTest } from "./receiver.ts";
-import { startSupervisor } from "./supervisor.ts";
+import { startSupervisor } from "./supervisor/supervisor.ts";
 import { waitFor } from "./wait.ts";
 
 const QUICK: BridgeSettings["tuning"] = {

@@ -1,4 +1,4 @@
-import type { Client } from "./client.ts";
+import type { Client } from "./core/client.ts";
 import { type HomeOptions, setUpHome } from "./home.ts";
 import { waitFor } from "./wait.ts";
 

@@ -1,12 +1,12 @@
 import { afterAll, beforeAll, beforeEach } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options/settings.ts";
-import { connectClient } from "./client.ts";
-import type { Core } from "./core.ts";
+import { connectClient } from "./core/client.ts";
+import type { Core } from "./core/core.ts";
 import { type Assistant, connectAssistant, MCP_TOKEN } from "./mcp.ts";
 import { temporaryDirectory } from "./process.ts";
 import { recordedLog } from "./quick.ts";
-import { startSupervisor } from "./supervisor.ts";
+import { startSupervisor } from "./supervisor/supervisor.ts";
 import { waitFor } from "./wait.ts";
 
 export const LARGEST_ANSWER = 50 * 1024;

@@ -6,8 +6,8 @@ import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import type { TestProject } from "vitest/node";
 import { installChromiumIfMissing } from "./chromium.ts";
-import { type Core, startCore } from "./core.ts";
-import { installCore, LATEST_CORE, OLDEST_CORE } from "./core-install.ts";
+import { type Core, startCore } from "./core/core.ts";
+import { installCore, LATEST_CORE, OLDEST_CORE } from "./core/install.ts";
 import { listenOnFreePort } from "./wait.ts";
 
 declare module "vitest" {

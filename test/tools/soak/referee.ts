@@ -1,0 +1,144 @@
+import type { Client } from "../../rig/core/client.ts";
+import { waitFor } from "../../rig/wait.ts";
+import type { Simulator } from "../../simulator/index.ts";
+import { type Facts, FIXED, factsOf, ZONES } from "./facts.ts";
+
+/** How old a true word of the receiver can be when Core shows it, with room for a busy machine. */
+const AGE_MS = 3_000;
+/** Longer than the pauses before both links are tried again. */
+const RECOVERY_MS = 30_000;
+const NO_VALUE = ["unknown", "unavailable"];
+
+interface Fields {
+  s?: string;
+  a?: Record<string, unknown>;
+}
+
+/** What `subscribe_entities` sends: entities added, and changed. */
+interface Update {
+  a?: Record<string, Fields>;
+  c?: Record<string, { "+"?: Fields; "-"?: { a?: string[] } }>;
+}
+
+interface Spell {
+  value: Facts[string];
+  until: number;
+}
+
+/** Compares all that Core shows with all that the receiver has had, and collects every failure of the run. */
+export class Referee {
+  readonly failures: string[] = [];
+  readonly counts = { statesJudged: 0, statesRestoredByCore: 0 };
+
+  readonly #simulator: Simulator;
+  readonly #past = new Map<string, Spell[]>();
+  /** The earliest spell that Core can still show. Going back to an older one is wrong, however recent it is. */
+  readonly #reached = new Map<string, number>();
+  readonly #shown = new Map<string, string>();
+  #coreIsStarting = false;
+
+  constructor(simulator: Simulator) {
+    this.#simulator = simulator;
+    this.#remember();
+    simulator.onChange(() => this.#remember());
+  }
+
+  get entities(): string[] {
+    return [...this.#past.keys(), ...Object.keys(FIXED)].filter((subject) => !subject.includes(" "));
+  }
+
+  async watch(client: Client): Promise<void> {
+    await client.subscribe<Update>({ type: "subscribe_entities", entity_ids: this.entities }, ({ a = {}, c = {} }) => {
+      for (const [entity, fields] of Object.entries(a)) this.#see(entity, fields);
+      for (const [entity, change] of Object.entries(c)) {
+        for (const attribute of change["-"]?.a ?? []) this.#shown.delete(`${entity} ${attribute}`);
+        this.#see(entity, change["+"] ?? {});
+      }
+    });
+  }
+
+  fail(failure: string): void {
+    this.failures.push(failure);
+    console.error(`FAILED: ${failure}`);
+  }
+
+  had(subject: string, value: string, since: number): boolean {
+    return this.#past.get(subject)?.some((spell) => spell.until >= since && isSame(value, spell.value)) ?? false;
+  }
+
+  /**
+   * Until it has started, Core shows the states that it last saved, whatever the feeds hold. They may be old, but the
+   * receiver must have had them, and all must be unavailable once Core runs.
+   */
+  async whileCoreStarts(start: () => Promise<void>): Promise<void> {
+    this.#shown.clear();
+    this.#coreIsStarting = true;
+    await start();
+    await this.untilUnavailable();
+    this.#coreIsStarting = false;
+  }
+
+  async untilRight(after: string, timeoutMs = RECOVERY_MS): Promise<void> {
+    await waitFor(() => this.#wrong().length === 0, {
+      timeoutMs,
+      what: () => `the states to come right after ${after}: ${this.#wrong().join("; ")}`,
+    });
+  }
+
+  async untilUnavailable(): Promise<void> {
+    const left = () => this.entities.filter((entity) => this.#shown.get(entity) !== "unavailable");
+    await waitFor(() => left().length === 0, { timeoutMs: 20_000, what: () => `${left()} to be unavailable` });
+  }
+
+  #wrong(): string[] {
+    const { state } = this.#simulator;
+    const wrong = Object.entries(factsOf(state)).flatMap(([subject, value]) => {
+      const shown = this.#shown.get(subject) ?? (subject.includes(" ") ? "unknown" : "missing");
+      const isPower = Object.values(ZONES).some((name) => subject.endsWith(`.${name}`));
+      const mayBeUnknown = !isPower && !state[subject.includes(ZONES.zone2) ? "zone2" : "main"].power;
+      return isSame(shown, value) || (mayBeUnknown && shown === "unknown")
+        ? []
+        : `${subject} is ${shown}, not ${value}`;
+    });
+    const away = Object.keys(FIXED).filter((entity) => (this.#shown.get(entity) ?? "unavailable") === "unavailable");
+    return [...wrong, ...away.map((entity) => `${entity} is unavailable`)];
+  }
+
+  #remember(): void {
+    for (const [subject, value] of Object.entries(factsOf(this.#simulator.state))) {
+      const spells = this.#past.get(subject) ?? [];
+      const last = spells.at(-1);
+      if (last?.value === value) continue;
+      if (last) last.until = Date.now();
+      spells.push({ value, until: Number.POSITIVE_INFINITY });
+      this.#past.set(subject, spells);
+    }
+  }
+
+  #see(entity: string, { s: state, a: attributes = {} }: Fields): void {
+    if (state !== undefined) this.#judge(entity, state);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (this.#past.has(`${entity} ${name}`)) this.#judge(`${entity} ${name}`, String(value ?? "unknown"));
+    }
+  }
+
+  #judge(subject: string, shown: string): void {
+    this.#shown.set(subject, shown);
+    if (NO_VALUE.includes(shown)) return;
+    this.counts.statesJudged++;
+    if (FIXED[subject]?.some((value) => isSame(shown, value))) return;
+    if (this.#coreIsStarting && this.had(subject, shown, 0)) return void this.counts.statesRestoredByCore++;
+
+    const spells = this.#past.get(subject) ?? [];
+    const reached = this.#reached.get(subject) ?? 0;
+    const since = Date.now() - AGE_MS;
+    const index = spells.findIndex(({ value, until }, at) => at >= reached && until >= since && isSame(shown, value));
+    if (index !== -1) return void this.#reached.set(subject, index);
+    const lately = spells.slice(-5).map(({ value }) => value);
+    this.fail(`wrong state: ${subject} was shown as ${shown}; the receiver's latest were ${lately.join(", ")}`);
+  }
+}
+
+function isSame(shown: string, value: Facts[string]): boolean {
+  return typeof value === "number" ? Number(shown) === value : shown === value;
+}
