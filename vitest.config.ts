@@ -12,7 +12,7 @@ export default defineConfig({
         test: {
           name: "fast",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/core/**", "test/slow/**"],
+          exclude: ["**/*.core.test.ts", "**/*.slow.test.ts"],
           testTimeout: MINUTE / 2,
           hookTimeout: MINUTE / 2,
           // They mostly wait on sockets, so more can run at once than there are cores.
@@ -24,7 +24,7 @@ export default defineConfig({
         extends: false,
         test: {
           name: "core",
-          include: ["test/core/**/*.test.ts"],
+          include: ["test/**/*.core.test.ts"],
           globalSetup: "test/rig/setup-core.ts",
           fileParallelism: false,
           testTimeout: 4 * MINUTE,
@@ -36,7 +36,7 @@ export default defineConfig({
         extends: false,
         test: {
           name: "slow",
-          include: ["test/slow/**/*.test.ts"],
+          include: ["test/**/*.slow.test.ts"],
           fileParallelism: false,
           testTimeout: 15 * MINUTE,
           hookTimeout: 15 * MINUTE,

@@ -70,7 +70,7 @@ const page = {
     { in: "src/page/browser/main.ts", out: "page" },
     ...["page.css", "index.html", "sign-in.html", "icon.svg"].map((name) => `src/page/browser/${name}`),
   ],
-  outdir: join(dist, "panel"),
+  outdir: join(dist, "page"),
   platform: "browser",
   format: "esm",
   // The first with color-mix(), which the theme needs.

@@ -1,15 +1,7 @@
-import { type Address, parseAddress } from "../receiver/link/address.ts";
+import { parseAddress, type Zone2Order } from "../receiver/receiver.ts";
 import { messageOf } from "../support/errors.ts";
 
 const MODES = ["on", "off", "toggle", "status"] as const;
-
-export interface Flags {
-  address: Address;
-  mode: (typeof MODES)[number];
-  timeoutMs: number;
-  readBacks: number;
-  verbose: boolean;
-}
 
 export const USAGE = `Usage: zone2 -host HOST[:PORT] [flags]
 
@@ -26,7 +18,7 @@ const WITH_VALUE = ["host", "mode", "timeout", "verify"];
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Reads flags as Go's flag package does, since people's scripts were written for a Go program. */
-export function parseFlags(args: readonly string[]): Flags | "help" {
+export function parseFlags(args: readonly string[]): Zone2Order | "help" {
   const given = new Map<string, string>();
   const rest = [...args];
   for (let word = rest.shift(); word !== undefined && word !== "--"; word = rest.shift()) {
@@ -57,7 +49,7 @@ export function parseFlags(args: readonly string[]): Flags | "help" {
   };
 }
 
-function parseMode(text: string): Flags["mode"] {
+function parseMode(text: string): Zone2Order["mode"] {
   const mode = MODES.find((known) => known === text.trim().toLowerCase());
   if (!mode) throw new Error("must be on, off, toggle or status");
   return mode;

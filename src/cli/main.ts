@@ -1,4 +1,4 @@
-import { switchZone2 } from "../receiver/link/switch-zone2.ts";
+import { switchZone2 } from "../receiver/receiver.ts";
 import { messageOf } from "../support/errors.ts";
 import { abandonLookUpsAtExit } from "../support/prompt-exit.ts";
 import { parseFlags, USAGE } from "./flags.ts";

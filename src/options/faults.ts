@@ -1,6 +1,6 @@
 // The Configuration tab saves whatever fits config.yaml's schema, and that must never stop the add-on.
 // So such a value gets a reading that is no less safe than what was meant, and a fault that says so.
-import { type Address, parseAddress } from "../receiver/link/address.ts";
+import { type Address, parseAddress } from "../receiver/receiver.ts";
 import { messageOf } from "../support/errors.ts";
 
 /** Each part is a sentence. Every user of the page sees them, so they hold no token and no address. */

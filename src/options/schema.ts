@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Address } from "../receiver/link/address.ts";
+import type { Address } from "../receiver/receiver.ts";
 import { OptionsError } from "./error.ts";
 import { type OptionFault, type Report, usableHost, usableToken } from "./faults.ts";
 import { sources, usableSources } from "./sources.ts";

@@ -11,7 +11,7 @@ import {
 } from "./sound.ts";
 import { SOURCES } from "./sources.ts";
 import { type Range, stepped, VOLUME_RANGE } from "./values.ts";
-import { BLOCK_LENGTH } from "./zone2-settings.ts";
+import { ZONE2_SETTINGS_LENGTH } from "./zone2-settings.ts";
 
 // The protocol also has factory resets, reboots and writes of whole menus, and some of them are started
 // by the byte that elsewhere means "read". So nothing is sent that is not named here.
@@ -57,5 +57,5 @@ export function isAllowed({ zone, command, data }: Request): boolean {
   const [first = 0, second = 0] = data;
   if (data.length === 1) return first === READ ? READABLE.has(command) : (ARGUMENTS.get(command)?.(first) ?? false);
   if (command === Command.key) return data.length === 2 && KEYS.has((first << 8) | second);
-  return command === Command.zone2Settings && zone === ZONE_BYTE.main && data.length === BLOCK_LENGTH;
+  return command === Command.zone2Settings && zone === ZONE_BYTE.main && data.length === ZONE2_SETTINGS_LENGTH;
 }

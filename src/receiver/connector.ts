@@ -55,14 +55,14 @@ export class Connector {
 
   /** Resolves with how long the connection lasted. */
   async #connectOnce(): Promise<number> {
-    const { unit, timing, pollIntervalMs, onChange } = this.#options;
+    const { device, timing, onChange } = this.#options;
     const link = await this.#ports.connect();
-    const session: Session = new Session(link, unit, timing, this.#followUps, {
+    const session: Session = new Session(link, device, timing, this.#followUps, {
       doubted: (query) => poller.readSoon([query]),
-      learnedOrdinary: () => this.session === session && poller.survey(),
+      learnedCommands: () => this.session === session && poller.survey(),
       changed: onChange,
     });
-    const poller = new Poller(session, timing, pollIntervalMs, this.#followUps);
+    const poller = new Poller(session, this.#followUps, this.#options);
     this.poller = poller;
     const connectedAt = performance.now();
     try {
@@ -86,10 +86,10 @@ export class Connector {
   }
 
   #declareConnected(session: Session): void {
-    const { log, unit, onChange } = this.#options;
+    const { log, device, onChange } = this.#options;
     const { endpoint } = session.link;
     const where = `${formatAddress(endpoint)} over ${endpoint.transport === "tcp" ? "TCP" : "WebSocket"}`;
-    const model = unit.profile.identity.model;
+    const model = device.profile.identity.model;
     const level = this.shown?.link.endpoint.transport === endpoint.transport ? "debug" : "info";
     log[level](`Connected to the receiver${model ? ` (${model})` : ""} at ${where}${this.problem ? " again" : ""}.`);
 
@@ -106,7 +106,7 @@ export class Connector {
 
   #declareOutage(problem: LinkError): undefined {
     if (this.#stop.signal.aborted) return;
-    const { log, unit, onChange } = this.#options;
+    const { log, device, onChange } = this.#options;
     log[this.problem ? "debug" : "warn"](
       `No connection to the receiver at ${formatAddress(this.#address)}. ${problem.message} AVR Bridge keeps trying.`,
     );
@@ -114,7 +114,7 @@ export class Connector {
     this.#ports.searchNextTime();
     this.shown = undefined;
     this.problem = problem;
-    unit.forgetValues();
+    device.forgetValues();
     onChange();
   }
 }

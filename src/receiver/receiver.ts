@@ -1,3 +1,5 @@
+// The one door to this folder: code outside it imports nothing else from here.
+
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
@@ -12,15 +14,24 @@ import { type Control, isVolume, type Setup, type Value } from "./controls/contr
 import { CONNECTION } from "./controls/table.ts";
 import { Journal } from "./diagnostics/journal.ts";
 import { Observations } from "./diagnostics/observations.ts";
+import { askForReport } from "./diagnostics/report.ts";
 import type { Address } from "./link/address.ts";
 import { type DialOptions, probe } from "./link/dial.ts";
 import { DEFAULT_TIMING, type Timing } from "./link/timing.ts";
 import { type Traffic, traceLine } from "./link/traffic.ts";
 import type { TransportKind } from "./link/transport.ts";
-import { Unit } from "./model/device.ts";
+import { Device } from "./model/device.ts";
 import { type Presence, Profile, profileSchema } from "./model/profile.ts";
-import type { Session } from "./session/session.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
+
+export { CommandError, wasReplaced } from "./commands/errors.ts";
+export { objectionTo, volumeLimit } from "./commands/validate.ts";
+export * from "./controls/control.ts";
+export { allControls, CONNECTION } from "./controls/table.ts";
+export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
+export { type Address, formatAddress, parseAddress } from "./link/address.ts";
+export { addressesOf } from "./link/names.ts";
+export { switchZone2, type Zone2Order } from "./link/switch-zone2.ts";
 
 export interface ReceiverOptions
   extends Pick<Setup, "maxVolume" | "sources">,
@@ -48,18 +59,16 @@ interface ReceiverEvents {
   traffic: [];
 }
 
-const connectionSchema = z.object({ released: z.boolean().default(false) });
-
 /** The receiver as the rest of the daemon sees it: its controls, their values, and confirmed changes. */
 export class Receiver extends EventEmitter<ReceiverEvents> {
-  readonly journal = new Journal(() => this.#unit.table);
-  readonly observations: Observations;
+  readonly journal = new Journal(() => this.#device.table);
 
+  readonly #observations: Observations;
   readonly #options: ReceiverOptions;
   readonly #timing: Timing;
-  readonly #unit: Unit;
+  readonly #device: Device;
   readonly #queue: CommandQueue;
-  readonly #connection: Memory<z.infer<typeof connectionSchema>>;
+  readonly #connection: Memory<{ released: boolean }>;
   readonly #changed = new Alarm();
   #address: Address | undefined;
   #connector: Connector | undefined;
@@ -72,14 +81,14 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#options = options;
     this.#timing = { ...DEFAULT_TIMING, ...options.timing };
     this.#address = options.address;
-    this.#connection = options.store.section("connection", connectionSchema);
-    this.#unit = new Unit(new Profile(options.store.section("receiver", profileSchema), options.family), options);
-    this.#unit.on("change", () => this.#announce());
-    this.#unit.on("table", () => this.emit("controls"));
-    this.observations = new Observations(this.#unit.state);
-    this.#queue = new CommandQueue(this.#unit, this.#timing, {
-      session: () => this.session,
-      attempted: (key, way, outcome) => this.observations.noteWrite(key, way, outcome),
+    this.#connection = options.store.section("connection", z.object({ released: z.boolean().default(false) }));
+    this.#device = new Device(new Profile(options.store.section("receiver", profileSchema), options.family), options);
+    this.#device.on("change", () => this.#announce());
+    this.#device.on("table", () => this.emit("controls"));
+    this.#observations = new Observations(this.#device.state);
+    this.#queue = new CommandQueue(this.#device, this.#timing, {
+      session: () => this.#connector?.session,
+      attempted: (key, way, outcome) => this.#observations.noteWrite(key, way, outcome),
       retried: () => this.journal.counters.retries++,
     });
   }
@@ -103,21 +112,13 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   moveTo(address: Address | undefined, { anotherUnit }: { anotherUnit: boolean }): void {
     this.#address = address;
     this.#disconnect("the receiver's address changed.");
-    if (anotherUnit) this.#unit.forgetAll();
+    if (anotherUnit) this.#device.forgetAll();
     this.#connect();
   }
 
   /** Looks whether a receiver answers at some other address. */
   probe(address: Address, signal: AbortSignal): Promise<Identity | undefined> {
     return probe(address, { ...this.#options, timing: this.#timing, signal });
-  }
-
-  get session(): Session | undefined {
-    return this.#connector?.session;
-  }
-
-  get profile(): Profile {
-    return this.#unit.profile;
   }
 
   /** `pushes` is undefined until a change on the remote has been seen, one way or the other. */
@@ -127,21 +128,24 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   get status(): ReceiverStatus {
-    return statusOf(this.#connector, this.#released);
+    return statusOf(this.#connector, this.#released, this.#device.profile);
   }
 
   get identity(): Identity {
-    return this.#unit.profile.identity;
+    return this.#device.profile.identity;
   }
 
   /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */
   get isUpToDate(): boolean {
-    return this.session !== undefined && !this.#connector?.poller?.isCatchingUp;
+    return this.#connector?.session !== undefined && !this.#connector?.poller?.isCatchingUp;
   }
 
   /** The controls that this receiver has been seen to have. They stay listed while it is away. */
   get controls(): Control[] {
-    return [...this.#unit.table.filter((control) => this.#unit.profile.presenceOf(control) === "present"), CONNECTION];
+    return [
+      ...this.#device.table.filter((control) => this.#device.profile.presenceOf(control) === "present"),
+      CONNECTION,
+    ];
   }
 
   control(key: string): Control | undefined {
@@ -150,20 +154,56 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   presenceOf(control: Control): Presence {
     if (control === CONNECTION) return "present";
-    const row = this.#unit.table.find(({ key }) => key === control.key);
-    return row ? this.#unit.profile.presenceOf(row) : "undecided";
+    const row = this.#device.table.find(({ key }) => key === control.key);
+    return row ? this.#device.profile.presenceOf(row) : "undecided";
   }
 
   /** Whether it can be used now. Its value may still be unknown. */
   isAvailable(control: Control): boolean {
     const session = this.#connector?.shown;
-    return control === CONNECTION || (session !== undefined && (session.ordinary || control.block !== undefined));
+    return (
+      control === CONNECTION ||
+      (session !== undefined && (session.answersCommands || control.zone2Setting !== undefined))
+    );
+  }
+
+  /** The controls that may still get a value, or turn out to exist, by the reads that are under way. */
+  get unread(): Control[] {
+    const { table, state, profile } = this.#device;
+    return table.filter((control) => {
+      if (!this.#connector?.session || !this.isAvailable(control)) return false;
+      const presence = profile.presenceOf(control);
+      if (presence !== "present") return presence === "undecided";
+      const hasAnswer = !control.basic || control.readings.some(({ when }) => when(state));
+      return hasAnswer && state.value(control.key) === undefined;
+    });
+  }
+
+  /** The receiver's part of a report. It holds no address. Asking the receiver takes a few seconds at most. */
+  async diagnostics() {
+    const { status, identity, journal, controls } = this;
+    const { profile } = this.#device;
+    const session = this.#connector?.session;
+    const askedNow = session && (await askForReport(session, profile.family));
+    return {
+      status,
+      identity,
+      family: profile.family ?? null,
+      link: this.link,
+      values: Object.fromEntries(controls.map(({ key }) => [key, this.value(key) ?? null])),
+      answers: profile.answers,
+      askedNow,
+      observed: this.#observations,
+      counters: journal.counters,
+      roundTripsMs: journal.roundTripsMs,
+      frames: journal.frames(),
+    };
   }
 
   /** What the receiver last said, or undefined when that is not known. */
   value(key: string): Value | undefined {
     if (key === CONNECTION.key) return !this.#released;
-    return this.#connector?.shown ? this.#unit.state.value(key) : undefined;
+    return this.#connector?.shown ? this.#device.state.value(key) : undefined;
   }
 
   /** Resolves when the receiver has confirmed the value, and otherwise rejects with a CommandError. */
@@ -199,7 +239,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     if (control && this.isAvailable(control)) return control;
 
     const { connected, summary, cure } = this.status;
-    const row = control ?? this.#unit.table.find((candidate) => candidate.key === key);
+    const row = control ?? this.#device.table.find((candidate) => candidate.key === key);
     if (row && (control || !connected)) {
       throw CommandError.of("offline", row, value, `${summary[0]?.toLowerCase()}${summary.slice(1)} ${cure}`.trim());
     }
@@ -225,11 +265,11 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
       this.#connector = new Connector(this.#address, {
         ...this.#options,
         timing: this.#timing,
-        unit: this.#unit,
+        device: this.#device,
         onChange: () => this.#announce(),
         onReconnection: () => this.journal.counters.reconnections++,
         onTraffic: (traffic) => this.#note(traffic),
-        onEnd: (end) => this.observations.noteEnd(end),
+        onEnd: (end) => this.#observations.noteEnd(end),
       });
       void this.#connector.run();
     }
@@ -240,7 +280,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#connector?.stop();
     this.#connector = undefined;
     this.#queue.failAll("offline", cause);
-    this.#unit.forgetValues();
+    this.#device.forgetValues();
     this.#announce();
   }
 
@@ -274,7 +314,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     const { log } = this.#options;
     if (log.isLevelEnabled("trace")) log.trace(traceLine(traffic));
     this.journal.note(traffic);
-    this.observations.note(traffic);
+    this.#observations.note(traffic);
     this.emit("traffic");
   }
 }

@@ -1,5 +1,6 @@
 import type { Connector } from "./connector.ts";
 import type { ProblemKind } from "./link/problems.ts";
+import type { Profile } from "./model/profile.ts";
 
 /** The state of the link to the receiver, in words for a person. */
 export interface ReceiverStatus {
@@ -37,20 +38,20 @@ const STATES = {
   },
 } as const;
 
-export function statusOf(connector: Connector | undefined, released: boolean): ReceiverStatus {
+export function statusOf(connector: Connector | undefined, released: boolean, profile: Profile): ReceiverStatus {
   if (connector?.problem) {
     const { kind, summary, cure } = connector.problem;
     return { kind, summary, cure, connected: false };
   }
-  const kind = kindOf(connector, released);
+  const kind = kindOf(connector, released, profile);
   return { kind, ...STATES[kind], connected: connector?.shown !== undefined };
 }
 
-function kindOf(connector: Connector | undefined, released: boolean): keyof typeof STATES {
+function kindOf(connector: Connector | undefined, released: boolean, profile: Profile): keyof typeof STATES {
   if (!connector) return released ? "released" : "no_address";
   if (!connector.shown) return "connecting";
-  const { busy, ordinary, unit } = connector.shown;
+  const { busy, answersCommands } = connector.shown;
   if (busy) return "busy";
-  if (!ordinary) return unit.profile.hasBlock ? "only_zone2_settings" : "busy";
-  return unit.profile.family ? "connected" : "unknown_family";
+  if (!answersCommands) return profile.hasZone2Settings ? "only_zone2_settings" : "busy";
+  return profile.family ? "connected" : "unknown_family";
 }

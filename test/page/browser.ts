@@ -1,4 +1,4 @@
-// For the tests in test/core/ that use the page in Chromium.
+// For the tests that use the page in Chromium.
 import axe from "axe-core";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";

@@ -1,5 +1,5 @@
 // The script's decisions, on a made-up machine whose uv, Python and apt only write down how they were called.
-// The tests in test/core/ run on what it really installs.
+// The *.core.test.ts files run on what it really installs.
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

@@ -2,9 +2,9 @@ import * as fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { FAMILIES } from "../../src/protocol/families.ts";
 import { FrameDecoder } from "../../src/protocol/frames.ts";
-import { BLOCK, decodeField } from "../../src/protocol/zone2-settings.ts";
+import { decodeField, ZONE2_SETTINGS } from "../../src/protocol/zone2-settings.ts";
 import { controlsFor } from "../../src/receiver/controls/table.ts";
-import { meaningOf } from "../../src/receiver/diagnostics/frames-in-words.ts";
+import { inWords } from "../../src/receiver/diagnostics/frames-in-words.ts";
 
 const check = (property) => fc.assert(property, { seed: 1, numRuns: 1000 });
 
@@ -110,14 +110,14 @@ describe.each([...FAMILIES, undefined])("the value decoders of family %s", (fami
     const command = fc.oneof(byte, fc.constantFrom(0x100, 0x34, 0x2f, 0x08, 0x64));
     await check(
       fc.property(reply(), command, (frame, command) => {
-        expect(meaningOf({ ...frame, command }, table)).toMatch(/^[^\p{Cc}]{1,1000}$/u);
+        expect(inWords({ ...frame, command }, table)).toMatch(/^[^\p{Cc}]{1,1000}$/u);
       }),
     );
   });
 });
 
 it("every field of the Zone 2 settings reads back what it writes", () => {
-  for (const { codec } of Object.values(BLOCK)) {
+  for (const { codec } of Object.values(ZONE2_SETTINGS)) {
     const written = Array.from({ length: 256 }, (_, byte) => [byte, codec.encode(codec.decode(byte))]);
     expect(written.filter(([byte, again]) => again !== undefined && again !== byte)).toEqual([]);
     expect(written.some(([byte, again]) => again === byte)).toBe(true);

@@ -14,7 +14,8 @@ it.each([
   const bytes = flood();
   const flooding = setInterval(() => simulator.sendRaw(bytes), 20);
   onTestFinished(() => clearInterval(flooding));
-  await waitFor(() => receiver.observations.ports[transport].ended.flood >= 3);
+  const { observed } = await receiver.diagnostics();
+  await waitFor(() => observed.ports[transport].ended.flood >= 3);
   expect(lines).toEqual([expect.stringMatching(/WARN.*sent far more than it should/)]);
 
   clearInterval(flooding);

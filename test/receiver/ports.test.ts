@@ -1,5 +1,8 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { receiverFor, recordedLog } from "../rig/quick.ts";
+import { QUICK_TIMING, receiverFor, recordedLog } from "../rig/quick.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 import type { Faults } from "../simulator/index.ts";
@@ -47,7 +50,8 @@ describe("transport: auto, after a change that only a poll found", () => {
     const { receiver } = await afterMissedChange({ noPushesOn: "websocket", keyStatusDelayMs: 50 });
     for (let mute = true; receiver.link.transport !== "tcp"; mute = !mute) {
       await receiver.set("main.mute", mute);
-      await waitFor(() => !receiver.session?.isWriting);
+      // A port is left only in a gap between writes.
+      await sleep(QUICK_TIMING.briefReplyMs);
     }
     await receiver.set("main.volume", 20);
   });
@@ -75,24 +79,27 @@ describe("transport: auto, after a change that only a poll found", () => {
     const rig = await afterMissedChange({ noPushes: true });
     await isOnTcp(rig);
     rig.simulator.remote({ zone2: { volume: 45 } });
-    await waitFor(() => rig.receiver.profile.hasPushedOn("tcp") === false);
+    await waitFor(
+      () => JSON.parse(readFileSync(join(rig.dataDir, "state.json"), "utf8")).receiver.hasPushedOn.tcp === false,
+    );
     const next = await restart(rig);
     rig.simulator.remote({ zone2: { volume: 46 } });
-    await waitFor(() => next.session?.evidence.hasMissed);
+    await waitFor(() => next.link.pushes === false);
     await rig.requests(15);
     expect(portsAsked(rig)).toEqual(["tcp"]);
   });
 
   it("stays where the other port answers less", async () => {
     const rig = await afterMissedChange({ noPushes: true });
-    const { session } = rig.receiver;
     rig.simulator.onRequest(({ transport, command }) => {
       rig.simulator.faults.ignoreNext = transport === "tcp" && command === 0x2f ? 1 : 0;
     });
     await waitFor(() => rig.simulator.connections === 2);
     await waitFor(() => rig.simulator.connections === 1);
     await rig.requests(10);
-    expect(rig.receiver.session).toBe(session);
+    expect(rig.receiver.link.transport).toBe("websocket");
+    expect(rig.receiver.journal.counters.reconnections).toBe(0);
+    expect(rig.linesWith(/Connected/)).toHaveLength(1);
   });
 
   it("does not hold it against a port that a poll overtook its push", async () => {

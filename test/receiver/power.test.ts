@@ -4,7 +4,7 @@ import { waitFor } from "../rig/wait.ts";
 
 const KEY_ON = "21 02 08 02 17 7B 0D";
 const BLOCK_ON = "21 01 2F 06 0B 01 1E 53 00 32 0D";
-const READ_BLOCK = "21 01 2F 01 F0 0D";
+const READ_ZONE2_SETTINGS = "21 01 2F 01 F0 0D";
 const NO_POLLING = { pollIntervalMs: 0 };
 
 describe("switching Zone 2 on", () => {
@@ -21,7 +21,7 @@ describe("switching Zone 2 on", () => {
     await receiver.set("zone2.power", true);
     const frames = simulator.received.filter(({ command }) => command === 0x2f).map(({ hex }) => hex);
     // A check for silence, after the unanswered probes of a new connection, may come first.
-    expect(frames.slice(-3)).toEqual([READ_BLOCK, "21 01 2F 06 0D 01 21 53 00 32 0D", READ_BLOCK]);
+    expect(frames.slice(-3)).toEqual([READ_ZONE2_SETTINGS, "21 01 2F 06 0D 01 21 53 00 32 0D", READ_ZONE2_SETTINGS]);
   });
 
   it.each([

@@ -1,6 +1,6 @@
 // Reads the events of `ssdp/subscribe_discovery`. Any device on the network can put anything in them.
 import * as z from "zod";
-import { parseAddress } from "../../receiver/link/address.ts";
+import { parseAddress } from "../../receiver/receiver.ts";
 
 const MAKERS = ["arcam", "harman luxury audio", "jbl synthesis", "audiocontrol"];
 const RENDERER = /^urn:schemas-upnp-org:device:MediaRenderer:\d+$/i;

@@ -1,8 +1,7 @@
 import { EventEmitter } from "node:events";
 import { isIP } from "node:net";
-import { type Address, formatAddress, parseAddress } from "../../receiver/link/address.ts";
-import { addressesOf } from "../../receiver/link/names.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
+import { type Address, addressesOf, formatAddress, parseAddress } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import { Adviser, type AdviserOptions, ENABLE_CONTROL, type Trouble } from "./advice.ts";

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { type Address, formatAddress, parseAddress } from "../../receiver/link/address.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
+import { type Address, formatAddress, parseAddress } from "../../receiver/receiver.ts";
 import type { Memory, Store } from "../../support/store.ts";
 
 const selectionSchema = z.object({

@@ -1,6 +1,5 @@
 import type { Logger } from "pino";
-import type { Zone } from "../../receiver/controls/control.ts";
-import type { Receiver } from "../../receiver/receiver.ts";
+import type { Receiver, Zone } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";

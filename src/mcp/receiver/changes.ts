@@ -1,8 +1,7 @@
 // From what a model asks for to changes that the receiver has confirmed.
-import { CommandError } from "../../receiver/commands/errors.ts";
-import { objectionTo } from "../../receiver/commands/validate.ts";
-import { type Control, labelOf, type Value } from "../../receiver/controls/control.ts";
+
 import type { Receiver } from "../../receiver/receiver.ts";
+import { CommandError, type Control, labelOf, objectionTo, type Value } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { booleanArgument, isSameWord, numberArgument } from "../arguments.ts";
 import { type CallContext, ToolError } from "../tool.ts";

@@ -1,7 +1,6 @@
-import { BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
-import { volumeLimit } from "../../receiver/commands/validate.ts";
-import type { Value, Zone } from "../../receiver/controls/control.ts";
-import type { Receiver } from "../../receiver/receiver.ts";
+import { ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import type { Receiver, Value, Zone } from "../../receiver/receiver.ts";
+import { volumeLimit } from "../../receiver/receiver.ts";
 import { booleanArgument, choiceArgument, textArgument } from "../arguments.ts";
 import { defineTool, type Tool } from "../tool.ts";
 import { apply, briefly, type Change, caughtUp, changeOf, refusal } from "./changes.ts";
@@ -92,8 +91,8 @@ function plan(receiver: Receiver, zone: Zone, wanted: Wanted, isRelative: boolea
  */
 function quietStartFor(receiver: Receiver, { control, value }: Change): Change | undefined {
   const known = (part: string) => receiver.value(`${control.zone}.${part}`);
-  if (!control.block || known("power") !== false) return undefined;
-  const { min } = BLOCK_VOLUME_RANGE;
+  if (!control.zone2Setting || known("power") !== false) return undefined;
+  const { min } = ZONE2_VOLUME_RANGE;
   const wanted = Number(value);
   const beside = wanted === min ? min + 1 : Math.max(min, wanted - 1);
   // Above the limit there is no way back up.

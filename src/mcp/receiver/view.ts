@@ -1,7 +1,15 @@
 // The receiver as a model is shown it.
-import { volumeLimit } from "../../receiver/commands/validate.ts";
-import { type Control, isVolume, isWritable, labelOf, ZONE_NAMES, type Zone } from "../../receiver/controls/control.ts";
+
 import type { Receiver } from "../../receiver/receiver.ts";
+import {
+  type Control,
+  isVolume,
+  isWritable,
+  labelOf,
+  volumeLimit,
+  ZONE_NAMES,
+  type Zone,
+} from "../../receiver/receiver.ts";
 
 export const ZONES: readonly Zone[] = ["zone2", "main"];
 

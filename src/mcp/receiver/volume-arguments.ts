@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { VOLUME_SCALE } from "../../receiver/controls/zones.ts";
+import { VOLUME_SCALE } from "../../receiver/receiver.ts";
 import { numberArgument } from "../arguments.ts";
 
 const MINUS = /^[\p{Dash}➖]\s*/u;

@@ -2,7 +2,7 @@ import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts"
 import { entriesOf, evaluate } from "../../home-assistant/core/registry.ts";
 import type { CoreSession } from "../../home-assistant/core/session.ts";
 import type { Entities } from "../../home-assistant/entities/entities.ts";
-import { ZONES, type Zone } from "../../receiver/controls/control.ts";
+import { ZONES, type Zone } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 
 const PATIENCE_MS = 750;

@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import * as z from "zod";
 import type { Supervisor } from "../../home-assistant/supervisor.ts";
 import type { Tokens } from "../../http/tokens.ts";
-import { CommandError, wasReplaced } from "../../receiver/commands/errors.ts";
+import { CommandError, wasReplaced } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Assistant, Choice, Command, Outcome, Setup, Update } from "./api.ts";

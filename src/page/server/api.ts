@@ -1,8 +1,7 @@
 // What goes over the wire between the daemon and the page. The page imports nothing else of the daemon.
 import type { Choice, LocatorView } from "../../home-assistant/discovery/locator.ts";
 import type { OptionFault } from "../../options/faults.ts";
-import type { Shape, Value } from "../../receiver/controls/control.ts";
-import type { Journal, JournalFrame } from "../../receiver/diagnostics/journal.ts";
+import type { Journal, JournalFrame, Shape, Value } from "../../receiver/receiver.ts";
 
 export type { Choice, JournalFrame, LocatorView, OptionFault, Shape, Value };
 

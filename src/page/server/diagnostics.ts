@@ -1,12 +1,11 @@
 import { isIP } from "node:net";
-import { diagnose } from "../../receiver/diagnostics/report.ts";
 import { VERSION } from "../../support/version.ts";
 import { homeAssistantView } from "./status-view.ts";
 import type { Parts, View } from "./view.ts";
 
 /** A file that is meant to be posted in public: it holds no token, no address and no text of a system error. */
 export async function diagnostics({ receiver, homeAssistant, locator, options, optionFaults }: Parts, view: View) {
-  const [diagnosis] = await Promise.all([diagnose(receiver), view.refresh()]);
+  const [diagnosis] = await Promise.all([receiver.diagnostics(), view.refresh()]);
   const { host, mcp_token, ...plainOptions } = options;
   const { origin, search, candidates } = locator.view;
   return {

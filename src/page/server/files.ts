@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import type { FastifyReply } from "fastify";
 
 /** The build puts them beside the bundle. Run from source, they are still the built ones. */
-const FOLDER = new URL(import.meta.url.endsWith(".ts") ? "../../../dist/panel/" : "panel/", import.meta.url);
+const FOLDER = new URL(import.meta.url.endsWith(".ts") ? "../../../dist/page/" : "page/", import.meta.url);
 
 const HTML = "text/html; charset=utf-8";
 

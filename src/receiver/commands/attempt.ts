@@ -1,12 +1,12 @@
 import { Command, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
-import { READ_BLOCK, writeField } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS, writeField } from "../../protocol/zone2-settings.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { isPower, isVolume, powerKey, type Value, ZONES } from "../controls/control.ts";
 import type { RequestOptions } from "../link/link.ts";
 import type { Timing } from "../link/timing.ts";
+import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import type { Job, Outcome, Way } from "./job.ts";
-import { ordinaryQuery } from "./ways.ts";
 
 export function obstacleIn(reply: Reply | undefined): "unanswered" | "busy" | "unsupported" | undefined {
   if (!reply) return "unanswered";
@@ -20,6 +20,8 @@ export interface Goal {
   /** Asked again at the moment of sending, since a write may have waited for the link. */
   stillWanted(): boolean;
   sending(): void;
+  /** Undefined once the control has no answer any more, as when its zone has gone off. */
+  ownQuery(): Request | undefined;
 }
 
 /** One write, and the wait for the receiver's word that it took. */
@@ -28,32 +30,36 @@ export class Attempt {
   sentAt: number | undefined;
 
   readonly #session: Session;
+  readonly #device: Device;
   readonly #timing: Timing;
   readonly #goal: Goal;
   readonly #job: Job;
   readonly #since: number;
 
-  constructor(session: Session, timing: Timing, goal: Goal) {
+  constructor(session: Session, device: Device, timing: Timing, goal: Goal) {
+    this.#device = device;
     this.#session = session;
     this.#timing = timing;
     this.#goal = goal;
     this.#job = goal.job;
-    this.#since = session.unit.state.now;
+    this.#since = device.state.now;
   }
 
   run(way: Way, { readFirst }: { readFirst: boolean }): Promise<Outcome> {
-    return this.#session.whileWriting(() => (way === "block" ? this.#throughBlock() : this.#ordinarily(readFirst)));
+    return this.#session.whileWriting(() =>
+      way === "zone2Settings" ? this.#byZone2Settings() : this.#byCommand(readFirst),
+    );
   }
 
   get #confirmed(): boolean {
-    return this.#session.unit.state.confirms(this.#job.control, this.#goal.value, this.#since);
+    return this.#device.state.confirms(this.#job.control, this.#goal.value, this.#since);
   }
 
-  async #ordinarily(readFirst: boolean): Promise<Outcome> {
+  async #byCommand(readFirst: boolean): Promise<Outcome> {
     const { control } = this.#job;
     const { value } = this.#goal;
-    const { state } = this.#session.unit;
-    const query = ordinaryQuery(control, this.#session);
+    const { state } = this.#device;
+    const query = this.#goal.ownQuery();
     const request = control.write?.(value, state);
     if (!query || !request) return "dropped";
 
@@ -83,7 +89,7 @@ export class Attempt {
     if (readBack?.status === Status.ok && !isPower(control)) return "declined";
     // A zone that was switched off on the remote is busy too.
     if (!isPower(control)) await this.#read(read(control.zone, Command.power));
-    if (!ordinaryQuery(control, this.#session)) return "dropped";
+    if (!this.#goal.ownQuery()) return "dropped";
     return (await this.#isAwake()) ? "declined" : "busy";
   }
 
@@ -91,23 +97,27 @@ export class Attempt {
   async #isAwake(): Promise<boolean> {
     const { control } = this.#job;
     const zones = isPower(control) ? ZONES : [control.zone];
-    const zone = zones.find((zone) => this.#session.unit.state.value(powerKey(zone)) === true);
+    const zone = zones.find((zone) => this.#device.state.value(powerKey(zone)) === true);
     const reply = zone && (await this.#read(read(zone, isVolume(control) ? Command.source : Command.volume)));
     return reply?.status === Status.ok;
   }
 
-  async #throughBlock(): Promise<Outcome> {
-    const { block } = this.#job.control;
-    const fresh = await this.#read(READ_BLOCK);
+  async #byZone2Settings(): Promise<Outcome> {
+    const { zone2Setting } = this.#job.control;
+    const fresh = await this.#read(READ_ZONE2_SETTINGS);
     if (this.#confirmed) return "confirmed";
     if (!fresh || obstacleIn(fresh)) return obstacleIn(fresh) ?? "unanswered";
-    if (fresh.data !== this.#session.unit.state.data(READ_BLOCK)) return "unanswered";
-    if (!block) return "dropped";
+    if (fresh.data !== this.#device.state.data(READ_ZONE2_SETTINGS)) return "unanswered";
+    if (!zone2Setting) return "dropped";
 
-    const acknowledgement = await this.#write(writeField(fresh.data, block, this.#goal.value), { next: true });
+    const acknowledgement = await this.#write(writeField(fresh.data, zone2Setting, this.#goal.value), { next: true });
     if (this.sentAt === undefined) return "dropped";
     if (acknowledgement && acknowledgement.status !== Status.ok) return outcomeOf(acknowledgement);
-    return this.#awaitLanding(READ_BLOCK, 0, this.#job.isTentative ? this.#timing.readBackMs : this.#timing.landingMs);
+    return this.#awaitLanding(
+      READ_ZONE2_SETTINGS,
+      0,
+      this.#job.isTentative ? this.#timing.readBackMs : this.#timing.landingMs,
+    );
   }
 
   #write(request: Request, options: RequestOptions): Promise<Reply | undefined> {
@@ -122,7 +132,7 @@ export class Attempt {
 
   /** Goes on even when a newer command waits: that one must not be overtaken by this write landing late. */
   async #awaitLanding(query: Request, firstPauseMs: number, landingMs: number): Promise<Outcome> {
-    const { unit, link } = this.#session;
+    const { link } = this.#session;
     const job = this.#job;
     const alarm = new Alarm();
     const onChange = () => this.#confirmed && alarm.ring();
@@ -130,16 +140,16 @@ export class Attempt {
     const remainingMs = () => (this.sentAt ?? 0) + landingMs * (job.callers > 0 ? 1 : 2) - performance.now();
     let obstacle: Outcome | undefined;
 
-    unit.on("change", onChange);
+    this.#device.on("change", onChange);
     let pauseMs = firstPauseMs;
     do {
       if (pauseMs > 0) await alarm.wait(pauseMs, link.ended);
       if (!this.#confirmed) obstacle = obstacleIn(await this.#read(query)) ?? obstacle;
-      if (this.#confirmed || (job.otherChange && isVolume(job.control))) break;
+      if (this.#confirmed || (job.externalChange && isVolume(job.control))) break;
       job.stall();
       pauseMs = Math.min(this.#timing.readBackMs, remainingMs());
     } while (pauseMs > 0 && !link.ended.aborted);
-    unit.off("change", onChange);
+    this.#device.off("change", onChange);
 
     if (this.#confirmed) return "confirmed";
     return link.ended.aborted ? "unanswered" : (obstacle ?? "ignored");

@@ -1,5 +1,6 @@
-import { BLOCK, BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import { type Control, isVolume, labelOf, powerKey, ZONE_NAMES } from "../controls/control.ts";
+import type { Device } from "../model/device.ts";
 import type { State } from "../model/state.ts";
 import type { Session } from "../session/session.ts";
 import type { FailureCode } from "./errors.ts";
@@ -21,22 +22,24 @@ export function whyTimedOut({ lastOutcome }: Job, ahead: Job | undefined): [Fail
   return ["unanswered", "the receiver did not answer. It may still be waking up, or another client may be using it."];
 }
 
-export function whyBlocked({ control }: Job, { ordinary, unit }: Session): string {
-  const { min, max } = BLOCK_VOLUME_RANGE;
-  const outsideBlock = control.block === BLOCK.volume && unit.profile.hasBlock;
-  if (outsideBlock && unit.state.value("zone2.fixed_volume") === true) return FIXED;
-  if (!ordinary) {
-    return outsideBlock ? `this receiver takes only ${min} to ${max}.` : "this receiver offers no way to set that.";
+export function whyBlocked({ control }: Job, { answersCommands }: Session, { profile, state }: Device): string {
+  const { min, max } = ZONE2_VOLUME_RANGE;
+  const outsideSettings = control.zone2Setting === ZONE2_SETTINGS.volume && profile.hasZone2Settings;
+  if (outsideSettings && state.value("zone2.fixed_volume") === true) return FIXED;
+  if (!answersCommands) {
+    return outsideSettings ? `this receiver takes only ${min} to ${max}.` : "this receiver offers no way to set that.";
   }
-  if (control.key !== powerKey(control.zone) && unit.state.value(powerKey(control.zone)) === false && !control.needs) {
+  if (control.key !== powerKey(control.zone) && state.value(powerKey(control.zone)) === false && !control.needs) {
     const off = `${ZONE_NAMES[control.zone]} is off`;
-    return outsideBlock ? `${off}, and until it is on it takes only ${min} to ${max}.` : `${off}. Switch it on first.`;
+    return outsideSettings
+      ? `${off}, and until it is on it takes only ${min} to ${max}.`
+      : `${off}. Switch it on first.`;
   }
   return control.needs ?? "this receiver offers no way to set that.";
 }
 
 export function whyRefused({ control, target, lastOutcome }: Job, state: State): string {
-  if (control.block === BLOCK.volume && state.value("zone2.fixed_volume") === true) return FIXED;
+  if (control.zone2Setting === ZONE2_SETTINGS.volume && state.value("zone2.fixed_volume") === true) return FIXED;
   const current = state.value(control.key);
   const maximum = isVolume(control) && Number(target) > Number(current) ? ` ${MAYBE_MAXIMUM}` : "";
   if (lastOutcome === "unsupported") return "the receiver refused the command.";
@@ -50,7 +53,7 @@ export function whyRefused({ control, target, lastOutcome }: Job, state: State):
   return `the receiver accepted the command, but still reports ${labelOf(control, current)}.${maximum}`;
 }
 
-export function whyOverruled(control: Control, { to, isClamp }: NonNullable<Job["otherChange"]>): string {
+export function whyOverruled(control: Control, { to, isClamp }: NonNullable<Job["externalChange"]>): string {
   if (isClamp) return `the receiver went only as far as ${to}. ${MAYBE_MAXIMUM}`;
   return `it was changed to ${labelOf(control, to)} on the receiver meanwhile.`;
 }

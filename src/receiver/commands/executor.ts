@@ -1,14 +1,15 @@
 import { Command, read, Status } from "../../protocol/commands.ts";
-import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { isVolume, type Value } from "../controls/control.ts";
 import type { Timing } from "../link/timing.ts";
+import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import { Attempt, obstacleIn } from "./attempt.ts";
 import { whyBlocked, whyRefused } from "./causes.ts";
-import type { OtherChanges } from "./external-changes.ts";
+import type { ExternalChanges } from "./external-changes.ts";
 import type { Job, Outcome, Way } from "./job.ts";
 import { isTooLoud, volumeLimit } from "./validate.ts";
-import { canWrite, ordinaryQuery, WayChooser, waysToWrite } from "./ways.ts";
+import type { Ways } from "./ways.ts";
 
 const MOST_SETBACKS = 2;
 const SETUP_MENU = 0x02;
@@ -18,14 +19,25 @@ export interface AttemptListener {
   retried(): void;
 }
 
+export interface ExecutorOptions {
+  device: Device;
+  ways: Ways;
+  timing: Timing;
+  changes: ExternalChanges;
+  listener: AttemptListener;
+}
+
 /** Takes a job one try further, and decides whether there is to be another. */
 export class Executor {
   readonly #timing: Timing;
-  readonly #changes: OtherChanges;
+  readonly #changes: ExternalChanges;
   readonly #listener: AttemptListener;
-  readonly #ways = new WayChooser();
+  readonly #ways: Ways;
+  readonly #device: Device;
 
-  constructor(timing: Timing, changes: OtherChanges, listener: AttemptListener) {
+  constructor({ device, ways, timing, changes, listener }: ExecutorOptions) {
+    this.#device = device;
+    this.#ways = ways;
     this.#timing = timing;
     this.#changes = changes;
     this.#listener = listener;
@@ -34,28 +46,28 @@ export class Executor {
   /** Resolves with whether the receiver has confirmed the job's target. */
   async advance(job: Job, session: Session, isHeldUp: () => boolean): Promise<boolean> {
     const { control, target: value } = job;
-    const { state } = session.unit;
-    if (!canWrite(job, session)) return this.#block(job, session);
+    const { state } = this.#device;
+    if (!this.#ways.canWrite(job, session)) return this.#markBlocked(job, session);
     job.blockedSince = undefined;
     if (value === undefined) return this.#findTargetOfSteps(job, session);
 
     if (isVolume(control) && Number(value) > volumeLimit(control, state).max) {
       if (!(await this.#readVolumeAndLimit(job, session)) || isHeldUp()) return false;
-      if (isTooLoud(control, value, state)) return this.#refuseAsTooLoud(job, session);
+      if (isTooLoud(control, value, state)) return this.#refuseAsTooLoud(job);
     }
     const stillWanted = () =>
       job.callers > 0 &&
       job.target === value &&
-      !job.otherChange &&
+      !job.externalChange &&
       !isTooLoud(control, value, state) &&
-      canWrite(job, session) &&
+      this.#ways.canWrite(job, session) &&
       !isHeldUp();
     return (await this.#attempt(job, value, session, stillWanted)) && job.target === value;
   }
 
   async #attempt(job: Job, value: Value, session: Session, stillWanted: () => boolean): Promise<boolean> {
     const { control } = job;
-    const way = this.#ways.choose(job, waysToWrite(control, value, session));
+    const way = this.#ways.choose(job, session);
     const sending = () => {
       job.hasWritten = true;
       this.#changes.wrote(control, value);
@@ -63,8 +75,9 @@ export class Executor {
     const wasWaking = this.#changes.isWaking(control);
     // Somebody may have been at the receiver since the last try, and a clamp shows only against the volume before it.
     const readFirst =
-      job.lastOutcome !== undefined || (isVolume(control) && session.unit.state.value(control.key) === undefined);
-    const attempt = new Attempt(session, this.#timing, { job, value, stillWanted, sending });
+      job.lastOutcome !== undefined || (isVolume(control) && this.#device.state.value(control.key) === undefined);
+    const ownQuery = () => this.#ways.ownQuery(control, session);
+    const attempt = new Attempt(session, this.#device, this.#timing, { job, value, stillWanted, sending, ownQuery });
     job.hasBegun = true;
     const outcome = await attempt.run(way, { readFirst });
     if (outcome === "dropped") return false;
@@ -89,49 +102,49 @@ export class Executor {
     // The reads that followed a refusal may have come just after the busy spell ended.
     const isBusy = found === "busy" || found === "unanswered" || (wasBusy && outcome === "declined");
     const isPatient = isWaking || isBusy || outcome === "busy";
-    job.foundZoneBusy = isBusy && job.lastWay === "ordinary";
+    job.foundZoneBusy = isBusy && job.lastWay === "command";
     job.lastOutcome = outcome;
     job.stall();
-    if (job.otherChange) return;
+    if (job.externalChange) return;
 
     if (!isPatient) job.setbacks++;
     if (!isPatient && (outcome === "answered" || job.setbacks >= MOST_SETBACKS)) {
-      return job.fail("refused", whyRefused(job, session.unit.state));
+      return job.fail("refused", whyRefused(job, this.#device.state));
     }
     this.#listener.retried();
     // A no may have been for the moment only, as while a new signal is recognised.
-    const waitsOutNo = outcome === "declined" && !this.#ways.hasAnother(job, session);
+    const waitsOutNo = outcome === "declined" && this.#ways.choose(job, session) === job.lastWay;
     const pauseMs = isPatient ? this.#timing.busyRetryMs : waitsOutNo ? this.#timing.landingMs : 0;
     job.retryAt = performance.now() + pauseMs;
   }
 
   /** With its setup menu open a receiver answers reads, and refuses some writes. */
   async #isInSetup(session: Session): Promise<boolean> {
-    if (!session.ordinary) return false;
+    if (!session.answersCommands) return false;
     const menu = await session.read(read("main", Command.menuOnScreen));
     return menu?.status === Status.ok && menu.data[0] === SETUP_MENU;
   }
 
   /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */
-  async #block(job: Job, session: Session): Promise<false> {
+  async #markBlocked(job: Job, session: Session): Promise<false> {
     const { zone, needs } = job.control;
-    if (session.ordinary) {
+    if (session.answersCommands) {
       await session.read(read(zone, Command.power), { urgent: true });
       if (needs) await session.read(read(zone, Command.source), { urgent: true });
       job.blockedSince = performance.now();
     } else {
-      job.fail("invalid", whyBlocked(job, session));
+      job.fail("invalid", whyBlocked(job, session, this.#device));
     }
     return false;
   }
 
   async #findTargetOfSteps(job: Job, session: Session): Promise<false> {
     const { control } = job;
-    const { state } = session.unit;
+    const { state } = this.#device;
     if (!(await this.#readVolumeAndLimit(job, session))) return false;
     const start = Number(state.value(control.key));
     const { max } = volumeLimit(control, state);
-    if (job.steps > 0 && start >= max) return this.#refuseAsTooLoud(job, session);
+    if (job.steps > 0 && start >= max) return this.#refuseAsTooLoud(job);
     job.target = Math.max(0, Math.min(start + job.steps, Math.max(start, max)));
     return false;
   }
@@ -139,9 +152,9 @@ export class Executor {
   /** Nothing is allowed or refused at a limit by values that may be stale. Says whether they are fresh now. */
   async #readVolumeAndLimit(job: Job, session: Session): Promise<boolean> {
     const { control } = job;
-    const { state } = session.unit;
-    const ask = (query = READ_BLOCK) => session.read(query, { urgent: job.isUrgent });
-    const query = ordinaryQuery(control, session);
+    const { state } = this.#device;
+    const ask = (query = READ_ZONE2_SETTINGS) => session.read(query, { urgent: job.isUrgent });
+    const query = this.#ways.ownQuery(control, session);
     const obstacle = obstacleIn(await ask(query));
     const volume = state.value(control.key);
     if (obstacle || typeof volume !== "number") {
@@ -154,8 +167,8 @@ export class Executor {
     return true;
   }
 
-  #refuseAsTooLoud(job: Job, { unit }: Session): false {
-    const { isOwn, cause } = volumeLimit(job.control, unit.state);
+  #refuseAsTooLoud(job: Job): false {
+    const { isOwn, cause } = volumeLimit(job.control, this.#device.state);
     job.fail(isOwn ? "refused" : "invalid", cause);
     return false;
   }

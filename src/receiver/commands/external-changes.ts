@@ -1,7 +1,7 @@
-import { BLOCK } from "../../protocol/zone2-settings.ts";
+import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { type Control, isMute, isPower, isVolume, type Value, type Zone } from "../controls/control.ts";
 import type { Timing } from "../link/timing.ts";
-import type { Unit } from "../model/device.ts";
+import type { Device } from "../model/device.ts";
 import type { Job } from "./job.ts";
 
 interface Write {
@@ -14,8 +14,8 @@ interface Write {
  * Gives the person in the room the last word. It tells their changes from those that follow from our own writes, and
  * from the values with which a zone wakes.
  */
-export class OtherChanges {
-  readonly #unit: Unit;
+export class ExternalChanges {
+  readonly #device: Device;
   readonly #timing: Timing;
   /** These outlast an outage, during which somebody may have been at the receiver too. */
   readonly #lastKnown = new Map<string, Value>();
@@ -23,11 +23,11 @@ export class OtherChanges {
   /** The controls that have taken no write since a power-on. Each may report one switch-on value. */
   readonly #waking = new Map<string, { until: number; expectsSwitchOnValue: boolean }>();
 
-  constructor(unit: Unit, timing: Timing, jobs: () => readonly Job[]) {
-    this.#unit = unit;
+  constructor(device: Device, timing: Timing, jobs: () => readonly Job[]) {
+    this.#device = device;
     this.#timing = timing;
-    unit.on("change", (changes, pushed) => {
-      for (const control of unit.table) if (changes.has(control.key)) this.#judge(control, pushed, jobs());
+    device.on("change", (changes, pushed) => {
+      for (const control of device.table) if (changes.has(control.key)) this.#judge(control, pushed, jobs());
     });
   }
 
@@ -45,7 +45,7 @@ export class OtherChanges {
 
   #judge(control: Control, pushed: boolean, jobs: readonly Job[]): void {
     const from = this.#lastKnown.get(control.key);
-    const to = this.#unit.state.value(control.key);
+    const to = this.#device.state.value(control.key);
     if (to !== undefined) this.#lastKnown.set(control.key, to);
     if (from === undefined || to === undefined || to === from) return;
     if (isPower(control) && to === true) this.#wake(control.zone);
@@ -58,19 +58,19 @@ export class OtherChanges {
     for (const job of jobs) {
       if (job.control.key !== control.key || job.target === undefined || job.target === to) continue;
       // What a read finds before a command has been tried is older than the command.
-      if (pushed || job.hasWritten || job.lastOutcome) job.otherChange ??= { to, isClamp };
+      if (pushed || job.hasWritten || job.lastOutcome) job.externalChange ??= { to, isClamp };
     }
   }
 
   #wake(zone: Zone): void {
     const until = performance.now() + this.#timing.wakingMs;
-    for (const control of this.#unit.table) {
+    for (const control of this.#device.table) {
       const isOwn = control.zone === zone && !isPower(control);
       if (isOwn || isPower(control) || zone === "main") {
         const expectsSwitchOnValue = isOwn || (this.#waking.get(control.key)?.expectsSwitchOnValue ?? false);
         this.#waking.set(control.key, { until, expectsSwitchOnValue });
       }
-      if (isOwn && this.#unit.state.value(control.key) === undefined) this.#lastKnown.delete(control.key);
+      if (isOwn && this.#device.state.value(control.key) === undefined) this.#lastKnown.delete(control.key);
     }
   }
 
@@ -85,7 +85,7 @@ export class OtherChanges {
   #isClamp(control: Control, from: number, to: number): boolean {
     const write = this.#lastWrites.get(control.key);
     if (!isVolume(control) || !write || !this.#isRecent(write)) return false;
-    const ownMaximum = control.block && this.#unit.state.value("zone2.max_volume");
+    const ownMaximum = control.zone2Setting && this.#device.state.value("zone2.max_volume");
     return from < to && to < Number(write.value) && (ownMaximum === undefined || to === ownMaximum);
   }
 
@@ -101,6 +101,6 @@ export class OtherChanges {
 function affects(written: Control, changed: Control): boolean {
   if (isPower(changed)) return isPower(written) && written.zone !== changed.zone;
   if (isMute(changed)) return isVolume(written) && written.zone === changed.zone;
-  if (changed.block === BLOCK.volume) return written.block === BLOCK.maxVolume;
+  if (changed.zone2Setting === ZONE2_SETTINGS.volume) return written.zone2Setting === ZONE2_SETTINGS.maxVolume;
   return changed.follows === written.key;
 }

@@ -1,7 +1,7 @@
 import { type Control, isMute, isPower, type Value } from "../controls/control.ts";
 import { CommandError, type FailureCode } from "./errors.ts";
 
-export type Way = "ordinary" | "block";
+export type Way = "command" | "zone2Settings";
 
 export type Outcome =
   | "confirmed"
@@ -51,7 +51,7 @@ export class Job {
   /** Since when there has been no way to write it, by a fresh look at the receiver. */
   blockedSince: number | undefined;
   /** A change of the control that we did not ask for. After it nothing more is written. */
-  otherChange: { to: Value; isClamp: boolean } | undefined;
+  externalChange: { to: Value; isClamp: boolean } | undefined;
 
   readonly #callers = new Set<Caller>();
   readonly #onWaiting: () => void;

@@ -1,24 +1,30 @@
 // Commands keep their order, but one that waits holds up only those that depend on it.
-import { BLOCK } from "../../protocol/zone2-settings.ts";
+import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { isMute, isPower, isVolume, type Known, powerKey } from "../controls/control.ts";
-import type { Session } from "../session/session.ts";
 import type { Job } from "./job.ts";
-import { canWrite } from "./ways.ts";
 
-export function mustWait(job: Job, jobs: readonly Job[], session: Session): boolean {
-  if (isHeldUp(job, jobs, session)) return true;
+export interface Situation {
+  /** Oldest first. */
+  jobs: readonly Job[];
+  state: Known;
+  canWrite(job: Job): boolean;
+}
+
+export function mustWait(job: Job, situation: Situation): boolean {
+  const { jobs } = situation;
+  if (isHeldUp(job, situation)) return true;
   const ahead = jobs.slice(0, jobs.indexOf(job)).filter(({ callers }) => callers > 0);
   if (job.silences && ahead.some(({ isStalled }) => isStalled)) return false;
-  return ahead.some((other) => holdsTurn(other, job) && !isHeldUp(other, jobs, session));
+  return ahead.some((other) => holdsTurn(other, job) && !isHeldUp(other, situation));
 }
 
 /** Whether it cannot go on, whoever's turn it is. */
-export function isHeldUp(job: Job, jobs: readonly Job[], session: Session): boolean {
-  if (job.blockedSince !== undefined && !canWrite(job, session)) return true;
+export function isHeldUp(job: Job, { jobs, state, canWrite }: Situation): boolean {
+  if (job.blockedSince !== undefined && !canWrite(job)) return true;
   const place = jobs.indexOf(job);
   return jobs.some((other, index) => {
     if (other.control.key === job.control.key) return index < place;
-    return other.callers > 0 && dependsOn(job, other, index < place, session.unit.state);
+    return other.callers > 0 && dependsOn(job, other, index < place, state);
   });
 }
 
@@ -26,7 +32,10 @@ export function isHeldUp(job: Job, jobs: readonly Job[], session: Session): bool
 export function mayUnblock(other: Job, { control }: Job): boolean {
   if (other.callers === 0 || other.control.key === control.key) return false;
   if (control.needs) return other.switchesOn || other.control.key.endsWith(".source");
-  return other.control.zone === control.zone && (other.switchesOn || other.control.block === BLOCK.fixedVolume);
+  return (
+    other.control.zone === control.zone &&
+    (other.switchesOn || other.control.zone2Setting === ZONE2_SETTINGS.fixedVolume)
+  );
 }
 
 function holdsTurn(other: Job, job: Job): boolean {
@@ -40,7 +49,7 @@ function dependsOn(job: Job, other: Job, otherIsAhead: boolean, state: Known): b
   // One zone's power may take the other's along.
   if (isPower(control)) return job.switchesOn && otherIsAhead && isPower(other.control) && !other.lastOutcome;
   if (other.control.key === powerKey(control.zone)) return dependsOnPower(job, other, otherIsAhead, state);
-  if (other.control.block === BLOCK.maxVolume) return isVolumeAbove("zone2.max_volume", job, state);
+  if (other.control.zone2Setting === ZONE2_SETTINGS.maxVolume) return isVolumeAbove("zone2.max_volume", job, state);
   // Some units end the mute at a volume write.
   if (other.silences && isMute(other.control))
     return isVolume(control) && isInSameZone && !other.lastOutcome && other.hasBegun;
@@ -59,5 +68,5 @@ function dependsOnPower(job: Job, power: Job, powerIsAhead: boolean, state: Know
 }
 
 function isVolumeAbove(limit: string, { control, target }: Job, state: Known): boolean {
-  return control.block === BLOCK.volume && Number(target) > Number(state.value(limit));
+  return control.zone2Setting === ZONE2_SETTINGS.volume && Number(target) > Number(state.value(limit));
 }

@@ -3,16 +3,16 @@ import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import { type Control, isMute, isVolume, type Value } from "../controls/control.ts";
 import type { Timing } from "../link/timing.ts";
-import type { Unit } from "../model/device.ts";
+import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import { whyBlocked, whyOverruled, whyRefused, whyTimedOut } from "./causes.ts";
 import { CommandError, type FailureCode } from "./errors.ts";
 import { type AttemptListener, Executor } from "./executor.ts";
-import { OtherChanges } from "./external-changes.ts";
+import { ExternalChanges } from "./external-changes.ts";
 import { Job } from "./job.ts";
-import { isHeldUp, mayUnblock, mustWait } from "./order.ts";
+import { isHeldUp, mayUnblock, mustWait, type Situation } from "./order.ts";
 import { isTooLoud, volumeLimit } from "./validate.ts";
-import { canWrite } from "./ways.ts";
+import { Ways } from "./ways.ts";
 
 const MOST_CALLERS_OF_A_CONTROL = 100;
 
@@ -22,19 +22,22 @@ export interface QueueHost extends AttemptListener {
 
 /** Holds the commands that the receiver has not confirmed yet, and lets each go on when it may. */
 export class CommandQueue {
-  readonly #unit: Unit;
+  readonly #device: Device;
   readonly #timing: Timing;
   readonly #host: QueueHost;
+  readonly #ways: Ways;
   readonly #executor: Executor;
   readonly #alarm = new Alarm();
   /** Oldest first. One that is over stays until its last write can no longer land. */
   readonly #jobs: Job[] = [];
 
-  constructor(unit: Unit, timing: Timing, host: QueueHost) {
-    this.#unit = unit;
+  constructor(device: Device, timing: Timing, host: QueueHost) {
+    this.#device = device;
     this.#timing = timing;
     this.#host = host;
-    this.#executor = new Executor(timing, new OtherChanges(unit, timing, () => this.#jobs), host);
+    this.#ways = new Ways(device);
+    const changes = new ExternalChanges(device, timing, () => this.#jobs);
+    this.#executor = new Executor({ device, ways: this.#ways, timing, changes, listener: host });
   }
 
   set(control: Control, value: Value, timeoutMs: number): Promise<void> {
@@ -48,7 +51,7 @@ export class CommandQueue {
     const session = this.#host.session();
     const job = this.#newJob(control, value);
     job.isTentative = true;
-    if (!session || !canWrite(job, session) || this.#pending(control).length > 0) return false;
+    if (!session || !this.#ways.canWrite(job, session) || this.#pending(control).length > 0) return false;
     return this.#join(job, this.#timing.replyMs).then(
       () => true,
       () => false,
@@ -63,8 +66,8 @@ export class CommandQueue {
     const job = last && Math.sign(last.steps) === direction ? last : this.#newJob(control, undefined);
     if (typeof job.target === "number") {
       const next = job.target + direction;
-      const { max, cause } = volumeLimit(control, this.#unit.state);
-      if (direction > 0 && isTooLoud(control, next, this.#unit.state)) {
+      const { max, cause } = volumeLimit(control, this.#device.state);
+      if (direction > 0 && isTooLoud(control, next, this.#device.state)) {
         return Promise.reject(CommandError.of("invalid", control, next, cause));
       }
       job.target = Math.max(0, Math.min(job.target + steps, Math.max(next, max)));
@@ -84,7 +87,7 @@ export class CommandQueue {
   }
 
   #pending({ key }: Control): Job[] {
-    return this.#jobs.filter((job) => job.control.key === key && job.callers > 0 && !job.otherChange);
+    return this.#jobs.filter((job) => job.control.key === key && job.callers > 0 && !job.externalChange);
   }
 
   #newJob(control: Control, target: Value | undefined): Job {
@@ -114,31 +117,35 @@ export class CommandQueue {
 
   async #advance(job: Job): Promise<void> {
     const session = this.#host.session();
-    if (job.otherChange) return job.fail("refused", whyOverruled(job.control, job.otherChange));
-    if (this.#holdsUpStepDown(job)) return job.fail("refused", whyRefused(job, this.#unit.state));
-    if (session && this.#staysBlocked(job, session)) return job.fail("blocked", whyBlocked(job, session));
+    if (job.externalChange) return job.fail("refused", whyOverruled(job.control, job.externalChange));
+    if (this.#holdsUpStepDown(job)) return job.fail("refused", whyRefused(job, this.#device.state));
+    if (session && this.#staysBlocked(job, session)) return job.fail("blocked", whyBlocked(job, session, this.#device));
 
     const pauseMs = job.retryAt - performance.now();
     if (pauseMs > 0) return this.#alarm.wait(pauseMs);
-    if (!session || mustWait(job, this.#jobs, session)) return this.#alarm.wait(this.#timing.readBackMs);
+    if (!session || mustWait(job, this.#situation(session))) return this.#alarm.wait(this.#timing.readBackMs);
 
-    const wasMuted = isVolume(job.control) && this.#unit.state.value(`${job.control.zone}.mute`) === true;
-    const confirmed = await this.#executor.advance(job, session, () => isHeldUp(job, this.#jobs, session));
+    const wasMuted = isVolume(job.control) && this.#device.state.value(`${job.control.zone}.mute`) === true;
+    const confirmed = await this.#executor.advance(job, session, () => isHeldUp(job, this.#situation(session)));
     if (job.hasWritten && wasMuted) this.#checkMute(job, session);
     if (confirmed) job.succeed();
     else if (job.isTentative) job.fail("refused", "the receiver did not take it at once.");
     this.reconsider();
   }
 
+  #situation(session: Session): Situation {
+    return { jobs: this.#jobs, state: this.#device.state, canWrite: (job) => this.#ways.canWrite(job, session) };
+  }
+
   /** Turning down never waits for a second try at turning up. */
   #holdsUpStepDown({ control, target, setbacks }: Job): boolean {
-    const isUp = Number(target) > Number(this.#unit.state.value(control.key));
+    const isUp = Number(target) > Number(this.#device.state.value(control.key));
     return setbacks > 0 && isUp && this.#pending(control).some(({ steps }) => steps < 0);
   }
 
   #staysBlocked(job: Job, session: Session): boolean {
     const waitedMs = performance.now() - (job.blockedSince ?? Number.POSITIVE_INFINITY);
-    if (waitedMs < this.#timing.powerWaitMs || canWrite(job, session)) return false;
+    if (waitedMs < this.#timing.powerWaitMs || this.#ways.canWrite(job, session)) return false;
     return !this.#jobs.some((other) => mayUnblock(other, job));
   }
 
@@ -151,7 +158,7 @@ export class CommandQueue {
   }
 
   #checkMute({ control: { zone }, keepsMute }: Job, session: Session): void {
-    const mute = this.#unit.table.find((control) => control.zone === zone && isMute(control));
+    const mute = this.#device.table.find((control) => control.zone === zone && isMute(control));
     if (!mute || this.#pending(mute).length > 0) return;
     if (keepsMute) this.set(mute, true, this.#timing.busyMs).catch(() => {});
     else void session.read(read(zone, Command.mute));

@@ -17,7 +17,7 @@ function optionLimit({ shape }: Control): VolumeLimit {
 /** The lowest limit that is known for this volume. */
 export function volumeLimit(control: Control, known: Values): VolumeLimit {
   const option = optionLimit(control);
-  const max = control.block && known.value("zone2.max_volume");
+  const max = control.zone2Setting && known.value("zone2.max_volume");
   if (typeof max !== "number" || max >= option.max) return option;
   return { max, isOwn: true, cause: `the receiver's Zone 2 settings limit it to ${max}.` };
 }

@@ -1,57 +1,65 @@
 import type { Request } from "../../protocol/commands.ts";
-import { BLOCK } from "../../protocol/zone2-settings.ts";
-import { type Control, isPower, powerKey, type Value } from "../controls/control.ts";
+import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
+import { type Control, isPower, powerKey } from "../controls/control.ts";
+import type { Device } from "../model/device.ts";
+import type { Profile } from "../model/profile.ts";
+import type { State } from "../model/state.ts";
 import type { Session } from "../session/session.ts";
 import type { Job, Way } from "./job.ts";
 
-/** The query that reports on a control now, in the ordinary way. */
-export function ordinaryQuery(control: Control, { ordinary, unit }: Session): Request | undefined {
-  return ordinary ? control.readings.find((reading) => reading.when(unit.state))?.query : undefined;
-}
+/** The ways in which a control can be written now, and which of them to try. */
+export class Ways {
+  readonly #state: State;
+  readonly #profile: Profile;
+  /** The controls for which their own command did not stick and the Zone 2 settings did. */
+  readonly #needZone2Settings = new Set<string>();
 
-/** The ways in which this value can be written now. */
-export function waysToWrite(control: Control, value: Value, session: Session): Way[] {
-  const { state, profile } = session.unit;
-  const ways: Way[] = [];
-  if (ordinaryQuery(control, session) && control.write?.(value, state)) ways.push("ordinary");
-  // The block might get round a volume that the owner has fixed.
-  if (control.block === BLOCK.volume && state.value("zone2.fixed_volume") === true) return ways;
-  if (profile.hasBlock && control.block?.codec.encode(value) !== undefined) ways.push("block");
-  return ways;
-}
+  constructor({ state, profile }: Device) {
+    this.#state = state;
+    this.#profile = profile;
+  }
 
-export function canWrite({ control, target }: Job, session: Session): boolean {
-  if (target !== undefined) return waysToWrite(control, target, session).length > 0;
-  const inBlock = control.block !== undefined && session.unit.profile.hasBlock;
-  return inBlock || ordinaryQuery(control, session) !== undefined;
-}
+  /** The query that reports on a control now, other than the Zone 2 settings. */
+  ownQuery({ readings }: Control, { answersCommands }: Session): Request | undefined {
+    return answersCommands ? readings.find((reading) => reading.when(this.#state))?.query : undefined;
+  }
 
-/** Starts with the way that worked last, and changes over when a way does not work. */
-export class WayChooser {
-  /** The controls for which the ordinary way did not stick and the Zone 2 settings did. */
-  readonly #needBlock = new Set<string>();
+  canWrite(job: Job, session: Session): boolean {
+    return this.#open(job, session).length > 0;
+  }
 
-  choose(job: Job, ways: Way[]): Way {
+  /** Starts with the way that worked last, and changes over when a way does not work. */
+  choose(job: Job, session: Session): Way {
     const { control, lastWay } = job;
-    let wanted: Way = lastWay ?? (this.#needBlock.has(control.key) ? "block" : "ordinary");
-    if (lastWay && this.#doubtsLastWay(job)) wanted = lastWay === "block" ? "ordinary" : "block";
+    const ways = this.#open(job, session);
+    let wanted: Way = lastWay ?? (this.#needZone2Settings.has(control.key) ? "zone2Settings" : "command");
+    if (lastWay && this.#doubtsLastWay(job)) wanted = lastWay === "zone2Settings" ? "command" : "zone2Settings";
     return ways.includes(wanted) ? wanted : (ways[0] ?? wanted);
   }
 
-  /** Whether the next try will be made in another way than the last. */
-  hasAnother(job: Job, session: Session): boolean {
-    return job.target !== undefined && this.choose(job, waysToWrite(job.control, job.target, session)) !== job.lastWay;
+  worked({ control, setbacks }: Job, way: Way): void {
+    if (setbacks > 0 && way === "zone2Settings") this.#needZone2Settings.add(control.key);
+    else if (setbacks > 0) this.#needZone2Settings.delete(control.key);
   }
 
-  worked({ control, setbacks }: Job, way: Way): void {
-    if (setbacks > 0 && way === "block") this.#needBlock.add(control.key);
-    else if (setbacks > 0) this.#needBlock.delete(control.key);
+  /** Steps whose target is not known yet need only a way to read. */
+  #open({ control, target }: Job, session: Session): Way[] {
+    const setting = this.#profile.hasZone2Settings ? control.zone2Setting : undefined;
+    // The Zone 2 settings might get round a volume that the owner has fixed.
+    const isFixed = setting === ZONE2_SETTINGS.volume && this.#state.value("zone2.fixed_volume") === true;
+    const hasCommand = target === undefined || control.write?.(target, this.#state);
+    const fitsSetting = target === undefined || (!isFixed && setting?.codec.encode(target) !== undefined);
+    const ways: Way[] = [];
+    if (hasCommand && this.ownQuery(control, session)) ways.push("command");
+    if (setting && fitsSetting) ways.push("zone2Settings");
+    return ways;
   }
 
   /** A no to a source or a volume is the receiver's own limit, which the Zone 2 settings must not get round. */
   #doubtsLastWay({ control, lastWay, lastOutcome }: Job): boolean {
     const isNo = lastOutcome === "busy" || lastOutcome === "declined" || lastOutcome === "answered";
-    const keysDoNotWork = this.#needBlock.has(powerKey("zone2"));
-    return !isNo || lastWay === "block" || isPower(control) || (keysDoNotWork && control.block === BLOCK.source);
+    const keysDoNotWork = this.#needZone2Settings.has(powerKey("zone2"));
+    const isSource = control.zone2Setting === ZONE2_SETTINGS.source;
+    return !isNo || lastWay === "zone2Settings" || isPower(control) || (keysDoNotWork && isSource);
   }
 }

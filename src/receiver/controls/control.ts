@@ -1,11 +1,11 @@
 import type { Bytes, Request, Zone } from "../../protocol/commands.ts";
 import type { Family } from "../../protocol/families.ts";
-import type { Range, Value } from "../../protocol/values.ts";
-import type { BlockField } from "../../protocol/zone2-settings.ts";
+import { type Range, type Value, VOLUME_RANGE } from "../../protocol/values.ts";
+import type { Zone2Setting } from "../../protocol/zone2-settings.ts";
 
 export type { Value, Zone };
 
-/** One row of the table of controls. Entities, MCP schemas, the panel and the manual all come from these. */
+/** One row of the table of controls. Entities, MCP schemas, the page and the manual all come from these. */
 export interface Control {
   /** Users' automations rely on it. The part before the dot is its group. */
   readonly key: string;
@@ -20,10 +20,10 @@ export interface Control {
   readonly guarded?: boolean;
 
   readonly readings: readonly Reading[];
-  /** The ordinary way to write it: a key or a direct write. Undefined for a value that has none. */
+  /** Its own command, a key or a direct write. Undefined for a value that has none. */
   readonly write?: (value: Value, known: Known) => Request | undefined;
   /** Its place in the Zone 2 settings (0x2F), the other way to read and write it. */
-  readonly block?: BlockField;
+  readonly zone2Setting?: Zone2Setting;
 
   /** The key of a control after whose change this one is read again. */
   readonly follows?: string;
@@ -74,6 +74,9 @@ export interface Setup {
   readonly maxVolume: number;
   readonly sources: readonly { readonly input: string; readonly name?: string | undefined }[];
 }
+
+/** The top of the receiver's own volume scale. */
+export const VOLUME_SCALE = VOLUME_RANGE.max;
 
 export const ZONES: readonly Zone[] = ["main", "zone2"];
 

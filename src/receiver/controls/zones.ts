@@ -3,16 +3,13 @@ import { forFamily } from "../../protocol/families.ts";
 import { MUTE_KEYS, POWER_KEYS, press } from "../../protocol/keys.ts";
 import { FOLLOW, SOURCES } from "../../protocol/sources.ts";
 import { listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
-import { BLOCK, BLOCK_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import { type Choice, type Control, powerKey, type Setup, ZONE_NAMES } from "./control.ts";
 import { byKeys, byteReading, directly, withDistinctLabels } from "./rows.ts";
 
-/** The top of the receiver's own volume scale. */
-export const VOLUME_SCALE = VOLUME_RANGE.max;
-
 export function zoneControls(zone: Zone, setup: Setup): Control[] {
   const name = ZONE_NAMES[zone];
-  const block = zone === "zone2" ? BLOCK : undefined;
+  const settings = zone === "zone2" ? ZONE2_SETTINGS : undefined;
   const rows: Control[] = [
     {
       key: powerKey(zone),
@@ -22,7 +19,7 @@ export function zoneControls(zone: Zone, setup: Setup): Control[] {
       shape: { kind: "switch" },
       readings: [{ ...byteReading(zone, Command.power, ON_OFF), when: () => true }],
       write: byKeys(zone, POWER_KEYS[zone], setup.family),
-      block: block?.power,
+      zone2Setting: settings?.power,
     },
     {
       key: `${zone}.volume`,
@@ -30,7 +27,7 @@ export function zoneControls(zone: Zone, setup: Setup): Control[] {
       icon: "mdi:volume-high",
       shape: { kind: "number", ...VOLUME_RANGE, max: setup.maxVolume },
       ...directly(zone, Command.volume, VOLUME),
-      block: block?.volume,
+      zone2Setting: settings?.volume,
     },
     {
       key: `${zone}.mute`,
@@ -47,7 +44,7 @@ export function zoneControls(zone: Zone, setup: Setup): Control[] {
       icon: "mdi:import",
       zone,
       ...source(zone, setup),
-      block: block?.source,
+      zone2Setting: settings?.source,
     },
   ];
   return rows.filter((row) => row.write).map((row) => ({ ...row, basic: true }));
@@ -98,8 +95,8 @@ export const ZONE_2_LIMITS: readonly Control[] = [
     key: "zone2.max_volume",
     name: "Zone 2 maximum volume",
     icon: "mdi:arrow-collapse-up",
-    shape: { kind: "number", ...BLOCK_VOLUME_RANGE },
-    block: BLOCK.maxVolume,
+    shape: { kind: "number", ...ZONE2_VOLUME_RANGE },
+    zone2Setting: ZONE2_SETTINGS.maxVolume,
   },
   {
     ...limit,
@@ -107,14 +104,14 @@ export const ZONE_2_LIMITS: readonly Control[] = [
     name: "Zone 2 fixed volume",
     icon: "mdi:volume-equal",
     shape: { kind: "switch" },
-    block: BLOCK.fixedVolume,
+    zone2Setting: ZONE2_SETTINGS.fixedVolume,
   },
   {
     ...limit,
     key: "zone2.max_on_volume",
     name: "Zone 2 switch-on volume",
     icon: "mdi:volume-medium",
-    shape: { kind: "number", ...BLOCK_VOLUME_RANGE },
-    block: BLOCK.maxOnVolume,
+    shape: { kind: "number", ...ZONE2_VOLUME_RANGE },
+    zone2Setting: ZONE2_SETTINGS.maxOnVolume,
   },
 ];

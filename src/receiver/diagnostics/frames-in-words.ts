@@ -9,7 +9,7 @@ import { type Control, type Known, labelOf, type Value } from "../controls/contr
 const NOTHING_KNOWN: Known = { value: () => undefined, data: () => undefined };
 
 /** A frame in words, by the table of controls. It may quote the receiver's own text. */
-export function meaningOf(frame: Request | Reply, table: readonly Control[]): string {
+export function inWords(frame: Request | Reply, table: readonly Control[]): string {
   const subject = subjectOf(frame);
   if (!("status" in frame)) {
     if (isRead(frame)) return `${subject}?`;
@@ -32,7 +32,7 @@ function textIn(frame: Reply): string | undefined {
 function valuesIn(frame: Request, table: readonly Control[]): string | undefined {
   const parts = table.flatMap((control) => {
     const reading = control.readings.find(({ query }) => topicOf(query) === topicOf(frame));
-    const field = frame.command === Command.zone2Settings ? control.block : undefined;
+    const field = frame.command === Command.zone2Settings ? control.zone2Setting : undefined;
     if (!reading && !field) return [];
     return [assignment(control, field ? decodeField(frame.data, field) : reading?.decode(frame.data))];
   });

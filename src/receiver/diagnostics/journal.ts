@@ -2,7 +2,7 @@ import { hex } from "../../protocol/commands.ts";
 import { wasReplaced } from "../commands/errors.ts";
 import type { Control } from "../controls/control.ts";
 import type { Traffic } from "../link/traffic.ts";
-import { meaningOf } from "./frames-in-words.ts";
+import { inWords } from "./frames-in-words.ts";
 
 const KEPT_FRAMES = 300;
 const KEPT_ROUND_TRIPS = 60;
@@ -53,7 +53,7 @@ export class Journal {
     return this.#entries
       .filter(({ seq }) => seq > afterSeq)
       .map(({ seq, time, traffic: { direction, bytes, frame } }) => {
-        return { seq, time, direction, hex: hex(bytes), meaning: meaningOf(frame, this.#table()) };
+        return { seq, time, direction, hex: hex(bytes), meaning: inWords(frame, this.#table()) };
       });
   }
 }

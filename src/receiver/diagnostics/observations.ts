@@ -1,6 +1,7 @@
 import { Command, hex, isRead, type Reply, type Request, Status } from "../../protocol/commands.ts";
 import { statusWords, subjectOf } from "../../protocol/describe.ts";
-import { BLOCK } from "../../protocol/zone2-settings.ts";
+import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
+import type { Outcome, Way } from "../commands/job.ts";
 import type { Known } from "../controls/control.ts";
 import type { LinkEnd, Traffic } from "../link/traffic.ts";
 import type { TransportKind } from "../link/transport.ts";
@@ -8,6 +9,8 @@ import type { TransportKind } from "../link/transport.ts";
 type Tally = Record<string, number>;
 
 const MOST_TALLY_KEYS = 100;
+/** The words that released reports use. */
+const WAYS = { command: "ordinary", zone2Settings: "block" };
 
 function newPort() {
   return {
@@ -37,7 +40,7 @@ export class Observations {
 
   readonly #known: Known;
   #lastRequest: Request | undefined;
-  #volumeInBlock: number | undefined;
+  #volumeInSettings: number | undefined;
 
   constructor(known: Known) {
     this.#known = known;
@@ -67,19 +70,19 @@ export class Observations {
       this.ports[transport].lastIdleBeforeCloseS = Math.round(idleMs / 1000);
   }
 
-  noteWrite(key: string, way: string, outcome: string): void {
-    count(this.writes, `${key} by ${way}: ${outcome}`);
+  noteWrite(key: string, way: Way, outcome: Outcome): void {
+    count(this.writes, `${key} by ${WAYS[way]}: ${outcome}`);
   }
 
   #noteZone2({ zone, command, status, data }: Reply, wasRead: boolean): void {
     if (command === Command.zone2Settings && !wasRead) this.zone2Settings.lastAcknowledgement = hex([status, ...data]);
-    if (!wasRead) this.#volumeInBlock = undefined;
+    if (!wasRead) this.#volumeInSettings = undefined;
     if (!wasRead || status !== Status.ok) return;
     if (command === Command.zone2Settings) {
       this.zone2Settings.lastRead = hex(data);
-      this.#volumeInBlock = data[BLOCK.volume.index];
-    } else if (command === Command.volume && zone === 2 && this.#volumeInBlock !== undefined) {
-      count(this.volumesInBlockAndStatus, `${this.#volumeInBlock} and ${data[0]}`);
+      this.#volumeInSettings = data[ZONE2_SETTINGS.volume.index];
+    } else if (command === Command.volume && zone === 2 && this.#volumeInSettings !== undefined) {
+      count(this.volumesInBlockAndStatus, `${this.#volumeInSettings} and ${data[0]}`);
     }
   }
 }

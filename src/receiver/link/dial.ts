@@ -1,6 +1,6 @@
 import { Command, IDENTIFY, type Reply, read, Status } from "../../protocol/commands.ts";
 import { decodeIdentity, type Identity } from "../../protocol/families.ts";
-import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Address } from "./address.ts";
 import { Link, type LinkOptions } from "./link.ts";
 import { type LinkError, toLinkError } from "./problems.ts";
@@ -49,19 +49,20 @@ async function search(preferred: Endpoint, other: Endpoint, options: LinkOptions
       throw moreTelling(first, toLinkError(error));
     });
   }
-  if (await answersOrdinaryCommands(first)) return first;
+  if (await answersCommands(first)) return first;
   first.close();
 
   // Where neither answers more, the WebSocket is the one that is known to take a write of the Zone 2 settings.
   const second = await greet(other, options).catch(() => undefined);
-  if (second && (other.transport === "websocket" || (await answersOrdinaryCommands(second)))) return second;
+  if (second && (other.transport === "websocket" || (await answersCommands(second)))) return second;
   second?.close();
   return greet(preferred, options);
 }
 
 export async function greet(endpoint: Endpoint, options: LinkOptions): Promise<Link> {
   // The Zone 2 settings are all that the WebSocket is known to answer.
-  const [likely, other] = endpoint.transport === "tcp" ? [READ_MAIN_POWER, READ_BLOCK] : [READ_BLOCK, READ_MAIN_POWER];
+  const [likely, other] =
+    endpoint.transport === "tcp" ? [READ_MAIN_POWER, READ_ZONE2_SETTINGS] : [READ_ZONE2_SETTINGS, READ_MAIN_POWER];
   const link = new Link(endpoint, options);
   for (const [attempt, request] of [likely, other, likely].entries()) {
     await link.request(request, { brief: attempt > 0 });
@@ -71,7 +72,7 @@ export async function greet(endpoint: Endpoint, options: LinkOptions): Promise<L
   throw link.problem;
 }
 
-async function answersOrdinaryCommands(link: Link): Promise<boolean> {
+async function answersCommands(link: Link): Promise<boolean> {
   const ask = () => link.request(READ_MAIN_POWER, { brief: true });
   return isAnswer((await ask()) ?? (await ask()));
 }

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { Command, isRead, READ, type Reply, type Request, Status } from "../../protocol/commands.ts";
-import { BLOCK_LENGTH } from "../../protocol/zone2-settings.ts";
+import { ZONE2_SETTINGS_LENGTH } from "../../protocol/zone2-settings.ts";
 import type { Control, Setup, Value } from "../controls/control.ts";
 import { controlsFor } from "../controls/table.ts";
 import type { Profile } from "./profile.ts";
@@ -8,7 +8,7 @@ import { State } from "./state.ts";
 
 export type Changes = ReadonlyMap<string, Value | undefined>;
 
-interface UnitEvents {
+interface DeviceEvents {
   /** With the previous values of the controls that changed; empty when only the profile did. */
   change: [previous: Changes, pushed: boolean];
   /** The table was made anew, since the profile changed. */
@@ -16,7 +16,7 @@ interface UnitEvents {
 }
 
 /** All that is known of the physical receiver: its profile, the table of controls for it, and their values. */
-export class Unit extends EventEmitter<UnitEvents> {
+export class Device extends EventEmitter<DeviceEvents> {
   readonly profile: Profile;
   readonly state = new State();
   /** The rows for its family, whether or not it answers them. */
@@ -77,7 +77,8 @@ export class Unit extends EventEmitter<UnitEvents> {
  */
 export function queryReportedOn(reply: Reply, request: Request | undefined): Request | undefined {
   const { zone, command, status, data } = reply;
-  if (command === Command.zone2Settings && status === Status.ok && data.length < BLOCK_LENGTH) return undefined;
+  if (command === Command.zone2Settings && status === Status.ok && data.length < ZONE2_SETTINGS_LENGTH)
+    return undefined;
   if (request && isRead(request)) return request;
   if (status !== Status.ok) return undefined;
   if (command === Command.key || command === Command.zone2Settings || command === Command.nowPlaying) return undefined;

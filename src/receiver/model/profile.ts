@@ -2,7 +2,7 @@ import * as z from "zod";
 import { Command, IDENTIFY, idOf, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
 import { decodeIdentity, type Family, familyOf, type Identity, lacksZone2 } from "../../protocol/families.ts";
 import { decodeRoomEqNames } from "../../protocol/sound.ts";
-import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Memory } from "../../support/store.ts";
 import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
@@ -50,11 +50,11 @@ export class Profile {
   }
 
   get family(): Family | undefined {
-    return familyOf(this.identity.model) ?? (this.hasBlock ? "hda" : this.#familyOption);
+    return familyOf(this.identity.model) ?? (this.hasZone2Settings ? "hda" : this.#familyOption);
   }
 
-  get hasBlock(): boolean {
-    return this.answerTo(READ_BLOCK) === "yes";
+  get hasZone2Settings(): boolean {
+    return this.answerTo(READ_ZONE2_SETTINGS) === "yes";
   }
 
   get port(): TransportKind {
@@ -95,12 +95,12 @@ export class Profile {
   }
 
   presenceOf(control: Control): Presence {
-    if (control.block && this.hasBlock) return "present";
+    if (control.zone2Setting && this.hasZone2Settings) return "present";
     if (this.answerTo(READ_MAIN_POWER) !== "yes") return "undecided";
 
     const zone = this.answerTo(READ_POWER[control.zone]);
     if (zone === "no" || (control.zone === "zone2" && lacksZone2(this.identity.model))) return "absent";
-    const queries = control.readings.length > 0 ? control.readings.map(({ query }) => query) : [READ_BLOCK];
+    const queries = control.readings.length > 0 ? control.readings.map(({ query }) => query) : [READ_ZONE2_SETTINGS];
     const answers = queries.map((query) => this.answerTo(query));
     if (answers.every((answer) => answer === "no")) return "absent";
 

@@ -1,5 +1,5 @@
 import { type Bytes, idOf, type Request } from "../../protocol/commands.ts";
-import { BLOCK, BLOCK_VOLUME_RANGE, decodeField, READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { decodeField, READ_ZONE2_SETTINGS, ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import type { Control, Known, Value } from "../controls/control.ts";
 
 /** The last thing that the receiver said on one subject. */
@@ -64,7 +64,7 @@ export class State implements Known {
   /** Works out every value anew, and returns the previous values of those that changed. */
   derive(controls: readonly Control[]): Map<string, Value | undefined> {
     const before = this.#values;
-    const inUse = new Set([idOf(READ_BLOCK)]);
+    const inUse = new Set([idOf(READ_ZONE2_SETTINGS)]);
     this.#values = new Map();
     for (const control of controls) {
       const readings = control.readings.filter((reading) => reading.when(this));
@@ -74,7 +74,7 @@ export class State implements Known {
         inUse.add(idOf(query));
         if (fact) derived = { value: decode(fact.data), order: fact.order };
       }
-      this.#values.set(control.key, this.#withBlock(control, derived, before.get(control.key)));
+      this.#values.set(control.key, this.#withZone2Settings(control, derived, before.get(control.key)));
     }
     // What was said of a zone that has since gone off, or of another source, must not come back later.
     for (const id of this.#facts.keys()) if (!inUse.has(id)) this.#facts.delete(id);
@@ -85,19 +85,20 @@ export class State implements Known {
   }
 
   /** The newer of a control's own status and its byte in the Zone 2 settings. */
-  #withBlock({ block }: Control, own: Derived, shown: Derived | undefined): Derived {
-    const fact = this.#facts.get(idOf(READ_BLOCK));
-    if (!block || !fact || fact.order < own.order) return own;
-    // The zone has gone off and taken its own status with it. An older block must not bring back an older value.
+  #withZone2Settings({ zone2Setting }: Control, own: Derived, shown: Derived | undefined): Derived {
+    const fact = this.#facts.get(idOf(READ_ZONE2_SETTINGS));
+    if (!zone2Setting || !fact || fact.order < own.order) return own;
+    // The zone has gone off and taken its own status with it. Older settings must not bring back an older value.
     if (shown && fact.order < shown.order) return shown;
-    const value = decodeField(fact.data, block);
-    const isSameVolume = block === BLOCK.volume && shown?.value === own.value && isEndOfScale(value, own.value);
+    const value = decodeField(fact.data, zone2Setting);
+    const isSameVolume =
+      zone2Setting === ZONE2_SETTINGS.volume && shown?.value === own.value && isEndOfScale(value, own.value);
     return isSameVolume ? own : { value, order: fact.order };
   }
 }
 
-/** The block's scale is shorter, so it may show a volume of 10 as 20. That is no change. */
-function isEndOfScale(inBlock: Value | undefined, own: Value | undefined): boolean {
-  const { min, max } = BLOCK_VOLUME_RANGE;
-  return typeof own === "number" && ((inBlock === min && own < min) || (inBlock === max && own > max));
+/** The Zone 2 settings have a shorter scale, so they may show a volume of 10 as 20. That is no change. */
+function isEndOfScale(inSettings: Value | undefined, own: Value | undefined): boolean {
+  const { min, max } = ZONE2_VOLUME_RANGE;
+  return typeof own === "number" && ((inSettings === min && own < min) || (inSettings === max && own > max));
 }

@@ -1,7 +1,8 @@
 import { Command, IDENTIFY, idOf, type Request, read, type Zone } from "../../protocol/commands.ts";
-import { BLOCK, READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS, ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { type Control, powerKey, type Reading } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
+import type { Device } from "../model/device.ts";
 import { READ_ROOM_EQ_NAMES } from "../model/profile.ts";
 import type { Session } from "./session.ts";
 
@@ -27,23 +28,28 @@ const WITHOUT_PUSHES: Slot[][] = SPARE_TURNS.flatMap((spare) => [
 /** Which queries are worth sending, and in what order. It sends nothing itself. */
 export class PollPlan {
   readonly #session: Session;
+  readonly #device: Device;
   readonly #turns: Record<Slot, number> = { zone2: 0, mainPower: 0, basic: 0, unpushed: 0, rest: 0 };
   #ticks = 0;
 
-  constructor(session: Session) {
+  constructor(session: Session, device: Device) {
+    this.#device = device;
     this.#session = session;
   }
 
   /** The queries that are surest of an answer, the likeliest first. */
   get vitalSigns(): Request[] {
-    const { ordinary, unit } = this.#session;
-    if (ordinary && !unit.profile.hasBlock) return [READ_MAIN_POWER];
-    const onlyBlockAnswers = unit.state.isAnswering(READ_BLOCK) && !unit.state.isAnswering(READ_MAIN_POWER);
-    return !ordinary || onlyBlockAnswers ? [READ_BLOCK, READ_MAIN_POWER] : [READ_MAIN_POWER, READ_BLOCK];
+    const { answersCommands } = this.#session;
+    const { profile, state } = this.#device;
+    if (answersCommands && !profile.hasZone2Settings) return [READ_MAIN_POWER];
+    const onlySettingsAnswer = state.isAnswering(READ_ZONE2_SETTINGS) && !state.isAnswering(READ_MAIN_POWER);
+    return !answersCommands || onlySettingsAnswer
+      ? [READ_ZONE2_SETTINGS, READ_MAIN_POWER]
+      : [READ_MAIN_POWER, READ_ZONE2_SETTINGS];
   }
 
   nextTick(): Request[] {
-    if (!this.#session.ordinary) return [READ_BLOCK];
+    if (!this.#session.answersCommands) return [READ_ZONE2_SETTINGS];
     const tick = this.#ticks++;
     const cycle = this.#session.evidence.pushes ? WITH_PUSHES : WITHOUT_PUSHES;
     return distinct((cycle[tick % cycle.length] ?? []).flatMap((slot) => this.#take(slot)));
@@ -51,19 +57,19 @@ export class PollPlan {
 
   /** What has an answer now, of all controls or of some. */
   current(wanted: (control: Control, reading: Reading) => boolean = () => true): Request[] {
-    return this.#queries((control, reading) => reading.when(this.#session.unit.state) && wanted(control, reading));
+    return this.#queries((control, reading) => reading.when(this.#device.state) && wanted(control, reading));
   }
 
   /** What is asked once, whatever the state: who it is, and which commands it knows. */
   survey(wanted: (control: Control) => boolean = () => true): Request[] {
-    const { profile, table } = this.#session.unit;
-    if (!this.#session.ordinary) return [READ_MAIN_POWER];
+    const { profile, table } = this.#device;
+    if (!this.#session.answersCommands) return [READ_MAIN_POWER];
     const untried = this.#queries(
       (control) => wanted(control) && !control.basic && profile.presenceOf(control) === "undecided",
     );
     // A refusal may have come from standby, from other firmware, or from another receiver at this address.
     const known = [
-      READ_BLOCK,
+      READ_ZONE2_SETTINGS,
       IDENTIFY,
       READ_ROOM_EQ_NAMES,
       ...table.filter(wanted).flatMap(({ readings }) => readings.map(({ query }) => query)),
@@ -73,10 +79,10 @@ export class PollPlan {
 
   /** What may have an answer now that this zone is on. The main zone wakes the whole receiver. */
   withheld(zone: Zone): Request[] {
-    const { profile, state } = this.#session.unit;
-    if (!this.#session.ordinary || state.value(powerKey(zone)) !== true) return [];
+    const { profile, state } = this.#device;
+    if (!this.#session.answersCommands || state.value(powerKey(zone)) !== true) return [];
     const wanted = (control: Control) => zone === "main" || control.zone === zone;
-    const expected = [...(profile.hasBlock ? [READ_BLOCK] : []), ...this.current(wanted)];
+    const expected = [...(profile.hasZone2Settings ? [READ_ZONE2_SETTINGS] : []), ...this.current(wanted)];
     return [
       ...this.survey(wanted),
       ...expected.filter((query) => !state.isAnswering(query)),
@@ -84,39 +90,44 @@ export class PollPlan {
     ];
   }
 
-  /** The ordinary query comes first, since a waking receiver answers only that. */
+  /** Its own query comes first, since a waking receiver answers only that. */
   power(zone: Zone): Request[] {
-    const { ordinary, unit } = this.#session;
-    const queries = [...(ordinary ? [read(zone, Command.power)] : []), ...(zone === "zone2" ? [READ_BLOCK] : [])];
-    const known = queries.filter((query) => unit.profile.answerTo(query) === "yes");
-    return [...known.filter((query) => unit.state.isAnswering(query)), ...known].slice(0, 1);
+    const { answersCommands } = this.#session;
+    const { profile, state } = this.#device;
+    const queries = [
+      ...(answersCommands ? [read(zone, Command.power)] : []),
+      ...(zone === "zone2" ? [READ_ZONE2_SETTINGS] : []),
+    ];
+    const known = queries.filter((query) => profile.answerTo(query) === "yes");
+    return [...known.filter((query) => state.isAnswering(query)), ...known].slice(0, 1);
   }
 
-  /** Power, volume, mute and source. The volume has its own query, since the block's scale is shorter. */
+  /** Power, volume, mute and source. The volume has its own query, since the Zone 2 settings have a shorter scale. */
   basics(zone: Zone): Request[] {
     const own = this.current(
-      (control) => control.zone === zone && (this.#isOwnBasic(control) || control.block === BLOCK.volume),
+      (control) =>
+        control.zone === zone && (this.#isOwnBasic(control) || control.zone2Setting === ZONE2_SETTINGS.volume),
     );
-    return zone === "zone2" ? [READ_BLOCK, ...own] : own;
+    return zone === "zone2" ? [READ_ZONE2_SETTINGS, ...own] : own;
   }
 
   /** The names of the room EQ slots belong to no control, but shape one. */
   roomEqNames(): Request[] {
-    const { profile, state } = this.#session.unit;
-    const readable = this.#session.ordinary && profile.family === "hda" && state.value("main.power") !== false;
+    const { profile, state } = this.#device;
+    const readable = this.#session.answersCommands && profile.family === "hda" && state.value("main.power") !== false;
     return readable && profile.answerTo(READ_ROOM_EQ_NAMES) !== "no" ? [READ_ROOM_EQ_NAMES] : [];
   }
 
   /** What tells the family, as far as the receiver has not said yes or no to it. */
   get #untold(): Request[] {
-    return [READ_BLOCK, IDENTIFY].filter(
-      (query) => (this.#session.unit.profile.answerTo(query) ?? "later") === "later",
+    return [READ_ZONE2_SETTINGS, IDENTIFY].filter(
+      (query) => (this.#device.profile.answerTo(query) ?? "later") === "later",
     );
   }
 
   #queries(wanted: (control: Control, reading: Reading) => boolean): Request[] {
-    const { table, profile } = this.#session.unit;
-    if (!this.#session.ordinary) return [];
+    const { table, profile } = this.#device;
+    if (!this.#session.answersCommands) return [];
     const readings = table
       .filter((control) => profile.presenceOf(control) !== "absent")
       .flatMap((control) => control.readings.filter((reading) => wanted(control, reading)));
@@ -124,8 +135,8 @@ export class PollPlan {
   }
 
   /** A basic value that reading the Zone 2 settings does not bring. */
-  #isOwnBasic({ basic, block }: Control): boolean {
-    return basic === true && !(block && this.#session.unit.state.data(READ_BLOCK));
+  #isOwnBasic({ basic, zone2Setting }: Control): boolean {
+    return basic === true && !(zone2Setting && this.#device.state.data(READ_ZONE2_SETTINGS));
   }
 
   #take(slot: Slot): Request[] {
@@ -136,16 +147,16 @@ export class PollPlan {
   }
 
   #queriesOf(slot: Slot): Request[] {
-    const { profile } = this.#session.unit;
+    const { profile } = this.#device;
     switch (slot) {
       case "zone2":
-        if (profile.hasBlock) return [READ_BLOCK];
+        if (profile.hasZone2Settings) return [READ_ZONE2_SETTINGS];
         return profile.answerTo(READ_ZONE_2_POWER) === "yes" ? [READ_ZONE_2_POWER] : [];
       case "mainPower":
         return [READ_MAIN_POWER];
       case "basic": {
         const basics = this.current((control) => this.#isOwnBasic(control) && control.key !== powerKey("main"));
-        return profile.answerTo(READ_BLOCK) === "later" ? [...basics, READ_BLOCK] : basics;
+        return profile.answerTo(READ_ZONE2_SETTINGS) === "later" ? [...basics, READ_ZONE2_SETTINGS] : basics;
       }
       case "unpushed":
         return this.current((_, { unpushed }) => unpushed === true);

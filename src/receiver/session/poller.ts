@@ -1,21 +1,30 @@
 import { Command, idOf, type Request, read, Status, type Zone } from "../../protocol/commands.ts";
-import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { powerKey } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import { watchForSilence } from "../link/silence.ts";
 import type { Timing } from "../link/timing.ts";
-import type { Changes } from "../model/device.ts";
+import type { Changes, Device } from "../model/device.ts";
 import type { FollowUp, FollowUps } from "./follow-ups.ts";
 import { PollPlan } from "./poll-plan.ts";
 import type { Session } from "./session.ts";
 
+/** Zone 2 first, since more is known to work for it. */
 const ZONES: readonly Zone[] = ["zone2", "main"];
 const TRIES = 2;
+
+export interface PollOptions {
+  device: Device;
+  timing: Timing;
+  /** With 0 nothing is sent while idle. */
+  pollIntervalMs: number;
+}
 
 /** Everything that is sent with no user asking: catching up after a change, polling, and checking for silence. */
 export class Poller {
   readonly #session: Session;
+  readonly #device: Device;
   readonly #plan: PollPlan;
   readonly #timing: Timing;
   readonly #intervalMs: number;
@@ -26,14 +35,14 @@ export class Poller {
   #current = new Set<string>();
   #tickedAt = performance.now();
   #wakingUntil = 0;
-  #nudgedAt = Number.NEGATIVE_INFINITY;
+  #askedWakingAt = Number.NEGATIVE_INFINITY;
 
-  /** With an `intervalMs` of 0 nothing is sent while idle. */
-  constructor(session: Session, timing: Timing, intervalMs: number, followUps: FollowUps) {
+  constructor(session: Session, followUps: FollowUps, { device, timing, pollIntervalMs }: PollOptions) {
+    this.#device = device;
     this.#session = session;
-    this.#plan = new PollPlan(session);
+    this.#plan = new PollPlan(session, device);
     this.#timing = timing;
-    this.#intervalMs = intervalMs;
+    this.#intervalMs = pollIntervalMs;
     this.#followUps = followUps;
   }
 
@@ -43,17 +52,18 @@ export class Poller {
 
   /** Runs until the link ends. */
   async run(): Promise<void> {
-    const { link, unit } = this.#session;
+    const { link } = this.#session;
+    const device = this.#device;
     // The profile starts afresh when another model turns out to be at this address.
-    const forgotten = () => this.#session.ordinary && unit.profile.answerTo(READ_MAIN_POWER) === undefined;
+    const forgotten = () => this.#session.answersCommands && device.profile.answerTo(READ_MAIN_POWER) === undefined;
     const onChange = (changes: Changes) => (forgotten() ? this.survey() : this.#catchUpWith(changes));
-    unit.on("change", onChange);
+    device.on("change", onChange);
     watchForSilence(link, this.#timing, () => this.#plan.vitalSigns);
     this.survey();
     try {
       while (!link.ended.aborted) await this.#step();
     } finally {
-      unit.off("change", onChange);
+      device.off("change", onChange);
     }
   }
 
@@ -87,10 +97,10 @@ export class Poller {
     const waking = now < this.#wakingUntil ? this.#queryOfWakingZone() : undefined;
     if (waking) {
       // Until it answers this one, a waking receiver would only refuse all the others.
-      const nudgeAt = this.#nudgedAt + 2 * this.#timing.busyRetryMs;
-      if (now < nudgeAt) return this.#alarm.wait(Math.min(nudgeAt, nextAt) - now, ended);
+      const askAgainAt = this.#askedWakingAt + 2 * this.#timing.busyRetryMs;
+      if (now < askAgainAt) return this.#alarm.wait(Math.min(askAgainAt, nextAt) - now, ended);
       if (!(await this.#read(waking))) this.readSoon([waking], 1);
-      if (!this.#session.unit.state.isAnswering(waking)) this.#nudgedAt = performance.now();
+      if (!this.#device.state.isAnswering(waking)) this.#askedWakingAt = performance.now();
       return;
     }
 
@@ -116,12 +126,12 @@ export class Poller {
   }
 
   async #follow({ subject, zone }: FollowUp): Promise<void> {
-    const { unit, evidence } = this.#session;
+    const { evidence } = this.#session;
     if (subject === "withheld") return this.#askOnce(this.#plan.withheld(zone));
     if (subject === "basics" && (this.#intervalMs === 0 || evidence.pushes)) return;
     for (const query of this.#plan[subject](zone)) {
       // What has stopped answering would take up the whole round, so it waits its turn with the rest.
-      if (subject === "basics" && !unit.state.isAnswering(query)) continue;
+      if (subject === "basics" && !this.#device.state.isAnswering(query)) continue;
       if (!(await this.#read(query))) this.readSoon([query]);
     }
   }
@@ -134,8 +144,8 @@ export class Poller {
 
   /** The first thing that is unknown although it has an answer: a zone's power, or the volume of one that is on. */
   #queryOfWakingZone(): Request | undefined {
-    const { state, profile } = this.#session.unit;
-    if (!this.#session.ordinary) return state.isAnswering(READ_BLOCK) ? undefined : READ_BLOCK;
+    const { state, profile } = this.#device;
+    if (!this.#session.answersCommands) return state.isAnswering(READ_ZONE2_SETTINGS) ? undefined : READ_ZONE2_SETTINGS;
     const expected = ZONES.flatMap((zone) => {
       const power = read(zone, Command.power);
       const isOn = state.value(powerKey(zone)) === true;
@@ -147,7 +157,7 @@ export class Poller {
   }
 
   #catchUpWith(changes: Changes): void {
-    const { state } = this.#session.unit;
+    const { state } = this.#device;
     if (ZONES.some((zone) => changes.has(powerKey(zone)) && state.value(powerKey(zone)) === true)) {
       this.#wakingUntil = performance.now() + this.#timing.busyMs;
     }

@@ -1,32 +1,32 @@
 import { Command, IDENTIFY, idOf, isRead, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
 import { lacksZone2 } from "../../protocol/families.ts";
-import { READ_BLOCK } from "../../protocol/zone2-settings.ts";
+import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { powerKey } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { Link } from "../link/link.ts";
 import type { Timing } from "../link/timing.ts";
-import { type Changes, queryReportedOn, type Unit } from "../model/device.ts";
+import { type Changes, type Device, queryReportedOn } from "../model/device.ts";
 import type { FollowUps } from "./follow-ups.ts";
 import { PushEvidence } from "./pushes.ts";
 
 export interface SessionListener {
-  /** `ordinary` or `busy` changed. */
+  /** `answersCommands` or `busy` changed. */
   changed(): void;
-  learnedOrdinary(): void;
+  learnedCommands(): void;
   /** A frame hinted at a change that it does not prove. */
   doubted(query: Request): void;
 }
 
-/** One connection to the receiver: passes what is heard on it to the unit, and learns how this port behaves. */
+/** One connection to the receiver: passes what is heard on it to the device, and learns how this port behaves. */
 export class Session {
   readonly link: Link;
-  readonly unit: Unit;
   evidence: PushEvidence;
   /** Whether this port answers anything but the Zone 2 settings. */
-  ordinary = false;
+  answersCommands = false;
   /** Whether the receiver refuses even what it otherwise always answers. */
   busy = false;
 
+  readonly #device: Device;
   readonly #timing: Timing;
   readonly #listener: SessionListener;
   readonly #followUps: FollowUps;
@@ -37,9 +37,9 @@ export class Session {
   #writes = 0;
   #wroteAt = Number.NEGATIVE_INFINITY;
 
-  constructor(link: Link, unit: Unit, timing: Timing, followUps: FollowUps, listener: SessionListener) {
+  constructor(link: Link, device: Device, timing: Timing, followUps: FollowUps, listener: SessionListener) {
     this.link = link;
-    this.unit = unit;
+    this.#device = device;
     this.#timing = timing;
     this.#followUps = followUps;
     this.#listener = listener;
@@ -60,22 +60,22 @@ export class Session {
 
   /** Asks what must be known before anything is shown, so that power never passes through "unknown". */
   async open(): Promise<void> {
-    const { profile } = this.unit;
+    const { profile } = this.#device;
     const ask = async (query: Request) => (await this.read(query)) ?? (await this.read(query));
-    const spokeOrdinary = profile.answerTo(READ_MAIN_POWER) === "yes";
-    const spokeOnlyBlock = profile.hasBlock && !spokeOrdinary;
+    const answeredCommands = profile.answerTo(READ_MAIN_POWER) === "yes";
+    const answeredOnlySettings = profile.hasZone2Settings && !answeredCommands;
 
-    if (profile.answerTo(READ_BLOCK) !== "no") await ask(READ_BLOCK);
-    if (spokeOnlyBlock && this.unit.state.isAnswering(READ_BLOCK)) return;
+    if (profile.answerTo(READ_ZONE2_SETTINGS) !== "no") await ask(READ_ZONE2_SETTINGS);
+    if (answeredOnlySettings && this.#device.state.isAnswering(READ_ZONE2_SETTINGS)) return;
     await ask(READ_MAIN_POWER);
-    if (!this.ordinary) return;
+    if (!this.answersCommands) return;
     // Another model may have taken this address, and the wrong family's keys do other things.
-    if (!spokeOrdinary || profile.identity.model !== undefined) await ask(IDENTIFY);
-    if (!profile.hasBlock && !lacksZone2(profile.identity.model)) await ask(read("zone2", Command.power));
+    if (!answeredCommands || profile.identity.model !== undefined) await ask(IDENTIFY);
+    if (!profile.hasZone2Settings && !lacksZone2(profile.identity.model)) await ask(read("zone2", Command.power));
   }
 
   read(query: Request, { urgent = false } = {}): Promise<Reply | undefined> {
-    return this.link.request(query, { urgent, brief: !this.unit.state.isAnswering(query) });
+    return this.link.request(query, { urgent, brief: !this.#device.state.isAnswering(query) });
   }
 
   /** Runs our own change of something, so that what follows from it is not taken for the remote's doing. */
@@ -92,14 +92,14 @@ export class Session {
   #hear(reply: Reply, origin: Request | "late" | "unasked"): void {
     const query = queryReportedOn(reply, typeof origin === "object" ? origin : undefined);
     if (query) {
-      const changes = this.unit.hear(query, reply, this.#timing.busyMs, origin === "unasked");
+      const changes = this.#device.hear(query, reply, this.#timing.busyMs, origin === "unasked");
       this.#judgePort(query, reply);
       if (origin !== "late" && !this.isWriting) this.#judgePushes(query, changes, origin === "unasked");
       this.#followPower(changes);
       if (reply.status === Status.ok) this.#followed.add(idOf(query));
       else this.#followed.delete(idOf(query));
-    } else if (origin === "unasked" && this.#hintsAtNewBlock(reply)) {
-      this.#listener.doubted(READ_BLOCK);
+    } else if (origin === "unasked" && this.#hintsAtNewSettings(reply)) {
+      this.#listener.doubted(READ_ZONE2_SETTINGS);
     }
   }
 
@@ -107,24 +107,25 @@ export class Session {
     const now = performance.now();
     this.#unansweredAt = now;
     this.#followed.delete(idOf(query));
-    this.unit.miss(query, this.#timing.busyMs);
+    this.#device.miss(query, this.#timing.busyMs);
     if (idOf(query) !== idOf(READ_MAIN_POWER)) return;
     // A port may go back to answering only the Zone 2 settings when the receiver goes into standby.
     this.#mainPowerSilentSince ??= now;
     const hasStopped = now - this.#mainPowerSilentSince >= this.#timing.busyMs;
-    if (this.ordinary && hasStopped && this.unit.state.isAnswering(READ_BLOCK)) this.#becomeOrdinary(false);
+    if (this.answersCommands && hasStopped && this.#device.state.isAnswering(READ_ZONE2_SETTINGS))
+      this.#setAnswersCommands(false);
   }
 
-  #becomeOrdinary(ordinary: boolean): void {
-    this.ordinary = ordinary;
+  #setAnswersCommands(answersCommands: boolean): void {
+    this.answersCommands = answersCommands;
     this.evidence = new PushEvidence(this.#timing.briefReplyMs);
-    if (ordinary) this.#listener.learnedOrdinary();
+    if (answersCommands) this.#listener.learnedCommands();
     this.#listener.changed();
   }
 
-  #hintsAtNewBlock({ command, status, data }: Reply): boolean {
-    const isBlock = command === Command.zone2Settings && status === Status.ok;
-    return isBlock && this.#writes === 0 && data.join() !== this.unit.state.data(READ_BLOCK)?.join();
+  #hintsAtNewSettings({ command, status, data }: Reply): boolean {
+    const isSettings = command === Command.zone2Settings && status === Status.ok;
+    return isSettings && this.#writes === 0 && data.join() !== this.#device.state.data(READ_ZONE2_SETTINGS)?.join();
   }
 
   #judgePort(query: Request, { status }: Reply): void {
@@ -132,9 +133,12 @@ export class Session {
     const busy = status === Status.busy;
     if (id === idOf(READ_MAIN_POWER)) {
       this.#mainPowerSilentSince = undefined;
-      if (!this.ordinary && (busy || status === Status.ok)) this.#becomeOrdinary(true);
+      if (!this.answersCommands && (busy || status === Status.ok)) this.#setAnswersCommands(true);
     }
-    if (busy !== this.busy && id === idOf(this.unit.profile.hasBlock ? READ_BLOCK : READ_MAIN_POWER)) {
+    if (
+      busy !== this.busy &&
+      id === idOf(this.#device.profile.hasZone2Settings ? READ_ZONE2_SETTINGS : READ_MAIN_POWER)
+    ) {
       this.busy = busy;
       this.#listener.changed();
     }
@@ -142,8 +146,8 @@ export class Session {
 
   #judgePushes(query: Request, changes: Changes, unasked: boolean): void {
     const id = idOf(query);
-    for (const { key, zone, basic, readings } of this.unit.table) {
-      if (!basic || this.unit.state.value(key) === undefined) continue;
+    for (const { key, zone, basic, readings } of this.#device.table) {
+      if (!basic || this.#device.state.value(key) === undefined) continue;
       if (!changes.has(key)) {
         if (unasked && readings.some((reading) => idOf(reading.query) === id)) this.evidence.repeated(key);
       } else if (changes.get(key) !== undefined) {
@@ -156,7 +160,7 @@ export class Session {
 
   #followPower(changes: Changes): void {
     for (const zone of ["main", "zone2"] as const) {
-      const isOn = this.unit.state.value(powerKey(zone));
+      const isOn = this.#device.state.value(powerKey(zone));
       if (!changes.has(powerKey(zone)) || isOn === undefined) continue;
       if (changes.get(powerKey(zone)) !== undefined) this.#followUps.powerChanged(zone);
       if (isOn) this.#followUps.woke(zone);

@@ -108,7 +108,7 @@ test("a port that is taken fails the start", async () => {
 });
 
 test("the simulator imports nothing from the rest of the project", () => {
-  const folder = new URL("../../src/simulator/", import.meta.url);
+  const folder = new URL("../../simulator/", import.meta.url);
   for (const file of readdirSync(folder)) {
     expect(readFileSync(new URL(file, folder), "utf8"), file).not.toMatch(/from "\.\./);
   }

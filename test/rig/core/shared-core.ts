@@ -30,7 +30,7 @@ export async function sharedCore(version = LATEST_CORE): Promise<Core> {
 
 async function order(coreOrder: CoreOrder): Promise<CoreFacts> {
   const url = inject("coreControlUrl");
-  if (!url) throw new Error("Only tests in test/core/ can use sharedCore()");
+  if (!url) throw new Error("Only *.core.test.ts files can use sharedCore()");
   const response = await fetch(url, {
     method: "POST",
     body: JSON.stringify(coreOrder),

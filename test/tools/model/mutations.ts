@@ -6,7 +6,7 @@ type Edit = [file: string, from: string, to: string];
 export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
   truth: [
     [
-      "receiver/unit.ts",
+      "receiver/model/device.ts",
       "command === Command.key || command === Command.zone2Settings ||",
       "command === Command.key ||",
     ],
@@ -36,12 +36,12 @@ export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
   allowList: [
     ["protocol/frames.ts", "if (!isAllowed(request))", "if (false)"],
     [
-      "receiver/session.ts",
-      "const { profile } = this.unit;",
-      'const { profile } = this.unit; await this.read(read("main", 0x27));',
+      "receiver/session/session.ts",
+      "const { profile } = this.#device;",
+      'const { profile } = this.#device; await this.read(read("main", 0x27));',
     ],
   ],
-  lastWord: [["receiver/commands/other-changes.ts", "job.otherChange ??= { to, isClamp };", ";"]],
+  lastWord: [["receiver/commands/external-changes.ts", "job.externalChange ??= { to, isClamp };", ";"]],
   limit: [["receiver/commands/validate.ts", 'if (typeof max !== "number" || max >= option.max)', "if (true)"]],
   notHeldUp: [
     [
@@ -50,5 +50,5 @@ export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
       "if (ahead.some(({ control }) => control.key.endsWith('source'))) return true;",
     ],
   ],
-  converges: [["receiver/poller.ts", "if (this.#intervalMs === 0)", "if (true)"]],
+  converges: [["receiver/session/poller.ts", "if (this.#intervalMs === 0)", "if (true)"]],
 };

@@ -1,5 +1,4 @@
-import { type Control, powerKey } from "../../../receiver/controls/control.ts";
-import { CONNECTION } from "../../../receiver/controls/table.ts";
+import { CONNECTION, type Control, powerKey } from "../../../receiver/receiver.ts";
 import { feedOf } from "../helpers/feed-format.ts";
 
 export const LEVELS = ["none", "zone2", "both_zones", "all"] as const;

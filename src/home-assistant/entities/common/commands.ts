@@ -1,10 +1,8 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
-import { CommandError, wasReplaced } from "../../../receiver/commands/errors.ts";
-import { labelOf, type Value } from "../../../receiver/controls/control.ts";
-import { CONNECTION } from "../../../receiver/controls/table.ts";
 import type { Receiver } from "../../../receiver/receiver.ts";
+import { CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
 import type { CoreSession } from "../../core/session.ts";

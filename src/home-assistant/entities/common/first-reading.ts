@@ -32,16 +32,6 @@ export class FirstReading {
 
   /** A zone need not wait for the settings and the signal to be read. */
   #lacksValue(feed: string): boolean {
-    const receiver = this.#receiver;
-    const unit = receiver.session?.unit;
-    if (!unit) return false;
-    return entitiesOf(unit.table).some((entity) => {
-      const { control } = entity;
-      if (entity.feed !== feed || !isWithin(this.#level, entity) || !receiver.isAvailable(control)) return false;
-      const presence = receiver.presenceOf(control);
-      if (presence !== "present") return presence === "undecided";
-      const hasAnswer = !control.basic || control.readings.some(({ when }) => when(unit.state));
-      return hasAnswer && receiver.value(control.key) === undefined;
-    });
+    return entitiesOf(this.#receiver.unread).some((entity) => entity.feed === feed && isWithin(this.#level, entity));
   }
 }

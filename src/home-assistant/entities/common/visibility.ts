@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { isMute, isPower } from "../../../receiver/controls/control.ts";
+import { isMute, isPower } from "../../../receiver/receiver.ts";
 import { entryOfHelper, expose, type RegistryEntry, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
 import type { Ledger } from "../helpers/inventory.ts";

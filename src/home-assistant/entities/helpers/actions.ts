@@ -1,4 +1,4 @@
-import type { Control } from "../../../receiver/controls/control.ts";
+import type { Control } from "../../../receiver/receiver.ts";
 import { FAIL, when } from "./failure.ts";
 import type { Refusal } from "./refusals.ts";
 

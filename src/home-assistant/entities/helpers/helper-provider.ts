@@ -1,7 +1,6 @@
 import type { Logger } from "pino";
-import { powerKey, type Zone } from "../../../receiver/controls/control.ts";
-import { allControls } from "../../../receiver/controls/table.ts";
 import type { Receiver } from "../../../receiver/receiver.ts";
+import { allControls, powerKey, type Zone } from "../../../receiver/receiver.ts";
 import { Alarm, pause } from "../../../support/alarm.ts";
 import { Backoff } from "../../../support/backoff.ts";
 import { codeOf, messageOf } from "../../../support/errors.ts";

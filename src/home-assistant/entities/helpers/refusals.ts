@@ -1,6 +1,4 @@
-import { CommandError } from "../../../receiver/commands/errors.ts";
-import { objectionTo } from "../../../receiver/commands/validate.ts";
-import { type Control, isVolume, type Value } from "../../../receiver/controls/control.ts";
+import { CommandError, type Control, isVolume, objectionTo, type Value } from "../../../receiver/receiver.ts";
 import { literal } from "./jinja.ts";
 
 /** A value that the daemon is sure to refuse, as template expressions of the variable `asked`. */

@@ -1,10 +1,9 @@
 import { expect, it } from "vitest";
-import { diagnose } from "../../src/receiver/diagnostics/report.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 
 const QUIET = { pollIntervalMs: 0 };
-const report = async (receiver) => JSON.parse(JSON.stringify(await diagnose(receiver)));
+const report = async (receiver) => JSON.parse(JSON.stringify(await receiver.diagnostics()));
 
 it("puts each frame into words", async () => {
   const { receiver } = await connected({ receiver: QUIET });
