@@ -8,9 +8,9 @@ import {
 } from "@modelcontextprotocol/server";
 import type { Logger } from "pino";
 import { CoreError } from "../home-assistant/core/errors.ts";
-import { quote, suggest } from "../options/error.ts";
 import { messageOf } from "../support/errors.ts";
 import { VERSION } from "../support/version.ts";
+import { quote, suggest } from "../support/wording.ts";
 import { withinDeadline } from "./deadline.ts";
 import { serialise } from "./size.ts";
 import { ImageAnswer, LONGEST_NAME, NotFoundError, ToolError } from "./tool.ts";

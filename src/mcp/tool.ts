@@ -1,6 +1,6 @@
 import type { Tool as Listing } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { quote, suggest } from "../options/error.ts";
+import { quote, suggest } from "../support/wording.ts";
 import { excessIn } from "./limits.ts";
 
 /** No more of a wrong name is looked at, since finding the nearest right one takes time. */

@@ -1,4 +1,5 @@
-import { OptionsError, quote, suggest } from "./error.ts";
+import { quote, suggest } from "../support/wording.ts";
+import { OptionsError } from "./error.ts";
 import { OPTIONS, parseOptions } from "./schema.ts";
 import { findKey } from "./values.ts";
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { quote } from "./error.ts";
+import { quote } from "../support/wording.ts";
 import type { Report } from "./faults.ts";
 import { asTrimmedText, choice, fields, mustBe } from "./values.ts";
 

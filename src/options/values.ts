@@ -2,7 +2,7 @@
 // follow "The option poll_interval".
 import * as z from "zod";
 import { mended } from "../support/text.ts";
-import { listOf, quote, suggest } from "./error.ts";
+import { listOf, quote, suggest } from "../support/wording.ts";
 
 export function mustBe(allowed: string) {
   return {

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { CoreError } from "../../home-assistant/core/errors.ts";
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { Entities } from "../../home-assistant/entities/entities.ts";
-import { quote } from "../../options/error.ts";
+import { quote } from "../../support/wording.ts";
 import { listArgument, objectArgument, textArgument, unquoted } from "../arguments.ts";
 import { type Annotations, ToolError } from "../tool.ts";
 import type { Toolkit } from "../toolkit.ts";

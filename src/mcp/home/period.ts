@@ -1,5 +1,5 @@
 import type { MessageBase } from "home-assistant-js-websocket";
-import { quote } from "../../options/error.ts";
+import { quote } from "../../support/wording.ts";
 import { textArgument } from "../arguments.ts";
 import { ToolError } from "../tool.ts";
 import { askAside } from "./aside.ts";

@@ -1,5 +1,5 @@
 // Core reports success for a call that reaches nothing, so we work out what it reaches by Core's own rules.
-import { quote } from "../../options/error.ts";
+import { quote } from "../../support/wording.ts";
 import type { Call } from "./calls.ts";
 import { asList, isTemplate } from "./fields.ts";
 import { GROUPINGS } from "./registries.ts";

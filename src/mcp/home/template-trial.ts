@@ -4,7 +4,7 @@
 
 import { CoreError } from "../../home-assistant/core/errors.ts";
 import { literal } from "../../home-assistant/entities/helpers/jinja.ts";
-import { quote } from "../../options/error.ts";
+import { quote } from "../../support/wording.ts";
 import { ToolError } from "../tool.ts";
 import { asList, type Fields, isFields, isTemplate } from "./fields.ts";
 import { RENDER_SECONDS, render } from "./template.ts";

@@ -1,6 +1,6 @@
 // Which triggers and conditions merely look. These are allow-lists, because other kinds open a webhook, take over a
 // sentence of Assist, or subscribe at a broker or a device, and a custom integration's may do anything.
-import { quote } from "../../options/error.ts";
+import { quote } from "../../support/wording.ts";
 import { ToolError } from "../tool.ts";
 import { asList, type Fields, isFields, isTemplate } from "./fields.ts";
 

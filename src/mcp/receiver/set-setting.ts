@@ -1,5 +1,5 @@
-import { quote } from "../../options/error.ts";
 import type { Control, Receiver } from "../../receiver/receiver.ts";
+import { quote } from "../../support/wording.ts";
 import { isSameWord, textArgument } from "../arguments.ts";
 import { defineTool, type Tool } from "../tool.ts";
 import { apply, caughtUp, changeOf, refusal } from "./changes.ts";
