@@ -26,7 +26,8 @@ export default defineConfig({
           name: "core",
           include: ["test/**/*.core.test.ts"],
           globalSetup: "test/rig/setup-core.ts",
-          fileParallelism: false,
+          // They mostly wait. Each worker has Cores of its own, so files never meet in one.
+          maxWorkers: 3,
           testTimeout: 4 * MINUTE,
           hookTimeout: 4 * MINUTE,
           sequence: { groupOrder: 2 },

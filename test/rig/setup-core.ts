@@ -1,6 +1,6 @@
 /**
  * Vitest's global setup for the `core` project. The shared Cores belong to this process, because a worker lasts for
- * only one test file; workers reach them through a small server, whose client is fixtures.ts.
+ * only one test file; workers reach them through a small server, whose client is core/shared-core.ts.
  */
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
@@ -17,6 +17,8 @@ declare module "vitest" {
 }
 
 export interface CoreOrder {
+  /** Files that run at the same time have different workers, and so different Cores. */
+  worker: string;
   version: string;
   action: "start" | "stop";
   signal?: NodeJS.Signals;
@@ -26,11 +28,13 @@ export async function setup(project: TestProject): Promise<() => Promise<void>> 
   // Installing takes minutes, which would not fit in a test's time limit.
   installChromiumIfMissing();
   await installCore(OLDEST_CORE);
-  const cores = new Map([[LATEST_CORE, Promise.resolve(await startCore())]]);
+  await installCore(LATEST_CORE);
+  const cores = new Map<string, Promise<Core>>();
 
-  async function obey({ version, action, signal }: CoreOrder): Promise<Core> {
-    const starting = cores.get(version) ?? startCore({ version });
-    cores.set(version, starting);
+  async function obey({ worker, version, action, signal }: CoreOrder): Promise<Core> {
+    const key = `${worker} ${version}`;
+    const starting = cores.get(key) ?? startCore({ version });
+    cores.set(key, starting);
     const core = await starting;
     await (action === "start" ? core.start() : core.stop(signal));
     return core;

@@ -7,8 +7,8 @@ const ORDER_TIMEOUT_MS = 240_000;
 type CoreFacts = Omit<Core, "start" | "stop" | "restart" | "dispose">;
 
 /**
- * The Core that all test files of the `core` project share, running even if the previous file left it stopped.
- * Another version starts at its first use. The global teardown ends them, so `dispose` does nothing.
+ * The Core that the test files of one worker share, running even if the previous file left it stopped.
+ * Each version starts at its first use. The global teardown ends them, so `dispose` does nothing.
  */
 export async function sharedCore(version = LATEST_CORE): Promise<Core> {
   const core = {
@@ -28,12 +28,12 @@ export async function sharedCore(version = LATEST_CORE): Promise<Core> {
   return core;
 }
 
-async function order(coreOrder: CoreOrder): Promise<CoreFacts> {
+async function order(coreOrder: Omit<CoreOrder, "worker">): Promise<CoreFacts> {
   const url = inject("coreControlUrl");
   if (!url) throw new Error("Only *.core.test.ts files can use sharedCore()");
   const response = await fetch(url, {
     method: "POST",
-    body: JSON.stringify(coreOrder),
+    body: JSON.stringify({ ...coreOrder, worker: process.env.VITEST_POOL_ID }),
     signal: AbortSignal.timeout(ORDER_TIMEOUT_MS),
   });
   if (!response.ok) throw new Error(await response.text());
