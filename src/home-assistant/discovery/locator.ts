@@ -4,11 +4,11 @@ import type { Receiver } from "../../receiver/receiver.ts";
 import { type Address, addressesOf, formatAddress, parseAddress } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import { Adviser, type AdviserOptions, ENABLE_CONTROL, type Trouble } from "./advice.ts";
+import { Adviser, type AdviserOptions, ENABLE_CONTROL, type Trouble } from "./notifier.ts";
 import { Probes, type Target } from "./probes.ts";
 import { Search, type SearchState } from "./search.ts";
 import { type Origin, Selection } from "./selection.ts";
-import type { Candidate } from "./sightings.ts";
+import type { Candidate } from "./device-cache.ts";
 import { DEFAULT_DISCOVERY_TIMING, type DiscoveryTiming } from "./timing.ts";
 
 export interface LocatorOptions extends AdviserOptions {

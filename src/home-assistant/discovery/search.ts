@@ -5,7 +5,7 @@ import { toCoreError } from "../core/errors.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
 import type { CoreSession } from "../core/session.ts";
 import { readNews } from "./announcements.ts";
-import { Sightings } from "./sightings.ts";
+import { Sightings } from "./device-cache.ts";
 import type { DiscoveryTiming } from "./timing.ts";
 
 export type SearchState = "off" | "waiting" | "unavailable" | "running";

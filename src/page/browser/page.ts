@@ -1,7 +1,7 @@
 import { html, nothing } from "lit";
 import type { PanelState, Setup } from "../server/api.ts";
 import { columns, guardedCards, zoneCards } from "./cards.ts";
-import { linkCard } from "./link.ts";
+import { linkCard } from "./connection-card.ts";
 import { live } from "./live.ts";
 import { icon, PageElement, spinner } from "./parts.ts";
 import { get } from "./requests.ts";

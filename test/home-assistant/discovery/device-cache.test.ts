@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { readNews } from "../../../src/home-assistant/discovery/announcements.ts";
-import { Sightings } from "../../../src/home-assistant/discovery/sightings.ts";
+import { Sightings } from "../../../src/home-assistant/discovery/device-cache.ts";
 
 const RENDERER = "urn:schemas-upnp-org:device:MediaRenderer:1";
 const at = (host: string) => `http://${host}:8080/dd.xml`;
