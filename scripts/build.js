@@ -33,7 +33,7 @@ const daemon = {
 
 // The daemon starts it for each camera picture, and looks for it among its chunks.
 const picture = {
-  entryPoints: { "chunks/picture-process": "src/mcp/home/picture-process.ts" },
+  entryPoints: { "chunks/picture-process": "src/mcp/home/tools/camera/picture-process.ts" },
   format: "esm",
   banner: daemon.banner,
 };

@@ -2,10 +2,10 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import type { Logger } from "pino";
-import { cutOffDepths } from "./limits.ts";
-import { createServer } from "./server.ts";
-import type { Toolkit } from "./toolkit.ts";
-import { listenedUris, refusalOf, Watches } from "./watches.ts";
+import { cutOffDepths } from "./frame/limits.ts";
+import { createServer } from "./frame/server.ts";
+import type { Toolkit } from "./frame/toolkit.ts";
+import { listenedUris, refusalOf, Watches } from "./frame/watches.ts";
 
 const MOST_LISTENERS = 64;
 

@@ -24,7 +24,7 @@ export async function createEndpoints({ receiver, homeAssistant, entities, level
   if (homeAssistant && level !== "off")
     all.push((await import("./home/toolkit.ts")).homeToolkit(homeAssistant, "read"));
   if (homeAssistant && level === "control") {
-    all.push((await import("./home/control.ts")).controlToolkit(homeAssistant, entities));
+    all.push((await import("./home/tools/control/control-tools.ts")).controlToolkit(homeAssistant, entities));
   }
   return {
     everything: createEndpoint(all, log, callMs),

@@ -6,8 +6,8 @@ import * as z from "zod";
 import { HomeAssistant } from "../home-assistant/core/home-assistant.ts";
 import type { StdioSettings } from "../options/settings.ts";
 import { homeToolkit } from "./home/toolkit.ts";
-import { createServer } from "./server.ts";
-import { listenedUris, refusalOf, Watches } from "./watches.ts";
+import { createServer } from "./frame/server.ts";
+import { listenedUris, refusalOf, Watches } from "./frame/watches.ts";
 
 const cancellation = z.object({
   method: z.literal("notifications/cancelled"),

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { DEEPEST, MOST_CHARACTERS, MOST_VALUES } from "../../src/mcp/limits.ts";
+import { DEEPEST, MOST_CHARACTERS, MOST_VALUES } from "../../src/mcp/frame/limits.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
 import { freePort } from "../rig/wait.ts";
 import { bridgeForTest, post } from "./bridge.ts";

@@ -1,13 +1,13 @@
 import type { HassConfig } from "home-assistant-js-websocket";
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
-import { NotFoundError } from "../tool.ts";
-import type { Resource } from "../toolkit.ts";
-import type { Fields } from "./fields.ts";
-import { fitted } from "./fit.ts";
-import { pageOfRows } from "./paging.ts";
-import { servicesOf } from "./services.ts";
-import { allStates, describeState, summaryOf } from "./states.ts";
-import { type Visit, visiting } from "./visit.ts";
+import { NotFoundError } from "../frame/tool.ts";
+import type { Resource } from "../frame/toolkit.ts";
+import type { Fields } from "../frame/json.ts";
+import { fitted } from "./answers/truncate.ts";
+import { pageOfRows } from "./answers/paging.ts";
+import { servicesOf } from "./core/services.ts";
+import { allStates, describeState, summaryOf } from "./core/states.ts";
+import { type Visit, visiting } from "./core/client.ts";
 
 const ROW_BYTES = 6 * 1024;
 

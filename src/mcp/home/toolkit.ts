@@ -1,16 +1,16 @@
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
-import type { Toolkit } from "../toolkit.ts";
-import { listAreas } from "./areas.ts";
-import { testCondition, waitForTrigger } from "./automation.ts";
-import { getCalendarEvents } from "./calendar.ts";
-import { getCameraImage } from "./camera.ts";
-import { callService, fireEvent, runScript, setState } from "./control.ts";
-import { findEntities } from "./find.ts";
-import { getHistory, getLogbook } from "./history.ts";
+import type { Toolkit } from "../frame/toolkit.ts";
+import { listAreas } from "./tools/list-areas.ts";
+import { testCondition, waitForTrigger } from "./tools/automation/condition-and-trigger.ts";
+import { getCalendarEvents } from "./tools/get-calendar-events.ts";
+import { getCameraImage } from "./tools/camera/get-camera-image.ts";
+import { callService, fireEvent, runScript, setState } from "./tools/control/control-tools.ts";
+import { findEntities } from "./tools/find-entities.ts";
+import { getHistory, getLogbook } from "./tools/get-history-and-logbook.ts";
 import { homeResources } from "./resources.ts";
-import { describeService } from "./services.ts";
-import { getState, isEntityId } from "./states.ts";
-import { renderTemplate } from "./template.ts";
+import { describeService } from "./core/services.ts";
+import { getState, isEntityId } from "./core/states.ts";
+import { renderTemplate } from "./core/template.ts";
 import { watchEntity } from "./watch.ts";
 
 const READ = [

@@ -1,6 +1,6 @@
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { CoreSession, Unsubscribe } from "../../home-assistant/core/session.ts";
-import type { CompressedState } from "./states.ts";
+import type { CompressedState } from "./core/states.ts";
 
 /** Tells of each change to an entity, its attributes included, across reconnections. Returns how to stop. */
 export function watchEntity(homeAssistant: HomeAssistant, entityId: string, notify: () => void): () => void {

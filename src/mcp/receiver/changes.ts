@@ -3,8 +3,8 @@
 import type { Receiver } from "../../receiver/receiver.ts";
 import { CommandError, type Control, labelOf, objectionTo, type Value } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
-import { booleanArgument, isSameWord, numberArgument } from "../arguments.ts";
-import { type CallContext, ToolError } from "../tool.ts";
+import { booleanArgument, isSameWord, numberArgument } from "../frame/arguments.ts";
+import { type CallContext, ToolError } from "../frame/tool.ts";
 import { offeredLabels } from "./view.ts";
 
 const LOOK_EVERY_MS = 25;

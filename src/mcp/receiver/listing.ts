@@ -1,4 +1,4 @@
-import type { Annotations } from "../tool.ts";
+import type { Annotations } from "../frame/tool.ts";
 
 export const CHANGES_RECEIVER: Annotations = {
   readOnlyHint: false,

@@ -1,7 +1,7 @@
 import type { Control, Receiver } from "../../receiver/receiver.ts";
 import { quote } from "../../support/wording.ts";
-import { isSameWord, textArgument } from "../arguments.ts";
-import { defineTool, type Tool } from "../tool.ts";
+import { isSameWord, textArgument } from "../frame/arguments.ts";
+import { defineTool, type Tool } from "../frame/tool.ts";
 import { apply, caughtUp, changeOf, refusal } from "./changes.ts";
 import { CHANGES_RECEIVER, enumOf } from "./listing.ts";
 import { allowed, isSetting, shortName, shownValue, whyMissing } from "./view.ts";

@@ -1,8 +1,8 @@
 import { ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import type { Receiver, Value, Zone } from "../../receiver/receiver.ts";
 import { volumeLimit } from "../../receiver/receiver.ts";
-import { booleanArgument, choiceArgument, textArgument } from "../arguments.ts";
-import { defineTool, type Tool } from "../tool.ts";
+import { booleanArgument, choiceArgument, textArgument } from "../frame/arguments.ts";
+import { defineTool, type Tool } from "../frame/tool.ts";
 import { apply, briefly, type Change, caughtUp, changeOf, refusal } from "./changes.ts";
 import { CHANGES_RECEIVER, enumOf } from "./listing.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";

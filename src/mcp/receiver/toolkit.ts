@@ -1,6 +1,6 @@
 import type { Receiver } from "../../receiver/receiver.ts";
-import { type CallContext, defineTool, READ_ONLY, type Tool } from "../tool.ts";
-import type { Toolkit } from "../toolkit.ts";
+import { type CallContext, defineTool, READ_ONLY, type Tool } from "../frame/tool.ts";
+import type { Toolkit } from "../frame/toolkit.ts";
 import { caughtUp } from "./changes.ts";
 import { setSetting } from "./set-setting.ts";
 import { setZone } from "./set-zone.ts";

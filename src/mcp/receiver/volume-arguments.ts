@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { VOLUME_SCALE } from "../../receiver/receiver.ts";
-import { numberArgument } from "../arguments.ts";
+import { numberArgument } from "../frame/arguments.ts";
 
 const MINUS = /^[\p{Dash}➖]\s*/u;
 const PLUS = /^[+＋➕]\s*/;

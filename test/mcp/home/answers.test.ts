@@ -2,9 +2,9 @@ import { randomBytes } from "node:crypto";
 import { createServer } from "node:http";
 import jpeg from "jpeg-js";
 import { expect, onTestFinished, test } from "vitest";
-import { fitted } from "../../../src/mcp/home/fit.ts";
-import { fetchPicture } from "../../../src/mcp/home/picture.ts";
-import { ROOM_BYTES, sizeOf } from "../../../src/mcp/size.ts";
+import { fitted } from "../../../src/mcp/home/answers/truncate.ts";
+import { fetchPicture } from "../../../src/mcp/home/tools/camera/picture.ts";
+import { ROOM_BYTES, sizeOf } from "../../../src/mcp/frame/size.ts";
 import { listenOnFreePort } from "../../rig/wait.ts";
 
 const many = Array.from({ length: 20_000 }, (_, number) => number);

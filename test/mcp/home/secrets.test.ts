@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fitted } from "../../../src/mcp/home/fit.ts";
-import { serialise } from "../../../src/mcp/size.ts";
+import { fitted } from "../../../src/mcp/home/answers/truncate.ts";
+import { serialise } from "../../../src/mcp/frame/size.ts";
 
 const passedOn = (answer: object) => JSON.parse(serialise(answer));
 

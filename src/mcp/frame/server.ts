@@ -1,0 +1,120 @@
+import {
+  type CallToolResult,
+  ProtocolError,
+  ProtocolErrorCode,
+  ResourceNotFoundError,
+  Server,
+  UriTemplate,
+} from "@modelcontextprotocol/server";
+import type { Logger } from "pino";
+import { CoreError } from "../../home-assistant/core/errors.ts";
+import { messageOf } from "../../support/errors.ts";
+import { VERSION } from "../../support/version.ts";
+import { quote, suggest } from "../../support/wording.ts";
+import { withinDeadline } from "./deadline.ts";
+import { serialise } from "./size.ts";
+import { ImageAnswer, LONGEST_NAME, NotFoundError, ToolError } from "./tool.ts";
+import { type Resource, requireShortUri, type Toolkit } from "./toolkit.ts";
+
+export interface ServerOptions {
+  log?: Logger;
+  /** False where the client cannot be told of changes, as over HTTP before the 2026-07-28 revision. */
+  subscribe?: boolean;
+  /** A shorter deadline, for tests. */
+  callMs?: number | undefined;
+}
+
+const JSON_TYPE = "application/json";
+
+/** The SDK's plain server: the richer one would convert every schema again for each request. */
+export function createServer(toolkits: readonly Toolkit[], options: ServerOptions = {}): Server {
+  const server = new Server(
+    { name: "avr-bridge", title: "AVR Bridge", version: VERSION },
+    { capabilities: { tools: {}, resources: { subscribe: options.subscribe ?? true } } },
+  );
+  serveTools(server, toolkits, options);
+  serveResources(server, toolkits, options);
+  return server;
+}
+
+function serveTools(server: Server, toolkits: readonly Toolkit[], { log, callMs }: ServerOptions): void {
+  const tools = () => toolkits.flatMap((toolkit) => toolkit.tools());
+
+  server.setRequestHandler(
+    "tools/list",
+    onePage(() => ({ tools: tools().map(({ listing }) => listing) })),
+  );
+  server.setRequestHandler("tools/call", async ({ params }, { mcpReq }): Promise<CallToolResult> => {
+    const tool = tools().find(({ name }) => name === params.name);
+    if (!tool) {
+      const names = tools().map(({ name }) => name);
+      const message = `There is no tool ${quote(params.name)}. ${suggest(params.name.slice(0, LONGEST_NAME), names)}`;
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+    }
+    log?.debug(`An assistant calls ${tool.name}.`);
+    try {
+      const args = params.arguments ?? {};
+      const answer = await withinDeadline((context) => tool.call(args, context), mcpReq.signal, callMs);
+      if (!(answer instanceof ImageAnswer)) return { content: [{ type: "text", text: serialise(answer) }] };
+      return { content: [{ type: "image", data: answer.bytes.toString("base64"), mimeType: answer.mimeType }] };
+    } catch (error) {
+      return { isError: true, content: [{ type: "text", text: explain(error, log) }] };
+    }
+  });
+}
+
+function serveResources(server: Server, toolkits: readonly Toolkit[], { log, callMs }: ServerOptions): void {
+  const resources = () => toolkits.flatMap((toolkit) => toolkit.resources());
+  const isTemplate = ({ uri }: Resource) => UriTemplate.isTemplate(uri);
+  const about = ({ name, description, mimeType = JSON_TYPE }: Resource) => ({ name, description, mimeType });
+
+  server.setRequestHandler(
+    "resources/list",
+    onePage(() => ({
+      resources: resources().flatMap((each) => (isTemplate(each) ? [] : { uri: each.uri, ...about(each) })),
+    })),
+  );
+  server.setRequestHandler(
+    "resources/templates/list",
+    onePage(() => ({
+      resourceTemplates: resources().flatMap((each) =>
+        isTemplate(each) ? { uriTemplate: each.uri, ...about(each) } : [],
+      ),
+    })),
+  );
+  server.setRequestHandler("resources/read", async ({ params: { uri } }, { mcpReq }) => {
+    // Every answer repeats it.
+    requireShortUri(uri);
+    const [match] = resources().flatMap((resource) => matchOf(resource, uri));
+    if (!match) throw new ResourceNotFoundError(uri);
+    const { resource, variables } = match;
+    try {
+      const answer = await withinDeadline((context) => resource.read(variables, context), mcpReq.signal, callMs);
+      return { contents: [{ uri, mimeType: about(resource).mimeType, text: serialise(answer) }] };
+    } catch (error) {
+      if (error instanceof NotFoundError) throw new ResourceNotFoundError(uri, explain(error, log));
+      throw new ProtocolError(ProtocolErrorCode.InternalError, explain(error, log));
+    }
+  });
+}
+
+/** No list gives out a cursor, so none is valid. */
+function onePage<List>(list: () => List) {
+  return ({ params }: { params?: { cursor?: string } }): List => {
+    if (params?.cursor)
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, "The list has one page. Send no cursor.");
+    return list();
+  };
+}
+
+function matchOf(resource: Resource, uri: string): { resource: Resource; variables: Record<string, string> }[] {
+  const found = new UriTemplate(resource.uri).match(uri);
+  const entries = Object.entries(found ?? {}).map(([name, value]) => [name, String(value)]);
+  return found ? [{ resource, variables: Object.fromEntries(entries) }] : [];
+}
+
+function explain(error: unknown, log: Logger | undefined): string {
+  if (error instanceof ToolError || error instanceof CoreError) return serialise(error.message);
+  log?.error({ err: error }, "An assistant's call failed unexpectedly");
+  return serialise(`AVR Bridge failed unexpectedly: ${messageOf(error)}`);
+}

@@ -1,0 +1,82 @@
+// Core renders the templates of a trigger or a condition on its event loop and without a timeout, so one that does not
+// end freezes the home. Each is tried first. A trial says nothing of the part after an error, nor of a later
+// rendering with other states and variables, so there the template's text must show that it ends.
+
+import { CoreError } from "../../../../home-assistant/core/errors.ts";
+import { literal } from "../../../../home-assistant/entities/helpers/jinja.ts";
+import { quote } from "../../../../support/wording.ts";
+import { ToolError } from "../../../frame/tool.ts";
+import { asList, type Fields, isFields, isTemplate } from "../../../frame/json.ts";
+import { RENDER_SECONDS, render } from "../../core/template.ts";
+import type { Visit } from "../../core/client.ts";
+
+const REPEATING_TAGS = /\{%[^\w{]*(for|macro|call|block)\b/g;
+/** What can make one loop far longer than the home is large. */
+const LENGTHENS_LOOP = /\*|\brecursive\b|\blipsum\b|(?<![\w.'"])range\b(?!\((\d{1,3}, ?)?\d{1,3}\))/;
+
+const SIMPLER = "Use filters such as selectattr, or one loop with no macro, no * and no range above 999.";
+
+interface Use {
+  template: string;
+  /** Core renders it once for each of these, which it calls `state`. */
+  entities?: string[];
+}
+
+/** `when` Core renders them: a condition's at once, a trigger's at each change and when it fires. */
+export async function requireEndingTemplates(visit: Visit, config: unknown, when: "now" | "later"): Promise<void> {
+  const uses = usesIn(config).map((use) => ({ ...use, isPlain: plainlyEnds(use.template) }));
+  for (const { template, entities = [], isPlain } of uses) {
+    if (isPlain) continue;
+    if (when === "later") throw notShownToEnd(template, "A trigger renders it later, with values not known now.");
+    if (!entities.every((id) => id.includes("."))) throw notShownToEnd(template, "It has no entity id to be tried on.");
+  }
+
+  // One allowance for all, since Core renders them in one go.
+  const endsAt = performance.now() + RENDER_SECONDS * 1000;
+  for (const { template, entities, isPlain } of uses) {
+    const trials = entities?.map((id) => `{% set state = states[${literal(id)}] %}${template}`) ?? [template];
+    for (const trial of isPlain ? trials.slice(0, 1) : trials) {
+      const seconds = (endsAt - performance.now()) / 1000;
+      if (seconds <= 0) throw tooSlow();
+      await render(visit, trial, { seconds }).catch((error: unknown) => {
+        if (!(error instanceof CoreError) || error.code !== "template_error") throw error;
+        if (error.message.startsWith("Exceeded maximum execution time")) throw tooSlow();
+        if (!isPlain) throw notShownToEnd(template, `Its trial failed with ${quote(error.message)}.`);
+      });
+    }
+  }
+}
+
+function plainlyEnds(template: string): boolean {
+  const tags = [...template.matchAll(REPEATING_TAGS)].map(([, tag]) => tag);
+  return tags.length === 0 || (tags.join() === "for" && !LENGTHENS_LOOP.test(template));
+}
+
+/** Keys count, since Core renders those of `event_data`, `variables` and `for` too. */
+function usesIn(config: unknown): Use[] {
+  if (isTemplate(config)) return [{ template: String(config) }];
+  if (!isFields(config)) return Array.isArray(config) ? config.flatMap(usesIn) : [];
+  return Object.entries(config).flatMap(([key, value]) =>
+    key === "value_template" && isTemplate(value) && isNumericState(config)
+      ? [{ template: String(value), entities: entitiesOf(config) }]
+      : [...usesIn(key), ...usesIn(value)],
+  );
+}
+
+const isNumericState = ({ condition, trigger, platform }: Fields) =>
+  [condition, trigger, platform].includes("numeric_state");
+
+function entitiesOf({ entity_id }: Fields): string[] {
+  const ids = asList(entity_id).flatMap((item) => (typeof item === "string" ? item.split(",") : ""));
+  return ids.map((id) => id.trim().toLowerCase());
+}
+
+function notShownToEnd(template: string, why: string): ToolError {
+  const risk = "was not shown to end, and could freeze Home Assistant";
+  return new ToolError(`Nothing was done. The template ${quote(template)} ${risk}. ${why} ${SIMPLER}`);
+}
+
+function tooSlow(): ToolError {
+  const limit = `the maximum execution time of ${RENDER_SECONDS} s for all together`;
+  return new ToolError(`Nothing was done. The templates exceeded ${limit}. Use fewer or simpler ones.`);
+}
