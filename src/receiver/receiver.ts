@@ -24,6 +24,7 @@ import { Device } from "./model/device.ts";
 import { type Presence, Profile, profileSchema } from "./model/profile.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
 
+export { ZONE2_VOLUME_RANGE } from "../protocol/zone2-settings.ts";
 export { CommandError, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
@@ -70,6 +71,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   readonly #queue: CommandQueue;
   readonly #connection: Memory<{ released: boolean }>;
   readonly #changed = new Alarm();
+  #controls: readonly Control[] | undefined;
   #address: Address | undefined;
   #connector: Connector | undefined;
   #giveUp: NodeJS.Timeout | undefined;
@@ -84,7 +86,10 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#connection = options.store.section("connection", z.object({ released: z.boolean().default(false) }));
     this.#device = new Device(new Profile(options.store.section("receiver", profileSchema), options.family), options);
     this.#device.on("change", () => this.#announce());
-    this.#device.on("table", () => this.emit("controls"));
+    this.#device.on("table", () => {
+      this.#controls = undefined;
+      this.emit("controls");
+    });
     this.#observations = new Observations(this.#device.state);
     this.#queue = new CommandQueue(this.#device, this.#timing, {
       session: () => this.#connector?.session,
@@ -140,12 +145,11 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     return this.#connector?.session !== undefined && !this.#connector?.poller?.isCatchingUp;
   }
 
-  /** The controls that this receiver has been seen to have. They stay listed while it is away. */
-  get controls(): Control[] {
-    return [
-      ...this.#device.table.filter((control) => this.#device.profile.presenceOf(control) === "present"),
-      CONNECTION,
-    ];
+  /** The controls that it has been seen to have, also while it is away. It is the same list until `controls` fires. */
+  get controls(): readonly Control[] {
+    const { table, profile } = this.#device;
+    this.#controls ??= [...table.filter((control) => profile.presenceOf(control) === "present"), CONNECTION];
+    return this.#controls;
   }
 
   control(key: string): Control | undefined {

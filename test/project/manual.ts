@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
-import { type Entity, entitiesOf, LEVELS } from "../../src/home-assistant/entities/common/catalogue.ts";
+import { type Entity, entitiesOf, LEVELS, levelOf } from "../../src/home-assistant/entities/common/catalogue.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { projectPath } from "../rig/paths.ts";
 
@@ -12,10 +12,12 @@ export function yamlExamples(): Record<string, unknown>[] {
 
 /** The manual's table of entities, as the table of controls has it. */
 export function tableOfEntities(): string {
-  const entities = entitiesOf(allControls()).sort((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
+  const entities = entitiesOf(allControls()).sort(
+    (a, b) => LEVELS.indexOf(levelOf(a.control)) - LEVELS.indexOf(levelOf(b.control)),
+  );
   const rows = entities.map((entity) => {
     const control = entity.domain === "media_player" ? "" : `\`${entity.control.key}\``;
-    return `| \`${entity.level}\` | \`${entity.id}\` | ${control} | ${valuesOf(entity)} |`;
+    return `| \`${levelOf(entity.control)}\` | \`${entity.id}\` | ${control} | ${valuesOf(entity)} |`;
   });
   return ["| `entities` | entity | control | values |", "|---|---|---|---|", ...rows].join("\n");
 }

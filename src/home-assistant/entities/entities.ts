@@ -5,8 +5,8 @@ import type { Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
 import type { Level } from "./common/catalogue.ts";
 import type { Following } from "./common/following.ts";
-import { Keeper } from "./helpers/helper-provider.ts";
-import { ledgerSchema } from "./helpers/inventory.ts";
+import { inventorySchema } from "./helpers/inventory.ts";
+import { Reconciler } from "./reconciler.ts";
 
 /** The process must be gone within 3 s. If Core takes longer than this, the lease does the work. */
 const WITHDRAWAL_MS = 1_500;
@@ -26,7 +26,7 @@ export interface EntitiesOptions {
 /** The receiver's entities in Home Assistant, across all connections to it. */
 export class Entities {
   readonly #options: EntitiesOptions;
-  #keeper: Keeper | undefined;
+  #reconciler: Reconciler | undefined;
   #saidNoLease = false;
 
   constructor(options: EntitiesOptions) {
@@ -35,32 +35,38 @@ export class Entities {
 
   start(): void {
     const { homeAssistant, receiver, store, log } = this.#options;
-    const ledger = store.section("homeAssistant", ledgerSchema);
+    const inventory = store.section("homeAssistant", inventorySchema);
     const onNoLease = () => {
       if (!this.#saidNoLease) log.warn(NO_LEASE);
       this.#saidNoLease = true;
     };
     homeAssistant.on("session", (session) => {
-      this.#keeper = new Keeper(session, { ...this.#options, ledger, timing: homeAssistant.timing, onNoLease });
-      void this.#keeper.run();
+      this.#reconciler = new Reconciler({
+        session,
+        ...this.#options,
+        inventory,
+        timing: homeAssistant.timing,
+        onNoLease,
+      });
+      void this.#reconciler.run();
     });
-    receiver.on("change", () => this.#keeper?.receiverChanged());
-    receiver.on("controls", () => this.#keeper?.reviewSoon());
+    receiver.on("change", () => this.#reconciler?.receiverChanged());
+    receiver.on("controls", () => this.#reconciler?.reviewSoon());
   }
 
   /** The entities that stand for a whole zone, wherever the user has moved them. A media player comes first. */
   async entityIdsOf(zone: Zone): Promise<string[]> {
-    return (await this.#keeper?.entityIdsOf(zone)) ?? [];
+    return (await this.#reconciler?.entityIdsOf(zone)) ?? [];
   }
 
   /** To be begun before a call to Core, since a helper's action may return before the receiver has answered. */
   follow(): Following | undefined {
-    return this.#keeper?.follow();
+    return this.#reconciler?.follow();
   }
 
   async stop(): Promise<void> {
     const done = new AbortController();
-    void this.#keeper?.withdraw().finally(() => done.abort());
-    if (this.#keeper) await pause(WITHDRAWAL_MS, done.signal);
+    void this.#reconciler?.withdraw().finally(() => done.abort());
+    if (this.#reconciler) await pause(WITHDRAWAL_MS, done.signal);
   }
 }

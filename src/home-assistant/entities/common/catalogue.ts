@@ -1,5 +1,4 @@
-import { CONNECTION, type Control, powerKey } from "../../../receiver/receiver.ts";
-import { feedOf } from "../helpers/feed-format.ts";
+import { allControls, CONNECTION, type Control, powerKey, type Receiver } from "../../../receiver/receiver.ts";
 
 export const LEVELS = ["none", "zone2", "both_zones", "all"] as const;
 export type Level = (typeof LEVELS)[number];
@@ -11,9 +10,6 @@ export interface Entity {
   readonly id: string;
   readonly domain: Domain;
   readonly name: string;
-  /** The lowest `entities` option that has it. */
-  readonly level: Level;
-  readonly feed: string;
   /** For a media player, its zone's power. */
   readonly control: Control;
 }
@@ -29,17 +25,44 @@ export function entitiesOf(controls: readonly Control[]): Entity[] {
   ];
 }
 
-export function isWithin(level: Level, entity: Entity): boolean {
-  return LEVELS.indexOf(entity.level) <= LEVELS.indexOf(level);
+/** Every entity of any receiver. */
+export const CATALOGUE = entitiesOf(allControls());
+
+export interface Selection {
+  /** What is made. */
+  wanted: Entity[];
+  /** What may stay. Only the options and the receiver's own word remove anything: silence and standby never do. */
+  kept: Entity[];
+  dropped: Entity[];
+}
+
+export function selectEntities(receiver: Receiver, level: Level): Selection {
+  // A new user whose receiver cannot be reached should find the switch, unavailable, rather than nothing.
+  const isAssumed = ({ id, control }: Entity) =>
+    id === "switch.avr_zone_2" && isAway(receiver) && receiver.presenceOf(control) === "undecided";
+  const wanted = [...CATALOGUE.filter(isAssumed), ...entitiesOf(receiver.controls)].filter((one) =>
+    isWithin(level, one),
+  );
+  const kept = CATALOGUE.filter((one) => isWithin(level, one) && receiver.presenceOf(one.control) !== "absent");
+  return { wanted, kept, dropped: CATALOGUE.filter((one) => !kept.includes(one)) };
+}
+
+export function isAway({ status: { connected, kind } }: Receiver): boolean {
+  return !connected && !["connecting", "released", "no_address"].includes(kind);
+}
+
+export function isWithin(level: Level, { control }: Pick<Entity, "control">): boolean {
+  return LEVELS.indexOf(levelOf(control)) <= LEVELS.indexOf(level);
 }
 
 function entity(domain: Domain, control: Control): Entity {
   const name = `AVR ${control.name}`;
   const id = `${domain}.${name.toLowerCase().replace(/[^a-z0-9]+/g, "_")}`;
-  return { id, domain, name, level: levelOf(control), feed: feedOf(control), control };
+  return { id, domain, name, control };
 }
 
-function levelOf(control: Control): Level {
+/** The lowest `entities` option that has it. */
+export function levelOf(control: Control): Level {
   if (control === CONNECTION) return "zone2";
   if (!control.basic) return "all";
   return control.zone === "zone2" ? "zone2" : "both_zones";

@@ -5,9 +5,11 @@ import type { Receiver } from "../../../receiver/receiver.ts";
 import { CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
-import type { CoreSession } from "../../core/session.ts";
-import { FAILED_EVENT, RESULT_EVENT } from "../helpers/actions.ts";
-import type { Publisher } from "../helpers/publisher.ts";
+import type { CoreSession, Unsubscribe } from "../../core/session.ts";
+
+export const COMMAND_EVENT = "avr_bridge_command";
+export const RESULT_EVENT = "avr_bridge_result";
+const FAILED_EVENT = "avr_bridge_failed";
 
 const NOTIFICATION = "failed";
 
@@ -50,16 +52,17 @@ interface CommandsEvents {
 export interface CommandsOptions {
   session: CoreSession;
   receiver: Receiver;
-  publisher: Publisher;
+  publish(complete: boolean): Promise<void>;
   log: Logger;
 }
 
-/** Carries out what the helpers' actions ask for, and tells the caller, or else the user, how it went. */
+/** Carries out what the entities' actions ask for, and tells the caller, or else the user, how it went. */
 export class Commands extends EventEmitter<CommandsEvents> {
   readonly #options: CommandsOptions;
   readonly #underWay = new Set<Promise<void>>();
   /** One may be left from before this connection. */
   #mayShowFailure = true;
+  #unsubscribe: Unsubscribe | undefined;
 
   constructor(options: CommandsOptions) {
     super();
@@ -67,7 +70,13 @@ export class Commands extends EventEmitter<CommandsEvents> {
     this.#options = options;
   }
 
-  handle({ data, context }: CommandEvent): void {
+  /** Subscribes once. */
+  async listen(): Promise<void> {
+    const message = { type: "subscribe_events", event_type: COMMAND_EVENT };
+    this.#unsubscribe ??= await this.#options.session.subscribe<CommandEvent>(message, (event) => this.#handle(event));
+  }
+
+  #handle({ data, context }: CommandEvent): void {
     const { log } = this.#options;
     const command = commandSchema.safeParse(data).data;
     if (!command) {
@@ -88,7 +97,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
   }
 
   async #carryOut(command: Command): Promise<Outcome> {
-    const { receiver, publisher, log } = this.#options;
+    const { receiver, publish, log } = this.#options;
     const { control } = command;
     const error = await this.#apply(command).catch((reason: unknown) => reason);
     const problem = error === undefined ? "" : messageOf(error);
@@ -96,8 +105,8 @@ export class Commands extends EventEmitter<CommandsEvents> {
     if (problem && !replaced) log.warn(problem);
     const [row, value] = [receiver.control(control), receiver.value(control)];
     const shown = row && typeof value === "string" ? labelOf(row, value) : value;
-    // The feed first, so that the state is right when the caller hears of it.
-    await (control === CONNECTION.key ? publisher.publishAll() : publisher.publish());
+    // The entities first, so that the state is right when the caller hears of it.
+    await publish(control === CONNECTION.key);
     return { control, shown, problem, replaced };
   }
 

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { isMute, isPower } from "../../../receiver/receiver.ts";
-import { entryOfHelper, expose, type RegistryEntry, updateEntry } from "../../core/registry.ts";
+import { expose, type RegistryEntry, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
-import type { Ledger } from "../helpers/inventory.ts";
-import type { Entity } from "./catalogue.ts";
+import { CATALOGUE, type Entity } from "./catalogue.ts";
+import type { EntityProvider } from "./provider.ts";
 
 const ASSIST = "conversation";
 /** Our options in an entity's registry entry. Kept there, they outlast the data folder. */
@@ -14,29 +14,24 @@ const optionsSchema = z.object({ done: z.array(z.string()) }).catch(() => ({ don
  * Fits our switches into a home, where an action on an area reaches every switch, and Assist refuses a name that two
  * entities share. Each change is made once in a switch's life, and the setting is the user's from then on.
  */
-export class Household {
+export class Visibility {
   readonly #session: CoreSession;
-  readonly #ledger: Ledger;
-  /** The config entries of each switch and its player that this connection has seen to. */
+  /** The unique ids of each switch and its player that this connection has seen to. */
   readonly #seen = new Set<string>();
 
-  constructor(session: CoreSession, ledger: Ledger) {
+  constructor(session: CoreSession) {
     this.#session = session;
-    this.#ledger = ledger;
   }
 
-  async fitIn(entity: Entity, all: readonly Entity[]): Promise<void> {
+  async settle(entity: Entity, provider: EntityProvider): Promise<void> {
     if (entity.domain !== "switch") return;
     const { control } = entity;
     const hasStandIn = isPower(control) || isMute(control);
-    const player = all.find((other) => other.domain === "media_player" && other.control.zone === control.zone);
-    const ids = [entity, hasStandIn ? player : undefined].map(
-      (helper) => helper && this.#ledger.value.helpers[helper.id]?.configEntryId,
-    );
+    const player = CATALOGUE.find((other) => other.domain === "media_player" && other.control.zone === control.zone);
+    const pair = [entity, hasStandIn ? player : undefined];
+    const ids = pair.map((one) => one && provider.uniqueIdOf(one));
     if (this.#seen.has(ids.join())) return;
-    const [entry, playerEntry] = await Promise.all(
-      ids.map((id) => (id ? entryOfHelper(this.#session, id) : undefined)),
-    );
+    const [entry, playerEntry] = await Promise.all(pair.map((one) => one && provider.registryEntryOf(one)));
     if (!entry) return;
 
     const { done } = optionsSchema.parse(entry.options[OPTIONS_DOMAIN]);

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import { entriesOf, evaluate, type RegistryEntry, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
 import { FEED_LENGTH } from "./feed-format.ts";
-import { type Ledger, withRecord } from "./inventory.ts";
+import { type Inventory, withRecord } from "./inventory.ts";
 
 interface InputText {
   id: string;
@@ -12,6 +12,8 @@ interface InputText {
   initial?: string;
   pattern?: string;
 }
+
+type FeedItems = ReadonlyMap<string, InputText>;
 
 /** The entity id of each feed. */
 export type FeedIds = ReadonlyMap<string, string>;
@@ -26,18 +28,17 @@ export const markOf = ({ pattern = "" }: Pick<InputText, "pattern">) =>
 /** Makes, repairs and removes the input_text helpers that carry our values. */
 export class Feeds {
   readonly #session: CoreSession;
-  readonly #ledger: Ledger;
+  readonly #inventory: Inventory;
   readonly #log: Logger;
 
-  constructor(session: CoreSession, ledger: Ledger, log: Logger) {
+  constructor(session: CoreSession, inventory: Inventory, log: Logger) {
     this.#session = session;
-    this.#ledger = ledger;
+    this.#inventory = inventory;
     this.#log = log;
   }
 
   /** Sees to it that every needed feed exists and works, and gives those that do among the `kept`. */
-  async ensure(needed: ReadonlySet<string>, kept: ReadonlySet<string>): Promise<FeedIds> {
-    const items = await this.#findOurs();
+  async ensure(items: FeedItems, needed: ReadonlySet<string>, kept: ReadonlySet<string>): Promise<FeedIds> {
     let entityIds = await this.#entityIds();
     const ids = new Map<string, string>();
     for (const feed of kept) {
@@ -60,16 +61,16 @@ export class Feeds {
     return ids;
   }
 
-  async remove(unwanted: (feed: string) => boolean): Promise<void> {
-    for (const [feed, item] of await this.#findOurs()) if (unwanted(feed)) await this.#delete(feed, item);
+  async remove(items: FeedItems, unwanted: (feed: string) => boolean): Promise<void> {
+    for (const [feed, item] of items) if (unwanted(feed)) await this.#delete(feed, item);
   }
 
-  async #findOurs(): Promise<Map<string, InputText>> {
+  async list(): Promise<FeedItems> {
     const items = await this.#session.send<InputText[]>({ type: "input_text/list" });
     const ours = new Map<string, InputText>();
     for (const item of items) {
       // An id is made from the name, so after ours was deleted, one that the user makes may get the same.
-      const recorded = Object.entries(this.#ledger.value.feeds).find(([, id]) => id === item.id)?.[0];
+      const recorded = Object.entries(this.#inventory.value.feeds).find(([, id]) => id === item.id)?.[0];
       const feed = markOf(item) ?? (item.initial === "" ? recorded : undefined);
       if (feed !== undefined && (!ours.has(feed) || feed === recorded)) ours.set(feed, item);
     }
@@ -104,7 +105,7 @@ export class Feeds {
       this.#log.info(`Repairing ${entityId}, which AVR Bridge needs as it made it.`);
       await this.#session.send({ type: "input_text/update", input_text_id: id, ...repaired });
     }
-    if (this.#ledger.value.feeds[feed] === id) return;
+    if (this.#inventory.value.feeds[feed] === id) return;
     await updateEntry(this.#session, entityId, { hidden_by: "user" });
     this.#record(feed, id);
   }
@@ -115,6 +116,6 @@ export class Feeds {
   }
 
   #record(feed: string, id: string | undefined): void {
-    this.#ledger.update({ feeds: withRecord(this.#ledger.value.feeds, feed, id) });
+    this.#inventory.update({ feeds: withRecord(this.#inventory.value.feeds, feed, id) });
   }
 }

@@ -1,208 +1,105 @@
-import type { Logger } from "pino";
-import type { Receiver } from "../../../receiver/receiver.ts";
-import { allControls, powerKey, type Zone } from "../../../receiver/receiver.ts";
-import { Alarm, pause } from "../../../support/alarm.ts";
-import { Backoff } from "../../../support/backoff.ts";
-import { codeOf, messageOf } from "../../../support/errors.ts";
-import { entriesOf, entryOfHelper } from "../../core/registry.ts";
-import type { CoreSession } from "../../core/session.ts";
+import type { RegistryEntry } from "../../core/registry.ts";
+import { entryOfHelper } from "../../core/registry.ts";
 import type { CoreTiming } from "../../core/timing.ts";
-import { type Entity, entitiesOf, isWithin, type Level } from "../common/catalogue.ts";
-import { type CommandEvent, Commands } from "../common/commands.ts";
-import { type Following, follow } from "../common/following.ts";
-import { Household } from "../common/visibility.ts";
-import { COMMAND_EVENT } from "./actions.ts";
+import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
+import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
 import { define } from "./definitions.ts";
+import { feedOf } from "./feed-format.ts";
 import { Feeds } from "./feeds.ts";
-import type { Ledger } from "./inventory.ts";
+import type { Inventory } from "./inventory.ts";
 import { removeLabel } from "./label.ts";
 import { Lease } from "./lease.ts";
 import { Publisher } from "./publisher.ts";
 import { Takeover } from "./takeover.ts";
-import { Helpers } from "./template-helpers.ts";
+import { TemplateHelpers } from "./template-helpers.ts";
 
-const CATALOGUE = entitiesOf(allControls());
-const FIRST_SWITCH = CATALOGUE.filter(({ id }) => id === "switch.avr_zone_2");
-const LONGEST_RETRY_MS = 60_000;
-/** Lets a burst of events, or a user's deletion of several helpers, end before the next review. */
-const SETTLE_MS = 100;
-
-export interface KeeperOptions {
-  receiver: Receiver;
-  level: Level;
-  ledger: Ledger;
+export interface HelperProviderOptions extends ProviderOptions {
+  inventory: Inventory;
   timing: CoreTiming;
-  log: Logger;
   onNoLease(): void;
 }
 
-/** Keeps our entities as they should be for the length of one connection to Core. */
-export class Keeper {
-  readonly #session: CoreSession;
-  readonly #options: KeeperOptions;
+/** Entities as template helpers, which read their values from feeds. */
+export class HelperProvider implements EntityProvider {
+  readonly #options: HelperProviderOptions;
   readonly #feeds: Feeds;
-  readonly #helpers: Helpers;
-  readonly #household: Household;
+  readonly #helpers: TemplateHelpers;
   readonly #lease: Lease;
   readonly #publisher: Publisher;
-  readonly #commands: Commands;
   readonly #takeover: Takeover;
-  readonly #alarm = new Alarm();
   /** Each is done once, but tried again if it fails. */
   readonly #firstSteps: (() => Promise<unknown>)[];
-  #reviewDue = true;
-  #receiverWasAway = false;
 
-  constructor(session: CoreSession, options: KeeperOptions) {
-    const { ledger, log, timing } = options;
-    const reviewAgain = () => this.reviewSoon();
-    this.#session = session;
+  constructor(options: HelperProviderOptions) {
+    const { session, inventory, log, timing, reviewAgain } = options;
     this.#options = options;
-    this.#feeds = new Feeds(session, ledger, log);
-    this.#helpers = new Helpers(session, ledger, log);
-    this.#household = new Household(session, ledger);
+    this.#feeds = new Feeds(session, inventory, log);
+    this.#helpers = new TemplateHelpers(session, inventory, log);
     this.#lease = new Lease(session, timing.leaseMs);
-    this.#publisher = new Publisher({ ...options, session, run: this.#lease.run });
-    this.#commands = new Commands({ ...options, session, publisher: this.#publisher });
-    this.#takeover = new Takeover({ ...options, session, takeoverMs: timing.takeoverMs, reviewAgain });
-    this.#firstSteps =
-      options.level === "none"
-        ? []
-        : [
-            () =>
-              session.subscribe<CommandEvent>({ type: "subscribe_events", event_type: COMMAND_EVENT }, (event) =>
-                this.#commands.handle(event),
-              ),
-            () =>
-              session.onEvent<RegistryChange>(
-                "entity_registry_updated",
-                (change) => concernsUs(change) && reviewAgain(),
-              ),
-            () =>
-              session.subscribe<EntryChange[]>(
-                { type: "config_entries/subscribe", type_filter: ["helper"] },
-                (changes) => changes.some(addsOrRemovesTemplate) && reviewAgain(),
-              ),
-            () => session.subscribe({ type: "input_text/subscribe" }, reviewAgain),
-            async () => (await this.#lease.start()) || options.onNoLease(),
-          ];
+    this.#publisher = new Publisher({ ...options, run: this.#lease.run });
+    this.#takeover = new Takeover({ ...options, takeoverMs: timing.takeoverMs });
+    const onEntityChange = (change: RegistryChange) => concernsUs(change) && reviewAgain();
+    const onEntryChanges = (changes: EntryChange[]) => changes.some(addsOrRemovesTemplate) && reviewAgain();
+    this.#firstSteps = [
+      () => session.onEvent("entity_registry_updated", onEntityChange),
+      () => session.subscribe({ type: "config_entries/subscribe", type_filter: ["helper"] }, onEntryChanges),
+      () => session.subscribe({ type: "input_text/subscribe" }, reviewAgain),
+      async () => (await this.#lease.start()) || options.onNoLease(),
+    ];
   }
 
-  /** Runs until the connection ends. */
-  async run(): Promise<void> {
-    const { ended } = this.#session;
-    const { timing, log } = this.#options;
-    let backoff: Backoff | undefined;
-    while (!ended.aborted) {
-      if (!this.#reviewDue) await this.#alarm.wait(Number.POSITIVE_INFINITY, ended);
-      this.#reviewDue = false;
-      try {
-        await this.#review();
-        backoff = undefined;
-        await pause(SETTLE_MS, ended);
-      } catch (error) {
-        if (ended.aborted) return;
-        log[backoff ? "debug" : "warn"](`Could not set up the entities, and keeps trying. ${explain(error)}`);
-        backoff ??= new Backoff({ ...timing, longestRetryMs: LONGEST_RETRY_MS });
-        this.#reviewDue = true;
-        await pause(backoff.next(0), ended);
-      }
-    }
-  }
-
-  reviewSoon(): void {
-    this.#reviewDue = true;
-    this.#alarm.ring();
-  }
-
-  receiverChanged(): void {
-    void this.#publisher.publish();
-    if (this.#receiverIsAway && !this.#receiverWasAway) this.reviewSoon();
-    this.#receiverWasAway = this.#receiverIsAway;
-  }
-
-  follow(): Following {
-    return follow(this.#commands, (entityIds) => this.#oursAmong(entityIds));
-  }
-
-  async entityIdsOf(zone: Zone): Promise<string[]> {
-    const { helpers } = this.#options.ledger.value;
-    const records = CATALOGUE.filter(({ control }) => control.key === powerKey(zone)).flatMap(
-      ({ id }) => helpers[id] ?? [],
-    );
-    const entries = await Promise.all(records.map(({ configEntryId }) => entryOfHelper(this.#session, configEntryId)));
-    return entries.flatMap((entry) => entry?.entity_id ?? []).sort();
-  }
-
-  /** Makes every entity unavailable, and lets go of callers who still wait. */
-  async withdraw(): Promise<void> {
-    await Promise.all([this.#publisher.withdraw(), this.#commands.untilAllReported()]);
-    await this.#lease.end();
-  }
-
-  get #receiverIsAway(): boolean {
-    const { connected, kind } = this.#options.receiver.status;
-    return !connected && !["connecting", "released", "no_address"].includes(kind);
-  }
-
-  async #oursAmong(entityIds: string[]): Promise<[string, Entity][]> {
-    const { helpers } = this.#options.ledger.value;
-    const entries = entityIds.length > 0 ? await entriesOf(this.#session, entityIds) : [];
-    return entries.flatMap(({ entity_id, config_entry_id }) => {
-      const entity = CATALOGUE.find(({ id }) => helpers[id]?.configEntryId === config_entry_id);
-      return entity ? [[entity_id, entity]] : [];
-    });
-  }
-
-  async #review(): Promise<void> {
-    for (let step = this.#firstSteps[0]; step; step = this.#firstSteps[0]) {
+  async review({ wanted, kept, dropped }: Selection): Promise<void> {
+    const { session, level, inventory } = this.#options;
+    for (let step = this.#firstSteps[0]; step && level !== "none"; step = this.#firstSteps[0]) {
       await step();
       this.#firstSteps.shift();
     }
-    const { receiver, level, ledger } = this.#options;
-    const { controls } = receiver;
-    const wanted = this.#wanted(entitiesOf(controls));
-    // Only the options and the receiver's own word remove anything. Silence and standby never do.
-    const kept = CATALOGUE.filter(
-      (entity) => isWithin(level, entity) && receiver.presenceOf(entity.control) !== "absent",
-    );
-    const dropped = CATALOGUE.filter((entity) => !kept.includes(entity));
+    const controls = wanted.map(({ control }) => control);
 
     // Feeds come first: where the helpers exist already, that is all it takes to show the right state.
-    const feeds = await this.#feeds.ensure(feedsOf(wanted), feedsOf(kept));
+    const existing = await this.#feeds.list();
+    const feeds = await this.#feeds.ensure(existing, feedsOf(wanted), feedsOf(kept));
     this.#lease.cover(feeds);
     await this.#publisher.use(feeds);
 
     await this.#helpers.takeStock();
     await this.#helpers.remove((id) => level === "none" || dropped.some((entity) => entity.id === id));
-    await this.#feeds.remove((feed) => level === "none" || (feedsOf(dropped).has(feed) && !feeds.has(feed)));
-    if (level === "none") return removeLabel(this.#session, ledger);
+    const isUnused = (feed: string) => feedsOf(dropped).has(feed) && !feedsOf(kept).has(feed);
+    await this.#feeds.remove(existing, (feed) => level === "none" || isUnused(feed));
+    if (level === "none") return removeLabel(session, inventory);
 
     // One helper that Core refuses must not keep the others away.
     const failures: unknown[] = [];
     for (const entity of wanted) {
-      const feed = feeds.get(entity.feed);
-      if (feed)
-        await this.#helpers.ensure(entity, define(entity, feed, controls)).catch((error) => failures.push(error));
-      else failures.push(new Error(`The feed for ${entity.id} is not ready.`));
+      const feed = feeds.get(feedOf(entity.control));
+      if (!feed) failures.push(new Error(`The feed for ${entity.id} is not ready.`));
+      else await this.#helpers.ensure(entity, define(entity, feed, controls)).catch((error) => failures.push(error));
     }
-    // Also those that only exist: the receiver may be away, and the connection switch would be left within reach.
-    for (const entity of kept) await this.#household.fitIn(entity, kept).catch((error) => failures.push(error));
     await this.#takeover.review();
     if (failures.length > 0) throw failures[0];
   }
 
-  #wanted(present: Entity[]): Entity[] {
-    const { receiver, level } = this.#options;
-    // A new user whose receiver cannot be reached should find the switch, unavailable, rather than nothing.
-    const assumed = FIRST_SWITCH.filter(
-      ({ control }) => this.#receiverIsAway && receiver.presenceOf(control) === "undecided",
-    );
-    return [...assumed, ...present].filter((entity) => isWithin(level, entity));
+  publish(complete = false): Promise<void> {
+    return complete ? this.#publisher.publishAll() : this.#publisher.publish();
+  }
+
+  async withdraw(): Promise<void> {
+    await this.#publisher.withdraw();
+    await this.#lease.end();
+  }
+
+  /** Core gives a helper's entity the id of its config entry. */
+  uniqueIdOf({ id }: Entity): string | undefined {
+    return this.#options.inventory.value.helpers[id]?.configEntryId;
+  }
+
+  async registryEntryOf(entity: Entity): Promise<RegistryEntry | undefined> {
+    const configEntryId = this.uniqueIdOf(entity);
+    return configEntryId === undefined ? undefined : entryOfHelper(this.#options.session, configEntryId);
   }
 }
 
-const feedsOf = (entities: Entity[]) => new Set(entities.map(({ feed }) => feed));
+const feedsOf = (entities: Entity[]) => new Set(entities.map(({ control }) => feedOf(control)));
 
 interface RegistryChange {
   action: string;
@@ -223,9 +120,4 @@ interface EntryChange {
 
 function addsOrRemovesTemplate({ type, entry }: EntryChange): boolean {
   return entry.domain === "template" && (type === "added" || type === "removed");
-}
-
-function explain(error: unknown): string {
-  const needsAdmin = ["unauthorized", "http_401"].includes(codeOf(error) ?? "");
-  return needsAdmin ? "The token must be an administrator's." : messageOf(error);
 }

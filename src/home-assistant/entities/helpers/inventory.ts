@@ -11,7 +11,7 @@ const helperRecord = z.object({
 });
 
 /** What we made in Home Assistant. All of it also carries a mark there, by which it is found if this is lost. */
-export const ledgerSchema = z.object({
+export const inventorySchema = z.object({
   /** By the entity id that each is meant to have. */
   helpers: z.record(z.string(), helperRecord).default({}),
   /** The config entries of the user's own template helpers, so that each is looked at only once. */
@@ -22,7 +22,7 @@ export const ledgerSchema = z.object({
 });
 
 export type HelperRecord = z.infer<typeof helperRecord>;
-export type Ledger = Memory<z.infer<typeof ledgerSchema>>;
+export type Inventory = Memory<z.infer<typeof inventorySchema>>;
 
 /** A copy of `records` with one entry replaced, or removed for undefined. */
 export function withRecord<T>(records: Record<string, T>, key: string, record: T | undefined): Record<string, T> {

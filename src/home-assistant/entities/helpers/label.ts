@@ -1,5 +1,5 @@
 import type { CoreSession } from "../../core/session.ts";
-import type { Ledger } from "./inventory.ts";
+import type { Inventory } from "./inventory.ts";
 
 interface Label {
   label_id: string;
@@ -12,27 +12,28 @@ const NAME = "AVR Bridge";
 const DESCRIPTION = "Made by the AVR Bridge add-on";
 
 /** A label groups the helpers. A device would too, but Core would then put its name before each of theirs. */
-export async function ensureLabel(session: CoreSession, ledger: Ledger): Promise<string> {
+export async function ensureLabel(session: CoreSession, inventory: Inventory): Promise<string> {
   const labels = await listLabels(session);
   const existing =
-    labels.find((label) => isOurs(label, ledger)) ?? labels.find(({ name }) => /^avr ?bridge$/i.test(name.trim()));
+    labels.find((label) => isOurs(label, inventory)) ?? labels.find(({ name }) => /^avr ?bridge$/i.test(name.trim()));
   if (existing) return existing.label_id;
 
   const label = { name: NAME, description: DESCRIPTION, icon: "mdi:audio-video" };
   const { label_id } = await session.send<Label>({ type: "config/label_registry/create", ...label });
-  ledger.update({ labelId: label_id });
+  inventory.update({ labelId: label_id });
   return label_id;
 }
 
-export async function removeLabel(session: CoreSession, ledger: Ledger): Promise<void> {
+export async function removeLabel(session: CoreSession, inventory: Inventory): Promise<void> {
   for (const label of await listLabels(session)) {
-    if (isOurs(label, ledger)) await session.send({ type: "config/label_registry/delete", label_id: label.label_id });
+    if (isOurs(label, inventory))
+      await session.send({ type: "config/label_registry/delete", label_id: label.label_id });
   }
-  ledger.update({ labelId: undefined });
+  inventory.update({ labelId: undefined });
 }
 
 const listLabels = (session: CoreSession) => session.send<Label[]>({ type: "config/label_registry/list" });
 
-function isOurs({ label_id, description }: Label, ledger: Ledger): boolean {
-  return label_id === ledger.value.labelId || description === DESCRIPTION;
+function isOurs({ label_id, description }: Label, inventory: Inventory): boolean {
+  return label_id === inventory.value.labelId || description === DESCRIPTION;
 }

@@ -1,23 +1,17 @@
-import type { Logger } from "pino";
-import type { Receiver } from "../../../receiver/receiver.ts";
 import { pause } from "../../../support/alarm.ts";
-import type { CoreSession } from "../../core/session.ts";
 import { StateWatch } from "../../core/state-watch.ts";
-import { type Entity, entitiesOf, isWithin, type Level } from "../common/catalogue.ts";
+import { isWithin } from "../common/catalogue.ts";
 import { FirstReading } from "../common/first-reading.ts";
-import { BRIDGE_FEED, type FeedValues, fieldOf, formatFeed } from "./feed-format.ts";
+import type { ProviderOptions } from "../common/provider.ts";
+import { BRIDGE_FEED, type FeedValues, feedOf, fieldOf, formatFeed } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
 
 /** Keeps two daemons on one Home Assistant from rewriting a feed at full speed. */
 const REPAIR_DELAY_MS = 250;
 
-export interface PublisherOptions {
-  session: CoreSession;
-  receiver: Receiver;
-  level: Level;
+export interface PublisherOptions extends ProviderOptions {
   /** The lease's id. */
   run: string;
-  log: Logger;
 }
 
 /** Keeps the feeds equal to what the receiver said. It writes only on change: each write is a row in the database. */
@@ -74,14 +68,13 @@ export class Publisher {
   }
 
   async #writeChanges(): Promise<void> {
-    const { session, receiver, level } = this.#options;
-    if (session.ended.aborted) return;
-    const entities = entitiesOf(receiver.controls).filter((entity) => isWithin(level, entity));
-    const ready = [...this.#feeds].filter(([feed]) => this.#withdrawn || !this.#firstReading.holdsBack(feed));
+    if (this.#options.session.ended.aborted) return;
+    const isHeldBack = (feed: string) => this.#firstReading.holdsBack(feed, (control) => feedOf(control) === feed);
+    const ready = [...this.#feeds].filter(([feed]) => this.#withdrawn || !isHeldBack(feed));
     this.#isHoldingBack = ready.length < this.#feeds.size;
     // The receiver does not announce that it has been asked everything.
     if (this.#isHoldingBack) this.#repairSoon();
-    await Promise.all(ready.map(([feed, entityId]) => this.#write(entityId, this.#textOf(feed, entities))));
+    await Promise.all(ready.map(([feed, entityId]) => this.#write(entityId, this.#textOf(feed))));
   }
 
   async #write(entityId: string, value: string): Promise<void> {
@@ -96,12 +89,13 @@ export class Publisher {
     }
   }
 
-  #textOf(feed: string, entities: Entity[]): string {
+  #textOf(feed: string): string {
     if (this.#withdrawn) return "";
-    const { receiver, run } = this.#options;
+    const { receiver, level, run } = this.#options;
     const values: FeedValues = feed === BRIDGE_FEED ? { run } : {};
-    for (const { control } of entities.filter((entity) => entity.feed === feed)) {
-      if (receiver.isAvailable(control)) values[fieldOf(control)] = receiver.value(control.key) ?? null;
+    for (const control of receiver.controls) {
+      const isShown = feedOf(control) === feed && isWithin(level, { control }) && receiver.isAvailable(control);
+      if (isShown) values[fieldOf(control)] = receiver.value(control.key) ?? null;
     }
     return formatFeed(values);
   }

@@ -3,11 +3,11 @@ import { dismiss, notify } from "../../core/notifications.ts";
 import { entryOfHelper, isTaken, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
 import { StateWatch } from "../../core/state-watch.ts";
-import { type HelperRecord, type Ledger, withRecord } from "./inventory.ts";
+import { type HelperRecord, type Inventory, withRecord } from "./inventory.ts";
 
 export interface TakeoverOptions {
   session: CoreSession;
-  ledger: Ledger;
+  inventory: Inventory;
   takeoverMs: number;
   log: Logger;
   /** Asks for `review` to be called again. */
@@ -29,7 +29,7 @@ export class Takeover {
   }
 
   async review(): Promise<void> {
-    const displaced = Object.entries(this.#options.ledger.value.helpers).filter(([, record]) => record.displacedTo);
+    const displaced = Object.entries(this.#options.inventory.value.helpers).filter(([, record]) => record.displacedTo);
     await this.#watch.watch(displaced.map(([id]) => id));
     for (const [id, record] of displaced) await this.#review(id, record);
   }
@@ -66,8 +66,8 @@ export class Takeover {
   }
 
   #record(id: string, record: HelperRecord): void {
-    const { ledger } = this.#options;
-    ledger.update({ helpers: withRecord(ledger.value.helpers, id, record) });
+    const { inventory } = this.#options;
+    inventory.update({ helpers: withRecord(inventory.value.helpers, id, record) });
   }
 }
 

@@ -5,7 +5,7 @@ import { entryOfHelper, expose, isTaken, updateEntry } from "../../core/registry
 import type { CoreSession } from "../../core/session.ts";
 import type { Entity } from "../common/catalogue.ts";
 import type { Definition, Mark } from "./definitions.ts";
-import { type HelperRecord, type Ledger, withRecord } from "./inventory.ts";
+import { type HelperRecord, type Inventory, withRecord } from "./inventory.ts";
 import { ensureLabel } from "./label.ts";
 import { takeoverNotification } from "./takeover.ts";
 import { TemplateFlows } from "./template-flows.ts";
@@ -13,28 +13,28 @@ import { TemplateFlows } from "./template-flows.ts";
 const ASSISTANTS = ["conversation", "cloud.alexa", "cloud.google_assistant"];
 
 /** Makes, updates and removes our template helpers. Every step can be cut short, and is finished by the next run. */
-export class Helpers {
+export class TemplateHelpers {
   readonly #session: CoreSession;
   readonly #flows: TemplateFlows;
-  readonly #ledger: Ledger;
+  readonly #inventory: Inventory;
   readonly #log: Logger;
   /** The revision that each helper has in Core, by config entry, as far as this connection has seen. */
   readonly #revisions = new Map<string, string | undefined>();
   readonly #unsupportedDomains = new Set<string>();
 
-  constructor(session: CoreSession, ledger: Ledger, log: Logger) {
+  constructor(session: CoreSession, inventory: Inventory, log: Logger) {
     this.#session = session;
     this.#flows = new TemplateFlows(session);
-    this.#ledger = ledger;
+    this.#inventory = inventory;
     this.#log = log;
   }
 
-  /** Brings the ledger in line with Core: forgets what was deleted, and adopts what carries our mark. */
+  /** Brings the inventory in line with Core: forgets what was deleted, and adopts what carries our mark. */
   async takeStock(): Promise<void> {
     const existing = (await this.#flows.list()).map(({ entry_id }) => entry_id);
-    const recorded = Object.entries(this.#ledger.value.helpers);
+    const recorded = Object.entries(this.#inventory.value.helpers);
     const helpers = Object.fromEntries(recorded.filter(([, { configEntryId }]) => existing.includes(configEntryId)));
-    const strangers = this.#ledger.value.strangers.filter((entryId) => existing.includes(entryId));
+    const strangers = this.#inventory.value.strangers.filter((entryId) => existing.includes(entryId));
     const known = new Set([...strangers, ...Object.values(helpers).map(({ configEntryId }) => configEntryId)]);
 
     for (const configEntryId of existing.filter((entryId) => !known.has(entryId))) {
@@ -43,11 +43,11 @@ export class Helpers {
       if (mark && !helpers[mark.id]) helpers[mark.id] = { configEntryId, finished: false };
       else strangers.push(configEntryId);
     }
-    this.#ledger.update({ helpers, strangers });
+    this.#inventory.update({ helpers, strangers });
   }
 
   async ensure(entity: Entity, definition: Definition): Promise<void> {
-    const record = this.#ledger.value.helpers[entity.id] ?? (await this.#create(entity, definition));
+    const record = this.#inventory.value.helpers[entity.id] ?? (await this.#create(entity, definition));
     if (!record) return;
     const { configEntryId } = record;
     if (!this.#revisions.has(configEntryId)) await this.#readMark(configEntryId);
@@ -60,7 +60,7 @@ export class Helpers {
   }
 
   async remove(unwanted: (id: string) => boolean): Promise<void> {
-    for (const [id, { configEntryId, displacementShown }] of Object.entries(this.#ledger.value.helpers)) {
+    for (const [id, { configEntryId, displacementShown }] of Object.entries(this.#inventory.value.helpers)) {
       if (!unwanted(id)) continue;
       if (displacementShown) await dismiss(this.#session, takeoverNotification(id));
       await this.#flows.remove(configEntryId);
@@ -101,7 +101,7 @@ export class Helpers {
     // One that was adopted has been through this before, and what the user has changed since then stays.
     if (entry.labels.length === 0 && entry.icon === null) {
       if (control.guarded) await expose(this.#session, entry.entity_id, ASSISTANTS, false);
-      const labels = [await ensureLabel(this.#session, this.#ledger)];
+      const labels = [await ensureLabel(this.#session, this.#inventory)];
       await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
     }
     const isNumbered = entry.entity_id !== id && entry.entity_id.replace(/_\d+$/, "") === id;
@@ -110,6 +110,6 @@ export class Helpers {
   }
 
   #record(id: string, record: HelperRecord | undefined): void {
-    this.#ledger.update({ helpers: withRecord(this.#ledger.value.helpers, id, record) });
+    this.#inventory.update({ helpers: withRecord(this.#inventory.value.helpers, id, record) });
   }
 }
