@@ -8,7 +8,7 @@ import { mcpPath, serveMcp } from "./http/mcp-route.ts";
 import { createServer } from "./http/server.ts";
 import { loadTokens } from "./http/tokens.ts";
 import type { Settings } from "./options/settings.ts";
-import { servePanel } from "./page/server/routes.ts";
+import { servePage } from "./page/server/routes.ts";
 import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";
 import { VERSION } from "./support/version.ts";
@@ -85,7 +85,7 @@ export async function startBridge({
         callMs: tuning?.mcpCallMs,
       }),
   });
-  servePanel(server, { receiver, homeAssistant, locator, supervisor, options, optionFaults, tokens, log });
+  servePage(server, { receiver, homeAssistant, locator, supervisor, options, optionFaults, tokens, log });
   const url = await server.listen(listen);
 
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);

@@ -1,12 +1,14 @@
 import rateLimit, { normalizeIP } from "@fastify/rate-limit";
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
-import type { Endpoint } from "../mcp/endpoint.ts";
+import type { Endpoint } from "../mcp/endpoints.ts";
 import { isForeignOrigin } from "./origin.ts";
+import { scoped } from "./server.ts";
 import { bearerToken, type Scope, scopeOf, TOKEN_UNUSABLE, type Tokens } from "./tokens.ts";
 
 export const REQUESTS_A_MINUTE = 1200;
 export const WRONG_TOKENS_A_MINUTE = 20;
+export const PER_PEER_AND_MINUTE = { timeWindow: 60_000, keyGenerator: ({ ip = "" }) => normalizeIP(ip) };
 const MOST_PEERS_REMEMBERED = 1000;
 
 const PARSE_ERROR = -32700;
@@ -33,11 +35,7 @@ type McpRequest = FastifyRequest<{ Params: { "*"?: string } }>;
 /** `/mcp` with a Bearer token, or `/mcp/<token>`. */
 export async function serveMcp(server: FastifyInstance, options: McpRouteOptions): Promise<void> {
   await server.register(rateLimit, { global: false });
-  // As a plugin, so that its hooks and its form of errors apply to no other route.
-  await server.register((plugin, _, done) => {
-    addRoutes(plugin, options);
-    done();
-  });
+  scoped(server, (scope) => addRoutes(scope, options));
 }
 
 function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptions): void {
@@ -48,10 +46,8 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
       ? (scopeOf(tokens, inPath) ?? scopeOf(tokens, inPath.replace(/\/$/, "")))
       : scopeOf(tokens, bearerToken(headers.authorization));
 
-  const limiter = (max: number) => {
-    const limit = { max, timeWindow: 60_000, cache: MOST_PEERS_REMEMBERED };
-    return server.createRateLimit({ ...limit, keyGenerator: ({ ip = "" }) => normalizeIP(ip) });
-  };
+  const limit = { ...PER_PEER_AND_MINUTE, cache: MOST_PEERS_REMEMBERED };
+  const limiter = (max: number) => server.createRateLimit({ ...limit, max });
   // Counted apart: behind a proxy all peers have one address, and one's guesses must not lock out another.
   const limiters = {
     everything: limiter(REQUESTS_A_MINUTE),
@@ -88,7 +84,7 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
     const endpoint = (await endpoints)[scopeFor(request) ?? "receiver"];
     // The SDK's errors may quote the URL.
     request.raw.url = "/mcp";
-    request.raw.headers.accept = spelledOut(request.headers.accept);
+    request.raw.headers.accept = expandWildcards(request.headers.accept);
     await endpoint.serve(request.raw, reply.hijack().raw, request.body);
   }
   server.all("/mcp", serve);
@@ -101,7 +97,7 @@ function addRoutes(server: FastifyInstance, { tokens, log, load }: McpRouteOptio
 }
 
 /** The SDK looks for its two types by name. No header means any type. */
-function spelledOut(accept = "*/*"): string {
+function expandWildcards(accept = "*/*"): string {
   return accept
     .replace("*/*", "application/*, text/*")
     .replace("application/*", "application/json")

@@ -21,3 +21,11 @@ export function createServer(): FastifyInstance {
   server.get("/health", () => ({ status: "ok" }));
   return server;
 }
+
+/** As a plugin, so that the hooks, parsers and error handler that `add` brings apply to no other route. */
+export function scoped(server: FastifyInstance, add: (scope: FastifyInstance) => void): void {
+  void server.register((scope, _, done) => {
+    add(scope);
+    done();
+  });
+}

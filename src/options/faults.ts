@@ -11,6 +11,8 @@ export interface OptionFault {
   cure: string;
 }
 
+const ASCII_ONLY = "only ASCII letters, digits and punctuation, since it is sent in a header";
+
 export type Report = (fault: OptionFault) => void;
 
 /** Null when it is unusable. A search in its place could find another receiver than the one that was meant. */
@@ -29,19 +31,13 @@ export function usableHost(text: string, report: Report): Address | null {
 
 /** Null when it is unusable. The token that AVR Bridge made is no stand-in: the owner may be trying to revoke it. */
 export function usableToken(token: string, report: Report): string | null {
-  const flaw = flawOf(token);
-  if (!flaw) return token;
+  const isShort = token.length < 16;
+  if (!isShort && /^[ -~]*$/.test(token)) return token;
+  const flaw = isShort ? "at least 16 characters" : ASCII_ONLY;
   report({
     problem: `The option mcp_token must have ${flaw}.`,
     meanwhile: "MCP is closed for now, except to Assist.",
     cure: "Choose another token, or remove the option to use the one that AVR Bridge makes.",
   });
   return null;
-}
-
-function flawOf(token: string): string | undefined {
-  if (token.length < 16) return "at least 16 characters";
-  return /^[ -~]*$/.test(token)
-    ? undefined
-    : "only ASCII letters, digits and punctuation, since it is sent in a header";
 }

@@ -1,6 +1,7 @@
 // Reads options.json. The Supervisor writes it cleanly; outside the add-on people type it, in any editor.
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
+import { codeOf, messageOf } from "../support/errors.ts";
 import { OptionsError } from "./error.ts";
 
 const STRING = /"(?:[^"\\\n]|\\.)*"/.source;
@@ -23,9 +24,8 @@ function readBytes(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === "ENOENT") return Buffer.alloc(0);
-    throw new OptionsError(`${path} cannot be read (${message}).`);
+    if (codeOf(error) === "ENOENT") return Buffer.alloc(0);
+    throw new OptionsError(`${path} cannot be read (${messageOf(error)}).`);
   }
 }
 

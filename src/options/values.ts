@@ -1,7 +1,6 @@
 // The kinds of value an option can have. Each takes the ways people spell it, and words its complaint so that it can
 // follow "The option poll_interval".
 import * as z from "zod";
-import { mended } from "../support/text.ts";
 import { listOf, quote, suggest } from "../support/wording.ts";
 
 export function mustBe(allowed: string) {
@@ -13,7 +12,7 @@ export function mustBe(allowed: string) {
 
 /** JSON and YAML make a number of text that has only digits. */
 export function asTrimmedText(value: unknown): unknown {
-  return typeof value === "string" || typeof value === "number" ? mended(String(value).trim()) : value;
+  return typeof value === "string" || typeof value === "number" ? String(value).trim().toWellFormed() : value;
 }
 
 export function choice<const Word extends string>(words: readonly Word[], synonyms: Record<string, Word> = {}) {

@@ -1,9 +1,7 @@
-import { mended } from "./text.ts";
-
 /** A value as the user typed it, cut short enough for one line. */
 export function quote(value: unknown): string {
   const text = JSON.stringify(value);
-  return text.length > 80 ? `${mended(text.slice(0, 80))}…` : text;
+  return text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text;
 }
 
 export function listOf(words: readonly string[], conjunction: "and" | "or"): string {

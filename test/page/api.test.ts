@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { readOptions } from "../../src/options/settings.ts";
-import type { PanelState } from "../../src/page/server/api.ts";
+import type { PageState } from "../../src/page/server/api.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
@@ -10,18 +10,18 @@ import { temporaryDirectory } from "../rig/process.ts";
 import { freePort, waitFor } from "../rig/wait.ts";
 import { call, listen } from "./rig.ts";
 
-const stateOf = async (url: string): Promise<PanelState> => (await call(`${url}/api/state`)).json().state;
-const controlsOf = ({ connection, zones, groups }: PanelState) => [
+const stateOf = async (url: string): Promise<PageState> => (await call(`${url}/api/state`)).json().state;
+const controlsOf = ({ connection, zones, groups }: PageState) => [
   connection,
   ...zones.flatMap(({ power, controls }) => [power, ...controls]),
   ...groups.flatMap(({ controls }) => controls),
 ];
 
 describe("the page's files", () => {
-  const read = (name: string) => readFileSync(projectPath("dist/panel", name));
+  const read = (name: string) => readFileSync(projectPath("dist/page", name));
 
   it("weigh under 100 KiB together", () => {
-    expect(Buffer.concat(readdirSync(projectPath("dist/panel")).map(read)).length).toBeLessThan(100 * 1024);
+    expect(Buffer.concat(readdirSync(projectPath("dist/page")).map(read)).length).toBeLessThan(100 * 1024);
   });
 
   it("have the icon of every control", () => {

@@ -44,13 +44,13 @@ export interface Announcement {
   model: string;
 }
 
-export interface News {
+export interface SsdpEvent {
   announced: Announcement[];
   /** Core does not say who said goodbye, only where, and often not even that. */
   leftHostnames: string[];
 }
 
-export function readNews(event: unknown): News {
+export function parseSsdpEvent(event: unknown): SsdpEvent {
   const { add, remove } = eventSchema.parse(event);
   return {
     announced: add.flatMap((entry) => readAnnouncement(entry) ?? []),

@@ -1,10 +1,10 @@
 import { isIPv6 } from "node:net";
-import type { Announcement, News } from "./announcements.ts";
+import type { Announcement, SsdpEvent } from "./announcements.ts";
 
 const MOST_ADDRESSES = 128;
 const MOST_CANDIDATES = 16;
 
-type Sighting = Pick<Announcement, "udn" | "name" | "maker" | "model" | "heardAt"> & { isReceiver: boolean };
+type Device = Pick<Announcement, "udn" | "name" | "maker" | "model" | "heardAt"> & { isReceiver: boolean };
 
 export interface Candidate extends Pick<Announcement, "udn" | "name" | "maker" | "model"> {
   /** The likeliest first. A device may have two interfaces, and Core remembers an old address for a while. */
@@ -12,8 +12,8 @@ export interface Candidate extends Pick<Announcement, "udn" | "name" | "maker" |
 }
 
 /** Which media renderer was last heard at which address. Those of other makers only show that an address is taken. */
-export class Sightings {
-  readonly #byHostname = new Map<string, Sighting>();
+export class DeviceCache {
+  readonly #byHostname = new Map<string, Device>();
 
   get candidates(): Candidate[] {
     const likeliestFirst = [...this.#byHostname].sort(
@@ -27,7 +27,7 @@ export class Sightings {
     return [...byUdn.values()].slice(0, MOST_CANDIDATES).sort((a, b) => a.udn.localeCompare(b.udn));
   }
 
-  candidate(udn: string | undefined): Candidate | undefined {
+  candidate(udn: string): Candidate | undefined {
     return this.candidates.find((candidate) => candidate.udn === udn);
   }
 
@@ -46,22 +46,22 @@ export class Sightings {
   }
 
   /** Says whether an address changed hands. `rememberedUdn` is known to be a receiver, whatever its description. */
-  take({ announced, leftHostnames }: News, rememberedUdn?: string): boolean {
+  update({ announced, leftHostnames }: SsdpEvent, rememberedUdn?: string): boolean {
     const owners = () => [...this.#byHostname].map(([hostname, { udn, isReceiver }]) => [hostname, udn, isReceiver]);
     const before = owners().join();
     for (const hostname of leftHostnames) this.#byHostname.delete(hostname);
-    for (const announcement of announced) this.#note(announcement, rememberedUdn);
+    for (const announcement of announced) this.#add(announcement, rememberedUdn);
     return owners().join() !== before;
   }
 
-  #note(announcement: Announcement, rememberedUdn: string | undefined): void {
+  #add(announcement: Announcement, rememberedUdn: string | undefined): void {
     const { udn, describedUdn, hostname, otherHostnames, heardAt } = announcement;
     const isReceiver = (some: string) => some === rememberedUdn || this.candidate(some) !== undefined;
     if (!announcement.isRenderer && !isReceiver(udn)) return;
 
     const isBorrowed = describedUdn !== udn && isReceiver(describedUdn);
     const [described, earlier] = [isBorrowed ? undefined : announcement, this.candidate(udn)];
-    const sighting = {
+    const device = {
       udn,
       heardAt,
       name: described?.name || earlier?.name || "",
@@ -69,12 +69,12 @@ export class Sightings {
       model: described?.model || earlier?.model || "",
       isReceiver: isReceiver(udn) || described?.isKnownMaker === true,
     };
-    if (heardAt >= (this.#byHostname.get(hostname)?.heardAt ?? 0)) this.#byHostname.set(hostname, sighting);
+    if (heardAt >= (this.#byHostname.get(hostname)?.heardAt ?? 0)) this.#byHostname.set(hostname, device);
     for (const old of earlier?.hostnames ?? []) {
       if (old !== hostname && !otherHostnames.includes(old)) this.#byHostname.delete(old);
     }
     for (const other of otherHostnames) {
-      if (!this.#byHostname.has(other)) this.#byHostname.set(other, { ...sighting, heardAt: -1 });
+      if (!this.#byHostname.has(other)) this.#byHostname.set(other, { ...device, heardAt: -1 });
     }
     this.#trim();
   }

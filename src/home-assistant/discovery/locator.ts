@@ -1,17 +1,15 @@
 import { EventEmitter } from "node:events";
 import { isIP } from "node:net";
-import type { Receiver } from "../../receiver/receiver.ts";
-import { type Address, addressesOf, formatAddress, parseAddress } from "../../receiver/receiver.ts";
+import { type Address, addressesOf, formatAddress, parseAddress, type Receiver } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import { Adviser, type AdviserOptions, ENABLE_CONTROL, type Trouble } from "./notifier.ts";
-import { Probes, type Target } from "./probes.ts";
-import { Search, type SearchState } from "./search.ts";
-import { type Origin, Selection } from "./selection.ts";
 import type { Candidate } from "./device-cache.ts";
-import { DEFAULT_DISCOVERY_TIMING, type DiscoveryTiming } from "./timing.ts";
+import { ENABLE_CONTROL, Notifier, type NotifierOptions, type Problem } from "./notifier.ts";
+import { Probes, type Target } from "./probes.ts";
+import { DEFAULT_DISCOVERY_TIMING, type DiscoveryTiming, Search, type SearchState } from "./search.ts";
+import { type Origin, Selection } from "./selection.ts";
 
-export interface LocatorOptions extends AdviserOptions {
+export interface LocatorOptions extends NotifierOptions {
   receiver: Receiver;
   hostOption: Address | undefined;
   timing?: Partial<DiscoveryTiming> | undefined;
@@ -39,12 +37,12 @@ export class Locator extends EventEmitter<{ change: [] }> {
   readonly #selection: Selection;
   readonly #search: Search;
   readonly #probes: Probes;
-  readonly #adviser: Adviser;
-  readonly #news = new Alarm();
+  readonly #notifier: Notifier;
+  readonly #wakeUp = new Alarm();
   readonly #stop = new AbortController();
   /** Ends the probes under way, when the receiver is released or the daemon stops. */
   #probing = new AbortController();
-  #lastSeen = "";
+  #lastViewJson = "";
 
   constructor(options: LocatorOptions) {
     super();
@@ -52,12 +50,12 @@ export class Locator extends EventEmitter<{ change: [] }> {
     this.#options = options;
     this.#selection = new Selection(options.receiver, options.store);
     this.#probes = new Probes(options.receiver, timing);
-    this.#adviser = new Adviser(options);
+    this.#notifier = new Notifier(options);
     this.#search = new Search({
       ...options,
       timing,
       rememberedUdn: () => this.#selection.udn,
-      onChange: this.#reconsider,
+      onChange: this.#refresh,
     });
   }
 
@@ -69,13 +67,13 @@ export class Locator extends EventEmitter<{ change: [] }> {
       this.#search.start(this.#stop.signal);
     }
     receiver.on("change", this.#onReceiverChange);
-    homeAssistant?.on("change", this.#reconsider);
+    homeAssistant?.on("change", this.#refresh);
     this.#run().catch((err: unknown) => log.error({ err }, "The search for the receiver has stopped"));
   }
 
   stop(): void {
     this.#options.receiver.off("change", this.#onReceiverChange);
-    this.#options.homeAssistant?.off("change", this.#reconsider);
+    this.#options.homeAssistant?.off("change", this.#refresh);
     this.#stop.abort();
     this.#probing.abort();
   }
@@ -85,7 +83,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     return {
       origin: hostOption ? "option" : this.#selection.origin,
       search: this.#search.state,
-      candidates: this.#search.sightings.candidates.map((candidate) => this.#describe(candidate)),
+      candidates: this.#search.devices.candidates.map((candidate) => this.#describe(candidate)),
       address: receiver.address && formatAddress(receiver.address),
     };
   }
@@ -98,16 +96,16 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const udn = "udn" in choice ? choice.udn : undefined;
     if (!this.#selection.isAt(address)) await this.#requireAnswer(address);
 
-    const unit = udn ?? this.#search.sightings.udnAt(address.hostname);
+    const unit = udn ?? this.#search.devices.udnAt(address.hostname);
     const lastUnit = this.#selection.udn;
     const isSameUnit = unit && lastUnit ? unit === lastUnit : address.hostname === receiver.address?.hostname;
     log.info(`Using the receiver at ${formatAddress(address)}, as chosen on the page.`);
     this.#selection.use(udn ? "chosen" : "typed", udn, address, { anotherUnit: !isSameUnit });
-    this.#reconsider();
+    this.#refresh();
   }
 
   #addressOf(udn: string): Address {
-    const candidate = this.#search.sightings.candidate(udn);
+    const candidate = this.#search.devices.candidate(udn);
     if (!candidate) throw new Error("That receiver is no longer on the network.");
     return { hostname: this.#describe(candidate).hostname };
   }
@@ -131,22 +129,22 @@ export class Locator extends EventEmitter<{ change: [] }> {
       const due = this.#targets().filter((target) => this.#probes.msUntilDue(target) === 0);
       const { msUntilSettled, state } = this.#search;
       const isSettled = msUntilSettled === 0 && due.every((target) => this.#probes.answered(target) !== undefined);
-      if (state === "running" && isSettled) this.#decide();
+      if (state === "running" && isSettled) this.#select();
       const needsUser = !this.#options.receiver.address && !this.#isReleased;
-      if (needsUser && state !== "waiting" && isSettled) this.#adviser.tell(this.#trouble());
+      if (needsUser && state !== "waiting" && isSettled) this.#notifier.report(this.#problem());
       this.#publish();
 
       const waits = this.#targets().map((target) => this.#probes.msUntilDue(target));
       const stillDue = this.#targets().filter((_, index) => waits[index] === 0);
       if (stillDue.length > 0) await Promise.all(stillDue.map((one) => this.#probes.probe(one, this.#probing.signal)));
-      else await this.#news.wait(Math.min(msUntilSettled || Number.POSITIVE_INFINITY, ...waits), signal);
+      else await this.#wakeUp.wait(Math.min(msUntilSettled || Number.POSITIVE_INFINITY, ...waits), signal);
     }
   }
 
   /** What may be dialled now. A receiver serves about two clients, so the one in use is spared. */
   #targets(): Target[] {
     const { address, status } = this.#options.receiver;
-    const all = this.#search.sightings.candidates
+    const all = this.#search.devices.candidates
       .filter((candidate) => !this.#isInUse(candidate) || !(status.connected || status.kind === "connecting"))
       .flatMap(({ udn, hostnames }) => hostnames.map((hostname) => ({ udn, hostname })))
       .filter(({ hostname }) => hostname !== address?.hostname);
@@ -156,13 +154,11 @@ export class Locator extends EventEmitter<{ change: [] }> {
     return this.#isReleased || isTypedName ? [] : all;
   }
 
-  #decide(): void {
+  /** Follows the receiver in use, or else takes the only one that answers. */
+  #select(): void {
     const { origin, udn } = this.#selection;
     if (udn) this.#follow(udn);
-    else if (origin === "none") this.#useTheOnlyOne();
-  }
-
-  #useTheOnlyOne(): void {
+    if (udn || origin !== "none") return;
     const [only, another] = this.view.candidates.filter(({ answered }) => answered);
     if (!only || another) return;
     this.#options.log.info(`Found the receiver "${only.name}" at ${only.hostname}.`);
@@ -171,22 +167,22 @@ export class Locator extends EventEmitter<{ change: [] }> {
 
   #follow(udn: string): void {
     const { receiver, log } = this.#options;
-    const { sightings } = this.#search;
-    const hostnames = sightings.candidate(udn)?.hostnames ?? [];
-    const owner = sightings.udnAt(receiver.address?.hostname);
+    const { devices } = this.#search;
+    const hostnames = devices.candidate(udn)?.hostnames ?? [];
+    const owner = devices.udnAt(receiver.address?.hostname);
     // While it is still listed where it was, it may just have two addresses. The other is probed only in an outage.
     const answering = hostnames.find((hostname) => this.#probes.answered({ udn, hostname }));
     const hostname = answering ?? (owner === udn ? undefined : hostnames[0]);
     if (hostname) {
       log.info(`The receiver has moved to ${hostname}.`);
-      if (receiver.address && owner === udn) sightings.vacate(receiver.address.hostname);
+      if (receiver.address && owner === udn) devices.vacate(receiver.address.hostname);
       this.#selection.moveTo({ hostname });
     } else if (owner && owner !== udn) {
       this.#selection.moveTo(undefined);
     }
   }
 
-  #trouble(): Trouble {
+  #problem(): Problem {
     const { search, candidates } = this.view;
     if (search !== "running") return search === "off" ? "no_home_assistant" : "no_search";
     if (this.#selection.udn) return "displaced";
@@ -208,7 +204,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
 
   #isInUse({ udn }: Candidate): boolean {
     const { address } = this.#options.receiver;
-    return address !== undefined && udn === (this.#selection.udn ?? this.#search.sightings.udnAt(address.hostname));
+    return address !== undefined && udn === (this.#selection.udn ?? this.#search.devices.udnAt(address.hostname));
   }
 
   get #isReleased(): boolean {
@@ -220,19 +216,19 @@ export class Locator extends EventEmitter<{ change: [] }> {
       this.#probing.abort();
       this.#probing = new AbortController();
     }
-    this.#reconsider();
+    this.#refresh();
   };
 
-  readonly #reconsider = (): void => {
-    this.#news.ring();
+  readonly #refresh = (): void => {
+    this.#wakeUp.ring();
     this.#publish();
   };
 
   #publish(): void {
-    if (this.#options.receiver.address) this.#adviser.tell(undefined);
+    if (this.#options.receiver.address) this.#notifier.report(undefined);
     const seen = JSON.stringify(this.view);
-    if (seen === this.#lastSeen) return;
-    this.#lastSeen = seen;
+    if (seen === this.#lastViewJson) return;
+    this.#lastViewJson = seen;
     this.emit("change");
   }
 }

@@ -12,7 +12,7 @@ const TYPE_IT = `type its address on ${PAGE} or in the host option.`;
 export const ENABLE_CONTROL = "set General Setup > Control to IP on the receiver";
 
 // No name or address is quoted: it would go stale, and the page has the live list.
-const ADVICE = {
+const MESSAGES = {
   no_home_assistant: `The receiver cannot be searched for without Home Assistant, so ${TYPE_IT}`,
   no_search:
     "Home Assistant does not let AVR Bridge search for the receiver. " +
@@ -27,9 +27,9 @@ const ADVICE = {
     `Switch it on, or choose a receiver on ${PAGE}.`,
 };
 
-export type Trouble = keyof typeof ADVICE;
+export type Problem = keyof typeof MESSAGES;
 
-export interface AdviserOptions {
+export interface NotifierOptions {
   homeAssistant: HomeAssistant | undefined;
   store: Store;
   log: Logger;
@@ -40,37 +40,37 @@ export interface AdviserOptions {
 const noticeSchema = z.object({ shown: z.boolean().default(false) });
 
 /** Tells the user once, in the log and in a notification, why no receiver is in use. */
-export class Adviser {
-  readonly #options: AdviserOptions;
+export class Notifier {
+  readonly #options: NotifierOptions;
   /** Kept, since a notification outlasts a restart of the daemon. */
   readonly #notice: Memory<z.infer<typeof noticeSchema>>;
-  #trouble: Trouble | undefined;
-  #toldOn: CoreSession | undefined;
+  #problem: Problem | undefined;
+  #notifiedSession: CoreSession | undefined;
   #lastCall = Promise.resolve();
 
-  constructor(options: AdviserOptions) {
+  constructor(options: NotifierOptions) {
     this.#options = options;
     this.#notice = options.store.section("discoveryNotice", noticeSchema);
   }
 
   /** Undefined takes the notification away. */
-  tell(trouble: Trouble | undefined): void {
+  report(problem: Problem | undefined): void {
     const { homeAssistant, log } = this.#options;
     const session = homeAssistant?.session;
-    if (trouble === this.#trouble && session === this.#toldOn) return;
-    if (trouble && trouble !== this.#trouble) log.warn(ADVICE[trouble]);
-    this.#trouble = trouble;
-    this.#toldOn = session;
+    if (problem === this.#problem && session === this.#notifiedSession) return;
+    if (problem && problem !== this.#problem) log.warn(MESSAGES[problem]);
+    this.#problem = problem;
+    this.#notifiedSession = session;
     if (!session) return;
     this.#lastCall = this.#lastCall
-      .then(() => this.#show(session, trouble))
+      .then(() => this.#show(session, problem))
       .catch((error: unknown) => log.debug(`Could not update the notification: ${messageOf(error)}`));
   }
 
-  async #show(session: CoreSession, trouble: Trouble | undefined): Promise<void> {
-    if (trouble) {
+  async #show(session: CoreSession, problem: Problem | undefined): Promise<void> {
+    if (problem) {
       const path = await this.#options.pagePath?.().catch(() => undefined);
-      const markdown = ADVICE[trouble].replace(PAGE, () => (path ? `[${PAGE}](${path})` : PAGE));
+      const markdown = MESSAGES[problem].replace(PAGE, () => (path ? `[${PAGE}](${path})` : PAGE));
       this.#notice.update({ shown: true });
       await notify(session, ID, "AVR Bridge needs a receiver", markdown);
     } else if (this.#notice.value.shown) {

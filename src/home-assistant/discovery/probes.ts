@@ -6,7 +6,7 @@ export interface Target {
   hostname: string;
 }
 
-interface Verdict {
+interface ProbeResult {
   answered: boolean;
   retryAt: number;
   backoff: Backoff;
@@ -18,7 +18,7 @@ const keyOf = ({ udn, hostname }: Target) => `${hostname} ${udn}`;
 export class Probes {
   readonly #receiver: Receiver;
   readonly #timing: BackoffTiming;
-  readonly #verdicts = new Map<string, Verdict>();
+  readonly #results = new Map<string, ProbeResult>();
 
   constructor(receiver: Receiver, timing: BackoffTiming) {
     this.#receiver = receiver;
@@ -26,25 +26,24 @@ export class Probes {
   }
 
   answered(target: Target): boolean | undefined {
-    return this.#verdicts.get(keyOf(target))?.answered;
+    return this.#results.get(keyOf(target))?.answered;
   }
 
   /** 0 when it is due, and infinite when it has answered. */
   msUntilDue(target: Target): number {
-    return Math.max(0, (this.#verdicts.get(keyOf(target))?.retryAt ?? 0) - performance.now());
+    return Math.max(0, (this.#results.get(keyOf(target))?.retryAt ?? 0) - performance.now());
   }
 
-  async probe(target: Target, signal: AbortSignal): Promise<boolean> {
+  async probe(target: Target, signal: AbortSignal): Promise<void> {
     const answered = (await this.#receiver.probe({ hostname: target.hostname }, signal)) !== undefined;
-    if (signal.aborted) return false;
-    const backoff = this.#verdicts.get(keyOf(target))?.backoff ?? new Backoff(this.#timing);
+    if (signal.aborted) return;
+    const backoff = this.#results.get(keyOf(target))?.backoff ?? new Backoff(this.#timing);
     const retryAt = answered ? Number.POSITIVE_INFINITY : performance.now() + backoff.next(0);
-    this.#verdicts.set(keyOf(target), { answered, retryAt, backoff });
-    return answered;
+    this.#results.set(keyOf(target), { answered, retryAt, backoff });
   }
 
   keepOnly(targets: Target[]): void {
     const keys = new Set(targets.map(keyOf));
-    for (const key of this.#verdicts.keys()) if (!keys.has(key)) this.#verdicts.delete(key);
+    for (const key of this.#results.keys()) if (!keys.has(key)) this.#results.delete(key);
   }
 }

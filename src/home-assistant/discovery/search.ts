@@ -4,9 +4,23 @@ import { Backoff } from "../../support/backoff.ts";
 import { toCoreError } from "../core/errors.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
 import type { CoreSession } from "../core/session.ts";
-import { readNews } from "./announcements.ts";
-import { Sightings } from "./device-cache.ts";
-import type { DiscoveryTiming } from "./timing.ts";
+import { parseSsdpEvent } from "./announcements.ts";
+import { DeviceCache } from "./device-cache.ts";
+
+const SUBSCRIBE = { type: "ssdp/subscribe_discovery" };
+
+/** Every wait of discovery, in one place so that tests can shorten them. */
+export const DEFAULT_DISCOVERY_TIMING = {
+  /** Devices that answer one search are heard within a few seconds of each other. */
+  settleMs: 3_000,
+  /** Each new device prolongs that wait, but a restless one must not put off every decision. */
+  longestSettleMs: 10_000,
+  firstRetryMs: 2_000,
+  longestRetryMs: 60_000,
+  steadyMs: Number.POSITIVE_INFINITY,
+};
+
+export type DiscoveryTiming = typeof DEFAULT_DISCOVERY_TIMING;
 
 export type SearchState = "off" | "waiting" | "unavailable" | "running";
 
@@ -20,11 +34,11 @@ export interface SearchOptions {
 
 /** Listens to Core's own search of the network, which multicast from an add-on would not reach. */
 export class Search {
-  readonly sightings = new Sightings();
+  readonly devices = new DeviceCache();
   state: SearchState = "off";
 
   readonly #options: SearchOptions;
-  #unsettledAt = 0;
+  #settlingSince = 0;
   #settledAt = 0;
 
   constructor(options: SearchOptions) {
@@ -48,43 +62,37 @@ export class Search {
 
   async #listen(session: CoreSession, signal: AbortSignal): Promise<void> {
     const { timing, log } = this.#options;
-    signal.addEventListener("abort", () => this.#enter("waiting"));
-    this.sightings.clear();
+    signal.addEventListener("abort", () => this.#setState("waiting"));
+    this.devices.clear();
     const backoff = new Backoff(timing);
     while (!signal.aborted) {
       try {
-        const unsubscribe = await session.subscribe(
-          { type: "ssdp/subscribe_discovery" },
-          (event) => this.#hear(event),
-          {
-            signal,
-          },
-        );
+        const unsubscribe = await session.subscribe(SUBSCRIBE, (event) => this.#onEvent(event), { signal });
         signal.addEventListener("abort", unsubscribe);
-        this.#unsettle();
-        return this.#enter("running");
+        this.#extendSettling();
+        return this.#setState("running");
       } catch (error) {
         const { isAnswer, message } = toCoreError(error);
         log.debug(`Could not subscribe to Home Assistant's discovery: ${message}`);
-        if (isAnswer) this.#enter("unavailable");
+        if (isAnswer) this.#setState("unavailable");
       }
       await pause(backoff.next(0), signal);
     }
   }
 
-  #hear(event: unknown): void {
-    if (!this.sightings.take(readNews(event), this.#options.rememberedUdn())) return;
-    this.#unsettle();
+  #onEvent(event: unknown): void {
+    if (!this.devices.update(parseSsdpEvent(event), this.#options.rememberedUdn())) return;
+    this.#extendSettling();
     this.#options.onChange();
   }
 
-  #unsettle(): void {
+  #extendSettling(): void {
     const { settleMs, longestSettleMs } = this.#options.timing;
-    if (this.msUntilSettled === 0) this.#unsettledAt = performance.now();
-    this.#settledAt = Math.min(performance.now() + settleMs, this.#unsettledAt + longestSettleMs);
+    if (this.msUntilSettled === 0) this.#settlingSince = performance.now();
+    this.#settledAt = Math.min(performance.now() + settleMs, this.#settlingSince + longestSettleMs);
   }
 
-  #enter(state: SearchState): void {
+  #setState(state: SearchState): void {
     this.state = state;
     this.#options.onChange();
   }

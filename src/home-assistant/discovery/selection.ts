@@ -1,6 +1,5 @@
 import * as z from "zod";
-import type { Receiver } from "../../receiver/receiver.ts";
-import { type Address, formatAddress, parseAddress } from "../../receiver/receiver.ts";
+import { type Address, formatAddress, parseAddress, type Receiver } from "../../receiver/receiver.ts";
 import type { Memory, Store } from "../../support/store.ts";
 
 const selectionSchema = z.object({
@@ -8,10 +7,7 @@ const selectionSchema = z.object({
   /** A typed address has none: it is not followed. */
   udn: z.string().optional(),
   /** Missing while another device has the receiver's last address. */
-  address: z
-    .string()
-    .refine((text) => isAddress(text))
-    .optional(),
+  address: z.string().refine(isAddress).optional(),
 });
 
 type Remembered = z.infer<typeof selectionSchema>;

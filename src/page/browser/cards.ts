@@ -1,7 +1,7 @@
 // The cards that hold controls. Which controls there are, and where they go, is the daemon's word.
 import { html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
-import type { ControlView, GroupView, PanelState } from "../server/api.ts";
+import type { ControlView, GroupView, PageState } from "../server/api.ts";
 import { wordsFor } from "./inputs.ts";
 import { fold, heading } from "./parts.ts";
 
@@ -14,7 +14,7 @@ function rows(controls: ControlView[], look: "zone" | "row") {
   );
 }
 
-export function zoneCards({ zones }: PanelState) {
+export function zoneCards({ zones }: PageState) {
   if (zones.length === 0) return nothing;
   const cards = repeat(
     zones,
@@ -30,7 +30,7 @@ export function zoneCards({ zones }: PanelState) {
 }
 
 /** Settings on the left, and what is only reported on the right. */
-export function columns({ groups }: PanelState) {
+export function columns({ groups }: PageState) {
   const sides = ["settings", "readings"].map((side) => groups.filter(({ kind }) => kind === side));
   if (sides.flat().length === 0) return nothing;
   const column = (side: GroupView[]) =>
@@ -39,7 +39,7 @@ export function columns({ groups }: PanelState) {
 }
 
 /** What is changed only on purpose is folded away. */
-export function guardedCards({ groups }: PanelState) {
+export function guardedCards({ groups }: PageState) {
   return groups
     .filter(({ kind }) => kind === "guarded")
     .map(({ title, controls }) => {

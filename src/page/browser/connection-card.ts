@@ -1,5 +1,5 @@
 import { html, nothing, svg } from "lit";
-import type { PanelState, Traffic } from "../server/api.ts";
+import type { PageState, Traffic } from "../server/api.ts";
 import { DASH } from "./parts.ts";
 import { receiverName } from "./status.ts";
 
@@ -8,7 +8,7 @@ const BARS = 60;
 const PLOT_HEIGHT = 60;
 
 /** What is known of the link to the receiver, and the file for a report. */
-export function linkCard(state: PanelState, traffic: Traffic | undefined) {
+export function connectionCard(state: PageState, traffic: Traffic | undefined) {
   const { transport, pushes, connected } = state.receiver;
   const reports = pushes === undefined ? "Not seen yet" : pushes ? "Yes" : "No, it is polled";
   const counters = traffic?.counters;

@@ -1,12 +1,8 @@
 /** Resolves with whether it worked. */
 export async function copy(text: string): Promise<boolean> {
-  return (
-    copyByCommand(text) ||
-    (await navigator.clipboard?.writeText(text).then(
-      () => true,
-      () => false,
-    )) === true
-  );
+  if (copyByCommand(text)) return true;
+  const written = navigator.clipboard?.writeText(text).then(() => true);
+  return (await written?.catch(() => false)) ?? false;
 }
 
 /** The old way comes first, since plain HTTP has no `navigator.clipboard`. */

@@ -1,6 +1,6 @@
 import { html } from "lit";
 import { failure, icon, PageElement, spinner } from "./parts.ts";
-import { get, ShutOut } from "./requests.ts";
+import { AccessDenied, get } from "./requests.ts";
 
 /** The report asks the receiver, which may be slow. */
 const REPORT_MS = 45_000;
@@ -19,7 +19,7 @@ export class DiagnosticsButton extends PageElement {
     try {
       save("avr-bridge-diagnostics.json", await get<object>("diagnostics", REPORT_MS));
     } catch (error) {
-      const cure = error instanceof ShutOut ? "Your session has ended, so reload the page." : "Try again.";
+      const cure = error instanceof AccessDenied ? "Your session has ended, so reload the page." : "Try again.";
       this.problem = `The diagnostics could not be fetched. ${cure}`;
     }
     this.fetching = false;

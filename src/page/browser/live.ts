@@ -1,5 +1,5 @@
-import type { Command, Outcome, PanelState, Traffic, Update } from "../server/api.ts";
-import { get, post, ShutOut } from "./requests.ts";
+import type { Command, Outcome, PageState, Traffic, Update } from "../server/api.ts";
+import { AccessDenied, get, post } from "./requests.ts";
 
 const TICK_MS = 1000;
 /** A little over the time between the daemon's heartbeats. */
@@ -17,7 +17,7 @@ const KEPT_FRAMES = 300;
 class Live extends EventTarget {
   /** "checking" is from being hidden until the first answer after that. */
   phase: "checking" | "live" | "lost" | "shut_out" = "checking";
-  state: PanelState | undefined;
+  state: PageState | undefined;
   traffic: Traffic | undefined;
 
   #stream: EventSource | undefined;
@@ -63,7 +63,7 @@ class Live extends EventTarget {
     this.#openedAt = performance.now();
     this.#stream = new EventSource("api/events");
     // An event without a state says that the stream's last one still holds.
-    let state: PanelState | undefined;
+    let state: PageState | undefined;
     this.#stream.onmessage = ({ data }) => {
       const update: Update = JSON.parse(data);
       state = update.state ?? state;
@@ -89,7 +89,7 @@ class Live extends EventTarget {
       const update = await get<Update>(`state?after=${this.traffic?.frames.at(-1)?.seq ?? 0}`, POLL_TIMEOUT_MS);
       if (!document.hidden) this.#accept(update);
     } catch (error) {
-      if (this.#at === shownAt) this.#lose(error instanceof ShutOut ? "shut_out" : "lost");
+      if (this.#at === shownAt) this.#lose(error instanceof AccessDenied ? "shut_out" : "lost");
     }
     this.#isPolling = false;
   }

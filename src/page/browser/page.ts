@@ -1,7 +1,7 @@
 import { html, nothing } from "lit";
-import type { PanelState, Setup } from "../server/api.ts";
+import type { PageState, Setup } from "../server/api.ts";
 import { columns, guardedCards, zoneCards } from "./cards.ts";
-import { linkCard } from "./connection-card.ts";
+import { connectionCard } from "./connection-card.ts";
 import { live } from "./live.ts";
 import { icon, PageElement, spinner } from "./parts.ts";
 import { get } from "./requests.ts";
@@ -47,7 +47,7 @@ export class Page extends PageElement {
     `;
   }
 
-  #content(state: PanelState) {
+  #content(state: PageState) {
     const setup = this.#setup;
     const isUnplaced = state.receiver.kind === "no_address";
     const chooser = html`<avr-chooser .setup=${setup} .urgent=${isUnplaced}></avr-chooser>`;
@@ -55,7 +55,7 @@ export class Page extends PageElement {
       ${statusCard(state)}
       ${faultsCard(state.optionFaults)}
       ${isUnplaced ? chooser : [zoneCards(state), columns(state), guardedCards(state)]}
-      ${linkCard(state, live.traffic)}
+      ${connectionCard(state, live.traffic)}
       <avr-frames .frames=${live.traffic?.frames ?? []}></avr-frames>
       ${isUnplaced ? nothing : chooser}
       <avr-assistant .setup=${setup}></avr-assistant>

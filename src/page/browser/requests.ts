@@ -5,12 +5,12 @@ const READ_MS = 15_000;
 const COMMAND_MS = 45_000;
 
 /** AVR Bridge itself, or ingress, no longer lets this visitor in. */
-export class ShutOut extends Error {}
+export class AccessDenied extends Error {}
 
 /** Every path is relative, since ingress serves the page under a prefix. */
 export async function get<Reply>(path: string, timeoutMs = READ_MS): Promise<Reply> {
   const response = await fetch(`api/${path}`, { signal: AbortSignal.timeout(timeoutMs) });
-  if ([401, 403, 429].includes(response.status)) throw new ShutOut();
+  if ([401, 403, 429].includes(response.status)) throw new AccessDenied();
   if (!response.ok) throw new Error(`HTTP status ${response.status}`);
   return await response.json();
 }

@@ -1,5 +1,5 @@
 import { html, nothing } from "lit";
-import type { OptionFault, PanelState, StatusView } from "../server/api.ts";
+import type { OptionFault, PageState, StatusView } from "../server/api.ts";
 import { live } from "./live.ts";
 import { fold, heading, icon } from "./parts.ts";
 
@@ -10,12 +10,12 @@ const ICONS: Record<StatusView["tone"], string> = {
   error: "mdi:alert-circle-outline",
 };
 
-export function receiverName({ receiver: { make, model } }: PanelState): string | undefined {
+export function receiverName({ receiver: { make, model } }: PageState): string | undefined {
   return model && [make, model].filter(Boolean).join(" ");
 }
 
 /** A line for each link: what is wrong, and what to do about it. */
-export function statusCard(state: PanelState) {
+export function statusCard(state: PageState) {
   const { receiver, homeAssistant, rival, connection } = state;
   const takeBack = html`
     <button class="button" @click=${() => live.command(connection.key, { value: true })}>Switch the connection on</button>

@@ -11,7 +11,7 @@ import { diagnostics } from "./diagnostics.ts";
 import { HEADERS } from "./files.ts";
 import type { Gate } from "./gate.ts";
 import { Streams } from "./streams.ts";
-import { now, type Parts, View } from "./view.ts";
+import { now, View, type ViewOptions } from "./view.ts";
 
 /** A slow Core must not hold up the receiver's state. */
 const CORE_PATIENCE_MS = 300;
@@ -30,16 +30,16 @@ const choiceSchema: z.ZodType<Choice> = z.union([
   z.strictObject({ address: z.string() }),
 ]);
 
-export interface PanelOptions extends Parts {
+export interface PageOptions extends ViewOptions {
   supervisor: Supervisor | undefined;
   tokens: Tokens;
   log: Logger;
 }
 
 /** What everybody who gets in may use. */
-export function addVisitorRoutes(api: FastifyInstance, panel: PanelOptions): void {
-  const { receiver, log } = panel;
-  const view = new View(panel);
+export function addVisitorRoutes(api: FastifyInstance, page: PageOptions): void {
+  const { receiver, log } = page;
+  const view = new View(page);
   const streams = new Streams(view, log);
   let report: Promise<object> | undefined;
 
@@ -61,16 +61,14 @@ export function addVisitorRoutes(api: FastifyInstance, panel: PanelOptions): voi
   api.post<{ Params: { key: string } }>("/api/controls/:key", async ({ params: { key }, body }, reply) => {
     const command = commandSchema.safeParse(body).data;
     if (!command) return reply.code(400).send({ error: 'Send {"value": …}, or {"step": 1 or -1} for a volume.' });
-    const outcome = await outcomeOf(
-      "step" in command ? receiver.step(key, command.step) : receiver.set(key, command.value),
-    );
+    const sent = "step" in command ? receiver.step(key, command.step) : receiver.set(key, command.value);
     // With the state, so that the control does not show its old value until the stream has caught up.
-    return { ...outcome, at: now(), state: view.state() } satisfies Outcome & Update;
+    return { ...(await outcomeOf(sent)), at: now(), state: view.state() } satisfies Outcome & Update;
   });
 
   api.get("/api/diagnostics", async (_request, reply) => {
     // It asks the receiver, so downloads at the same time share one report.
-    report ??= diagnostics(panel, view).finally(() => {
+    report ??= diagnostics(page, view).finally(() => {
       report = undefined;
     });
     const text = JSON.stringify(await report, undefined, 2);
@@ -90,8 +88,8 @@ async function outcomeOf(command: Promise<void>): Promise<Outcome> {
 }
 
 /** Addresses, the choice of the receiver, and the token. */
-export function addAdministratorRoutes(api: FastifyInstance, panel: PanelOptions, gate: Gate): void {
-  const { locator, supervisor, options, tokens } = panel;
+export function addAdministratorRoutes(api: FastifyInstance, page: PageOptions, gate: Gate): void {
+  const { locator, supervisor, options, tokens } = page;
   const administratorsOnly = {
     async onRequest(request: FastifyRequest, reply: FastifyReply) {
       const reason = await gate.whyNoAdministrator(request);

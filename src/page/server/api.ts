@@ -39,7 +39,7 @@ export interface StatusView {
 }
 
 /** The same for every visitor, so it holds no token and no address. */
-export interface PanelState {
+export interface PageState {
   /** Tells one run of the daemon from the next. */
   run: number;
   version: string;
@@ -72,7 +72,7 @@ export interface Traffic {
 export interface Update {
   /** Milliseconds on a clock that never goes back, so that the page can drop what a proxy held up. */
   at: number;
-  state?: PanelState;
+  state?: PageState;
   traffic?: Traffic;
 }
 

@@ -2,7 +2,7 @@
 
 import type { Receiver } from "../../receiver/receiver.ts";
 import { CONNECTION, type Control, isWritable, type Known, powerKey, ZONE_NAMES } from "../../receiver/receiver.ts";
-import type { ControlView, GroupView, PanelState, ZoneView } from "./api.ts";
+import type { ControlView, GroupView, PageState, ZoneView } from "./api.ts";
 
 /** By the part of a key before the dot, in the order of the page. A group that is not listed comes last. */
 const TITLES = new Map([
@@ -13,7 +13,7 @@ const TITLES = new Map([
   ["zone2", "Zone 2 limits"],
 ]);
 
-export function controlsView(receiver: Receiver): Pick<PanelState, "connection" | "zones" | "groups"> {
+export function controlsView(receiver: Receiver): Pick<PageState, "connection" | "zones" | "groups"> {
   const { controls } = receiver;
   const view = (control: Control) => viewOf(control, receiver);
 

@@ -1,10 +1,13 @@
 import { isIP } from "node:net";
 import { VERSION } from "../../support/version.ts";
 import { homeAssistantView } from "./status-view.ts";
-import type { Parts, View } from "./view.ts";
+import type { View, ViewOptions } from "./view.ts";
 
 /** A file that is meant to be posted in public: it holds no token, no address and no text of a system error. */
-export async function diagnostics({ receiver, homeAssistant, locator, options, optionFaults }: Parts, view: View) {
+export async function diagnostics(
+  { receiver, homeAssistant, locator, options, optionFaults }: ViewOptions,
+  view: View,
+) {
   const [diagnosis] = await Promise.all([receiver.diagnostics(), view.refresh()]);
   const { host, mcp_token, ...plainOptions } = options;
   const { origin, search, candidates } = locator.view;

@@ -1,9 +1,9 @@
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
-import type { PanelState, StatusView } from "./api.ts";
+import type { PageState, StatusView } from "./api.ts";
 
-export function receiverView({ status, identity, link }: Receiver, { host }: Options): PanelState["receiver"] {
+export function receiverView({ status, identity, link }: Receiver, { host }: Options): PageState["receiver"] {
   const { kind, connected } = status;
   const isNoFault = kind === "connecting" || kind === "released";
   const trouble = connected || kind === "no_address" ? "warning" : "error";
@@ -36,7 +36,7 @@ export function homeAssistantView(homeAssistant: HomeAssistant | undefined): Sta
   return { kind, tone: "error", summary: "Home Assistant cannot be reached.", cure };
 }
 
-export const RIVAL: StatusView = {
+export const ARCAM_FMJ_WARNING: StatusView = {
   kind: "arcam_fmj",
   tone: "warning",
   summary: "Home Assistant's own Arcam FMJ integration (arcam_fmj) is set up too.",

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Logger } from "pino";
-import type { PanelState, Update } from "./api.ts";
+import type { PageState, Update } from "./api.ts";
 import { now, type View } from "./view.ts";
 
 export const MOST_STREAMS = 32;
@@ -9,7 +9,7 @@ const COALESCE_MS = 50;
 const HEARTBEAT_MS = 2000;
 const STUCK_MS = 10_000;
 
-interface Reader {
+interface Client {
   readonly response: ServerResponse;
   /** The JSON of the last state, and of the last counters, that it was sent. */
   state?: string;
@@ -25,11 +25,11 @@ export class Streams {
   readonly #source: Source;
   readonly #log: Logger;
   readonly #stuckMs: number;
-  readonly #readers = new Set<Reader>();
+  readonly #clients = new Set<Client>();
   #stopWatching: (() => void) | undefined;
   #heartbeat: NodeJS.Timeout | undefined;
   #due: NodeJS.Timeout | undefined;
-  #complained = false;
+  #hasWarned = false;
 
   constructor(source: Source, log: Logger, stuckMs = STUCK_MS) {
     this.#source = source;
@@ -38,18 +38,18 @@ export class Streams {
   }
 
   get isFull(): boolean {
-    return this.#readers.size >= MOST_STREAMS;
+    return this.#clients.size >= MOST_STREAMS;
   }
 
   add(response: ServerResponse): void {
     // It may have gone while the gate was deciding, and then there will be no "close".
     if (response.destroyed) return;
-    if (this.#readers.size === 0) this.#wake();
-    const reader = { response, seq: 0, readAt: now() };
-    this.#readers.add(reader);
+    if (this.#clients.size === 0) this.#startUpdates();
+    const client = { response, seq: 0, readAt: now() };
+    this.#clients.add(client);
     response.on("close", () => {
-      this.#readers.delete(reader);
-      if (this.#readers.size === 0) this.#rest();
+      this.#clients.delete(client);
+      if (this.#clients.size === 0) this.#stopUpdates();
     });
     this.#publish();
     this.#refresh();
@@ -57,20 +57,20 @@ export class Streams {
 
   /** An orderly end, which ingress does not log as an error. */
   close(): void {
-    this.#rest();
-    for (const { response } of this.#readers) response.end();
-    this.#readers.clear();
+    this.#stopUpdates();
+    for (const { response } of this.#clients) response.end();
+    this.#clients.clear();
   }
 
-  #wake(): void {
+  #startUpdates(): void {
     this.#stopWatching = this.#source.watch(() => this.#publishSoon());
     this.#heartbeat = setInterval(() => {
-      this.#publish({ evenNothing: true });
+      this.#publish({ isHeartbeat: true });
       this.#refresh();
     }, HEARTBEAT_MS);
   }
 
-  #rest(): void {
+  #stopUpdates(): void {
     this.#stopWatching?.();
     clearInterval(this.#heartbeat);
     clearTimeout(this.#due);
@@ -78,7 +78,7 @@ export class Streams {
   }
 
   #refresh(): void {
-    void this.#source.refresh().then(() => this.#readers.size > 0 && this.#publishSoon());
+    void this.#source.refresh().then(() => this.#clients.size > 0 && this.#publishSoon());
   }
 
   #publishSoon(): void {
@@ -88,30 +88,30 @@ export class Streams {
     }, COALESCE_MS);
   }
 
-  #publish({ evenNothing = false } = {}): void {
+  #publish({ isHeartbeat = false } = {}): void {
     const state = this.#source.state();
     const stateJson = JSON.stringify(state);
-    for (const reader of this.#readers) {
-      // Nothing is queued for a slow reader: when it has caught up, it gets what is current then.
-      if (reader.response.writableNeedDrain) this.#dropIfStuck(reader);
-      else this.#send(reader, stateJson === reader.state ? undefined : state, stateJson, evenNothing);
+    for (const client of this.#clients) {
+      // Nothing is queued for a slow client: when it has caught up, it gets what is current then.
+      if (client.response.writableNeedDrain) this.#dropIfStuck(client);
+      else this.#send(client, stateJson === client.state ? undefined : state, stateJson, isHeartbeat);
     }
   }
 
-  #send(reader: Reader, state: PanelState | undefined, stateJson: string, evenNothing: boolean): void {
-    const traffic = this.#source.traffic(reader.seq);
+  #send(client: Client, state: PageState | undefined, stateJson: string, isHeartbeat: boolean): void {
+    const traffic = this.#source.traffic(client.seq);
     const counters = JSON.stringify(traffic.counters);
-    const isNews = traffic.frames.length > 0 || counters !== reader.counters;
+    const isNews = traffic.frames.length > 0 || counters !== client.counters;
     const update: Update = { at: now(), state, traffic: isNews ? traffic : undefined };
-    const seq = traffic.frames.at(-1)?.seq ?? reader.seq;
-    Object.assign(reader, { state: stateJson, counters, seq, readAt: update.at });
-    if (state || isNews || evenNothing) reader.response.write(`data: ${JSON.stringify(update)}\n\n`);
+    const seq = traffic.frames.at(-1)?.seq ?? client.seq;
+    Object.assign(client, { state: stateJson, counters, seq, readAt: update.at });
+    if (state || isNews || isHeartbeat) client.response.write(`data: ${JSON.stringify(update)}\n\n`);
   }
 
-  #dropIfStuck(reader: Reader): void {
-    if (now() - reader.readAt < this.#stuckMs) return;
-    this.#log[this.#complained ? "debug" : "warn"]("Closed the live updates of a page that does not read them.");
-    this.#complained = true;
-    reader.response.destroy();
+  #dropIfStuck(client: Client): void {
+    if (now() - client.readAt < this.#stuckMs) return;
+    this.#log[this.#hasWarned ? "debug" : "warn"]("Closed the live updates of a page that does not read them.");
+    this.#hasWarned = true;
+    client.response.destroy();
   }
 }

@@ -1,8 +1,7 @@
 import { createHmac } from "node:crypto";
 import { BlockList } from "node:net";
-import { normalizeIP } from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { WRONG_TOKENS_A_MINUTE } from "../../http/mcp-route.ts";
+import { PER_PEER_AND_MINUTE, WRONG_TOKENS_A_MINUTE } from "../../http/mcp-route.ts";
 import { isForeignOrigin, isLoopbackUrl } from "../../http/origin.ts";
 import { bearerToken, scopeOf, TOKEN_UNUSABLE, type Tokens } from "../../http/tokens.ts";
 import { type Gate, OTHER_SITE, type Refusal } from "./gate.ts";
@@ -20,19 +19,18 @@ LOOPBACK.addAddress("::1", "ipv6");
 export class TokenGate implements Gate {
   readonly #tokens: Tokens;
   /** What a browser keeps in place of the token. It ends when the token changes. */
-  readonly #pass: string | null;
+  readonly #cookieValue: string | null;
   readonly #countWrong: ReturnType<FastifyInstance["createRateLimit"]>;
 
   constructor(server: FastifyInstance, tokens: Tokens) {
     this.#tokens = tokens;
-    this.#pass = tokens.everything && createHmac("sha256", tokens.everything).update("page").digest("hex");
-    const limit = { max: WRONG_TOKENS_A_MINUTE, timeWindow: 60_000 };
-    this.#countWrong = server.createRateLimit({ ...limit, keyGenerator: ({ ip = "" }) => normalizeIP(ip) });
+    this.#cookieValue = tokens.everything && createHmac("sha256", tokens.everything).update("page").digest("hex");
+    this.#countWrong = server.createRateLimit({ ...PER_PEER_AND_MINUTE, max: WRONG_TOKENS_A_MINUTE });
   }
 
   /** For a browser that has shown the token. */
   get cookie(): string {
-    return `avr_bridge=${this.#pass}; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Strict`;
+    return `avr_bridge=${this.#cookieValue}; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Strict`;
   }
 
   async refusalOf(request: FastifyRequest): Promise<Refusal | undefined> {
@@ -41,20 +39,19 @@ export class TokenGate implements Gate {
     if (isListed(LOOPBACK, socket.remoteAddress) && isLoopbackUrl(`http://${headers.host}`)) {
       return isForeignOrigin(headers.origin) ? OTHER_SITE : undefined;
     }
-    if (!this.#pass) return CLOSED;
+    if (!this.#cookieValue) return CLOSED;
     const token = bearerToken(headers.authorization);
     if (token) return await this.refusalOfToken(request, token);
     const pass = /(?:^|; *)avr_bridge=(\w+)/.exec(headers.cookie ?? "")?.[1];
     if (!pass) return unauthorized("This page needs the token.");
-    const isValid = scopeOf({ ...this.#tokens, everything: this.#pass }, pass) === "everything";
+    const isValid = scopeOf({ ...this.#tokens, everything: this.#cookieValue }, pass) === "everything";
     return isValid ? undefined : await this.#wrong(request, "The token has changed since you signed in.");
   }
 
   async refusalOfToken(request: FastifyRequest, token: string): Promise<Refusal | undefined> {
-    if (!this.#pass) return CLOSED;
-    return scopeOf(this.#tokens, token) === "everything"
-      ? undefined
-      : await this.#wrong(request, "That token is wrong.");
+    if (!this.#cookieValue) return CLOSED;
+    const isValid = scopeOf(this.#tokens, token) === "everything";
+    return isValid ? undefined : await this.#wrong(request, "That token is wrong.");
   }
 
   async whyNoAdministrator(): Promise<undefined> {}

@@ -4,11 +4,11 @@ import type { Locator } from "../../home-assistant/discovery/locator.ts";
 import type { OptionFault, Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import { VERSION } from "../../support/version.ts";
-import type { PanelState, Traffic } from "./api.ts";
+import type { PageState, Traffic } from "./api.ts";
 import { controlsView } from "./controls-view.ts";
-import { homeAssistantView, RIVAL, receiverView } from "./status-view.ts";
+import { ARCAM_FMJ_WARNING, homeAssistantView, receiverView } from "./status-view.ts";
 
-export interface Parts {
+export interface ViewOptions {
   receiver: Receiver;
   homeAssistant: HomeAssistant | undefined;
   locator: Locator;
@@ -23,24 +23,24 @@ export const now = () => performance.timeOrigin + performance.now();
 export class View {
   readonly arcamIntegration: ArcamIntegration | undefined;
 
-  readonly #parts: Parts;
+  readonly #parts: ViewOptions;
   readonly #run = Date.now();
   #setupRevision = 0;
 
-  constructor(parts: Parts) {
+  constructor(parts: ViewOptions) {
     this.#parts = parts;
     this.arcamIntegration = parts.homeAssistant && new ArcamIntegration(parts.homeAssistant);
     parts.locator.on("change", () => this.#setupRevision++);
   }
 
-  state(): PanelState {
+  state(): PageState {
     const { receiver, homeAssistant, options, optionFaults } = this.#parts;
     return {
       run: this.#run,
       version: VERSION,
       receiver: receiverView(receiver, options),
       homeAssistant: homeAssistantView(homeAssistant),
-      rival: homeAssistant?.session && this.arcamIntegration?.isSetUp ? RIVAL : undefined,
+      rival: homeAssistant?.session && this.arcamIntegration?.isSetUp ? ARCAM_FMJ_WARNING : undefined,
       optionFaults,
       ...controlsView(receiver),
       setupRevision: this.#setupRevision,

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { readNews } from "../../../src/home-assistant/discovery/announcements.ts";
-import { Sightings } from "../../../src/home-assistant/discovery/device-cache.ts";
+import { parseSsdpEvent } from "../../../src/home-assistant/discovery/announcements.ts";
+import { DeviceCache } from "../../../src/home-assistant/discovery/device-cache.ts";
 
 const RENDERER = "urn:schemas-upnp-org:device:MediaRenderer:1";
 const at = (host: string) => `http://${host}:8080/dd.xml`;
@@ -12,9 +12,9 @@ function add(udn: string, host: string, { upnp = {}, ...fields }: { upnp?: objec
 }
 
 function after(...events: unknown[]) {
-  const sightings = new Sightings();
-  for (const event of events) sightings.take(readNews(event));
-  return sightings.candidates;
+  const devices = new DeviceCache();
+  for (const event of events) devices.update(parseSsdpEvent(event));
+  return devices.candidates;
 }
 
 test.each(["ARCAM", "arcam ", "Harman Luxury Audio", "JBL SYNTHESIS", "audiocontrol"])("takes %j", (manufacturer) => {
