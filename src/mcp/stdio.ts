@@ -5,9 +5,9 @@ import type { Logger } from "pino";
 import * as z from "zod";
 import { HomeAssistant } from "../home-assistant/core/home-assistant.ts";
 import type { StdioSettings } from "../options/settings.ts";
-import { homeToolkit } from "./home/toolkit.ts";
 import { createServer } from "./frame/server.ts";
 import { listenedUris, refusalOf, Watches } from "./frame/watches.ts";
+import { homeToolkit } from "./home/toolkit.ts";
 
 const cancellation = z.object({
   method: z.literal("notifications/cancelled"),

@@ -57,3 +57,13 @@ export function unquoted(value: unknown): unknown {
     return value;
   }
 }
+
+export const idArgument = () => textArgument(z.string().trim().toLowerCase());
+
+export const MINUS = /^[\p{Dash}➖]\s*/u;
+export const PLUS = /^[+＋➕]\s*/;
+
+/** Whoever writes "+5" or "-5" means a change, and not the level 5. */
+export function isSigned(value: unknown): boolean {
+  return ["string", "number"].includes(typeof value) && [MINUS, PLUS].some((sign) => sign.test(String(value).trim()));
+}

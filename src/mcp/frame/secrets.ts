@@ -1,13 +1,13 @@
 import { isSecretName } from "./secret-names.ts";
 import { REMOVED, textWithoutSecrets } from "./secret-text.ts";
 
-type Fields = Record<string, unknown>;
+type JsonObject = Record<string, unknown>;
 
 /** Every camera has one, so a mark in its place would be noise. */
 const ACCESS_TOKEN = /^(access|refresh)_?token$/i;
 const TELLS_NOTHING: unknown[] = [undefined, null, true, false, "", "on", "off", "unknown", "unavailable"];
 
-const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null;
+const isObject = (value: unknown): value is JsonObject => typeof value === "object" && value !== null;
 const hidden = (value: unknown) => (TELLS_NOTHING.includes(value) ? value : REMOVED);
 
 /** A copy without codes, PINs, passwords and tokens, at any depth. Doing it twice changes nothing more. */
@@ -26,7 +26,7 @@ export function withoutSecrets(value: unknown, ownKey?: string): unknown {
   return Object.fromEntries(kept.map(([key, item]) => [textWithoutSecrets(key), shown(key, item)]));
 }
 
-function isSecretIn(fields: Fields, key: string): boolean {
+function isSecretIn(fields: JsonObject, key: string): boolean {
   const { entity_id, attributes, name = fields.key, message, code } = fields;
   if (key === "value" && typeof name === "string" && isSecretName(name)) return true;
   if (key === "state" || key === "value") return [entity_id].flat().some((id) => holdsSecret(id, attributes));

@@ -1,5 +1,5 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
 import {
-  type CallToolResult,
   ProtocolError,
   ProtocolErrorCode,
   ResourceNotFoundError,
@@ -11,10 +11,9 @@ import { CoreError } from "../../home-assistant/core/errors.ts";
 import { messageOf } from "../../support/errors.ts";
 import { VERSION } from "../../support/version.ts";
 import { quote, suggest } from "../../support/wording.ts";
-import { withinDeadline } from "./deadline.ts";
 import { serialise } from "./size.ts";
-import { ImageAnswer, LONGEST_NAME, NotFoundError, ToolError } from "./tool.ts";
-import { type Resource, requireShortUri, type Toolkit } from "./toolkit.ts";
+import type { CallContext, Resource, Toolkit } from "./tool.ts";
+import { ImageAnswer, invalidParams, LONGEST_NAME, NotFoundError, requireShortUri, ToolError } from "./tool.ts";
 
 export interface ServerOptions {
   log?: Logger;
@@ -40,16 +39,14 @@ export function createServer(toolkits: readonly Toolkit[], options: ServerOption
 function serveTools(server: Server, toolkits: readonly Toolkit[], { log, callMs }: ServerOptions): void {
   const tools = () => toolkits.flatMap((toolkit) => toolkit.tools());
 
-  server.setRequestHandler(
-    "tools/list",
-    onePage(() => ({ tools: tools().map(({ listing }) => listing) })),
-  );
+  server.setRequestHandler("tools/list", (request) => onePage(request, { tools: tools().map((tool) => tool.listing) }));
   server.setRequestHandler("tools/call", async ({ params }, { mcpReq }): Promise<CallToolResult> => {
     const tool = tools().find(({ name }) => name === params.name);
     if (!tool) {
       const names = tools().map(({ name }) => name);
-      const message = `There is no tool ${quote(params.name)}. ${suggest(params.name.slice(0, LONGEST_NAME), names)}`;
-      throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+      throw invalidParams(
+        `There is no tool ${quote(params.name)}. ${suggest(params.name.slice(0, LONGEST_NAME), names)}`,
+      );
     }
     log?.debug(`An assistant calls ${tool.name}.`);
     try {
@@ -67,20 +64,13 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
   const resources = () => toolkits.flatMap((toolkit) => toolkit.resources());
   const isTemplate = ({ uri }: Resource) => UriTemplate.isTemplate(uri);
   const about = ({ name, description, mimeType = JSON_TYPE }: Resource) => ({ name, description, mimeType });
+  const fixed = () => resources().flatMap((each) => (isTemplate(each) ? [] : { uri: each.uri, ...about(each) }));
+  const templates = () =>
+    resources().flatMap((one) => (isTemplate(one) ? { uriTemplate: one.uri, ...about(one) } : []));
 
-  server.setRequestHandler(
-    "resources/list",
-    onePage(() => ({
-      resources: resources().flatMap((each) => (isTemplate(each) ? [] : { uri: each.uri, ...about(each) })),
-    })),
-  );
-  server.setRequestHandler(
-    "resources/templates/list",
-    onePage(() => ({
-      resourceTemplates: resources().flatMap((each) =>
-        isTemplate(each) ? { uriTemplate: each.uri, ...about(each) } : [],
-      ),
-    })),
+  server.setRequestHandler("resources/list", (request) => onePage(request, { resources: fixed() }));
+  server.setRequestHandler("resources/templates/list", (request) =>
+    onePage(request, { resourceTemplates: templates() }),
   );
   server.setRequestHandler("resources/read", async ({ params: { uri } }, { mcpReq }) => {
     // Every answer repeats it.
@@ -99,12 +89,9 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
 }
 
 /** No list gives out a cursor, so none is valid. */
-function onePage<List>(list: () => List) {
-  return ({ params }: { params?: { cursor?: string } }): List => {
-    if (params?.cursor)
-      throw new ProtocolError(ProtocolErrorCode.InvalidParams, "The list has one page. Send no cursor.");
-    return list();
-  };
+function onePage<List>({ params }: { params?: { cursor?: string } }, list: List): List {
+  if (params?.cursor) throw invalidParams("The list has one page. Send no cursor.");
+  return list;
 }
 
 function matchOf(resource: Resource, uri: string): { resource: Resource; variables: Record<string, string> }[] {
@@ -117,4 +104,35 @@ function explain(error: unknown, log: Logger | undefined): string {
   if (error instanceof ToolError || error instanceof CoreError) return serialise(error.message);
   log?.error({ err: error }, "An assistant's call failed unexpectedly");
   return serialise(`AVR Bridge failed unexpectedly: ${messageOf(error)}`);
+}
+
+/** Home Assistant's client gives up after 30 s, and every call is to end within 25. */
+const CALL_MS = 24_500;
+
+/** How long before the deadline a tool is told that its time is over, so that it can still say how far it got. */
+const LAST_WORDS_MS = 500;
+
+/** Ends at the deadline or when the client gives up, even if `work` takes no notice of its signal. */
+async function withinDeadline<Result>(
+  work: (context: CallContext) => Promise<Result>,
+  client: AbortSignal,
+  callMs = CALL_MS,
+): Promise<Result> {
+  const endsAt = performance.now() + callMs - LAST_WORDS_MS;
+  const call = new AbortController();
+  const ended = new Promise<never>((_, reject) => {
+    call.signal.addEventListener("abort", () => reject(call.signal.reason));
+  });
+  const late = `There was no result within ${Math.ceil(callMs / 1000)} s. A change may still happen, so check before repeating it.`;
+  const timer = setTimeout(() => call.abort(new ToolError(late)), callMs);
+  const cancel = () => call.abort(new ToolError("The call was cancelled."));
+  client.addEventListener("abort", cancel);
+  try {
+    if (client.aborted) throw new ToolError("The call was cancelled.");
+    const remainingMs = () => Math.max(0, Math.floor(endsAt - performance.now()));
+    return await Promise.race([ended, work({ signal: call.signal, remainingMs })]);
+  } finally {
+    clearTimeout(timer);
+    client.removeEventListener("abort", cancel);
+  }
 }

@@ -10,25 +10,16 @@ export function sizeOf(answer: unknown): number {
   return Buffer.byteLength(JSON.stringify(typeof answer === "string" ? answer : (JSON.stringify(answer) ?? "")));
 }
 
-export interface Page<Item> {
-  total: number;
-  items: Item[];
-  /** Only when there is more: that it was cut, and how to go on. */
-  cut?: string;
-}
-
-export interface Paging<Item> {
+export interface Paging {
   offset?: number | undefined;
   limit?: number | undefined;
-  roomBytes?: number;
-  /** A sentence on how to get the rest, which starts with `item` at `offset`. */
-  goOn(offset: number, item: Item): string;
+  /** A sentence on how to get the rest, which starts at `offset`. */
+  goOn(offset: number): string;
 }
 
 /** As many items from `offset` on as fit in an answer. One that is too large even alone is skipped, and named. */
-export function page<Item>(all: readonly Item[], paging: Paging<Item>): Page<Item> {
-  const { offset = 0, limit = all.length, goOn } = paging;
-  let room = paging.roomBytes ?? ROOM_BYTES;
+export function page<Item>(all: readonly Item[], { offset = 0, limit = all.length, goOn }: Paging) {
+  let room = ROOM_BYTES;
   const items: Item[] = [];
   for (const item of all.slice(offset, offset + limit)) {
     room -= sizeOf(item);
@@ -37,11 +28,10 @@ export function page<Item>(all: readonly Item[], paging: Paging<Item>): Page<Ite
   }
   const isStuck = room < 0 && items.length === 0;
   const next = offset + (isStuck ? 1 : items.length);
-  const following = all[next];
   const cut = [
     isStuck && `Cut: the item at offset ${offset} is too large to show.`,
-    !isStuck && following !== undefined && `Cut: ${items.length} of ${all.length} are shown.`,
-    following !== undefined && goOn(next, following),
+    !isStuck && next < all.length && `Cut: ${items.length} of ${all.length} are shown.`,
+    next < all.length && goOn(next),
   ].filter(Boolean);
   return { total: all.length, items, ...(cut.length > 0 && { cut: cut.join(" ") }) };
 }

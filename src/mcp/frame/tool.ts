@@ -1,4 +1,5 @@
-import type { Tool as Listing } from "@modelcontextprotocol/server";
+import type { Tool as Listing, ToolAnnotations } from "@modelcontextprotocol/server";
+import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { quote, suggest } from "../../support/wording.ts";
 import { excessIn } from "./limits.ts";
@@ -30,12 +31,7 @@ export interface CallContext {
 }
 
 /** All four, since a client takes the worst for one that is missing. */
-export interface Annotations {
-  readOnlyHint: boolean;
-  destructiveHint: boolean;
-  idempotentHint: boolean;
-  openWorldHint: boolean;
-}
+export type Annotations = Required<Omit<ToolAnnotations, "title">>;
 
 export const READ_ONLY: Annotations = {
   readOnlyHint: true,
@@ -103,4 +99,37 @@ function complaint(issue: z.core.$ZodIssue, given: Record<string, unknown>, know
   }
   if (given[String(name)] === undefined) return `The argument ${String(name)} is missing.`;
   return `The argument ${issue.path.join(".")} is wrong: ${issue.message.replace(/\.$/, "")}.`;
+}
+
+export const invalidParams = (message: string) => new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+
+/** Room for the longest entity id. */
+const LONGEST_URI = 300;
+
+export function requireShortUri(uri: string): void {
+  if (uri.length <= LONGEST_URI) return;
+  const cure = "so take one from the list of resources";
+  throw invalidParams(`The URI is too long. None has over ${LONGEST_URI} characters, ${cure}.`);
+}
+
+export interface Resource {
+  /** Fixed, such as `avr://state`, or a template, such as `ha://states/{entity_id}`. */
+  readonly uri: string;
+  readonly name: string;
+  readonly description: string;
+  /** JSON unless it says otherwise. */
+  readonly mimeType?: string;
+  /** A string is sent as it is. A NotFoundError tells the client that there is no such resource. */
+  read(variables: Record<string, string>, context: CallContext): Promise<object | string>;
+}
+
+/** What one part of the daemon offers to assistants. It outlives the servers, of which HTTP has one per request. */
+export interface Toolkit {
+  tools(): Tool[];
+  resources(): Resource[];
+  /**
+   * Called only while a client listens to `uri`, so that nothing is watched for nobody.
+   * Returns how to stop, or undefined for a URI that it has no news of.
+   */
+  watch(uri: string, notify: () => void): (() => void) | undefined;
 }

@@ -1,6 +1,6 @@
-import { type JSONRPCErrorResponse, ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
+import { type JSONRPCErrorResponse, ProtocolError } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import { requireShortUri, type Toolkit } from "./toolkit.ts";
+import { invalidParams, requireShortUri, type Toolkit } from "./tool.ts";
 
 /** Each may be a subscription at Core, which drops a connection that has too many replies waiting. */
 export const MOST_WATCHED = 500;
@@ -38,8 +38,7 @@ export class Watches {
     uris.forEach(requireShortUri);
     const held = new Set(uris);
     if (new Set([...this.#watched.keys(), ...held]).size > MOST_WATCHED) {
-      const message = `At most ${MOST_WATCHED} resources can be listened to at a time. Name fewer.`;
-      throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+      throw invalidParams(`At most ${MOST_WATCHED} resources can be listened to at a time. Name fewer.`);
     }
     for (const uri of held) {
       const watch = this.#watched.get(uri) ?? {

@@ -1,10 +1,10 @@
 // From what a model asks for to changes that the receiver has confirmed.
 
-import type { Receiver } from "../../receiver/receiver.ts";
-import { CommandError, type Control, labelOf, objectionTo, type Value } from "../../receiver/receiver.ts";
+import type { Control, Receiver, Value } from "../../receiver/receiver.ts";
+import { CommandError, labelOf, objectionTo } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { booleanArgument, isSameWord, numberArgument } from "../frame/arguments.ts";
-import { type CallContext, ToolError } from "../frame/tool.ts";
+import { type Annotations, type CallContext, ToolError } from "../frame/tool.ts";
 import { offeredLabels } from "./view.ts";
 
 const LOOK_EVERY_MS = 25;
@@ -108,13 +108,25 @@ function listed(heading: string, changes: readonly Change[]): string[] {
 }
 
 /** Gives reads that are under way a moment to arrive. It is no error if they do not. */
-export async function briefly(isReady: () => boolean, ms: number, call: CallContext): Promise<void> {
+export async function waitUntil(isReady: () => boolean, ms: number, call: CallContext): Promise<void> {
   const until = performance.now() + Math.min(ms, call.remainingMs());
   while (!isReady() && performance.now() < until && !call.signal.aborted) await pause(LOOK_EVERY_MS, call.signal);
 }
 
 /** A call that comes just after the start, or after a change, would otherwise find half of the receiver unknown. */
-export function caughtUp(receiver: Receiver, call: CallContext): Promise<void> {
+export function waitUntilUpToDate(receiver: Receiver, call: CallContext): Promise<void> {
   const isReading = () => ["connecting", "connected"].includes(receiver.status.kind) && !receiver.isUpToDate;
-  return briefly(() => !isReading(), FIRST_READS_MS, call);
+  return waitUntil(() => !isReading(), FIRST_READS_MS, call);
+}
+
+export const CHANGES_RECEIVER: Annotations = {
+  readOnlyHint: false,
+  destructiveHint: false,
+  idempotentHint: true,
+  openWorldHint: false,
+};
+
+/** Nothing while the receiver has not been seen: a client may keep the schema, and an empty enum allows no value. */
+export function enumOf(words: readonly string[]): { enum?: string[] } {
+  return words.length > 0 ? { enum: [...new Set(words)] } : {};
 }

@@ -2,8 +2,7 @@ import type { Control, Receiver } from "../../receiver/receiver.ts";
 import { quote } from "../../support/wording.ts";
 import { isSameWord, textArgument } from "../frame/arguments.ts";
 import { defineTool, type Tool } from "../frame/tool.ts";
-import { apply, caughtUp, changeOf, refusal } from "./changes.ts";
-import { CHANGES_RECEIVER, enumOf } from "./listing.ts";
+import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntilUpToDate } from "./changes.ts";
 import { allowed, isSetting, shortName, shownValue, whyMissing } from "./view.ts";
 
 export function setSetting(receiver: Receiver): Tool {
@@ -24,7 +23,7 @@ export function setSetting(receiver: Receiver): Tool {
     },
     annotations: CHANGES_RECEIVER,
     async run({ name, value }, call) {
-      if (!named(receiver, name)) await caughtUp(receiver, call);
+      if (!named(receiver, name)) await waitUntilUpToDate(receiver, call);
       const control = named(receiver, name);
       if (!control || !isSetting(control)) throw refusal(whyNoSetting(receiver, name, control));
       await apply(receiver, [changeOf(receiver, control, value)], call);

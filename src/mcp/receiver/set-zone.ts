@@ -1,14 +1,22 @@
-import { ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import * as z from "zod";
 import type { Receiver, Value, Zone } from "../../receiver/receiver.ts";
-import { volumeLimit } from "../../receiver/receiver.ts";
-import { booleanArgument, choiceArgument, textArgument } from "../frame/arguments.ts";
+import { VOLUME_SCALE, volumeLimit, ZONE2_VOLUME_RANGE } from "../../receiver/receiver.ts";
+import {
+  booleanArgument,
+  choiceArgument,
+  isSigned,
+  MINUS,
+  numberArgument,
+  PLUS,
+  textArgument,
+} from "../frame/arguments.ts";
 import { defineTool, type Tool } from "../frame/tool.ts";
-import { apply, briefly, type Change, caughtUp, changeOf, refusal } from "./changes.ts";
-import { CHANGES_RECEIVER, enumOf } from "./listing.ts";
+import type { Change } from "./changes.ts";
+import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntil, waitUntilUpToDate } from "./changes.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";
-import { levelArgument, stepsArgument } from "./volume-arguments.ts";
 
 const READS_AFTER_POWER_ON_MS = 1000;
+const SIGNED_LEVEL = "it is a level, which has no sign. To go up or down from the present volume, use volume_step";
 const OTHER_NAMES = { main: ["Main zone", "Zone 1", "1"], zone2: ["2"] };
 
 const PARTS = ["power", "source", "volume", "mute"] as const;
@@ -52,11 +60,11 @@ export function setZone(receiver: Receiver): Tool {
       const wanted = steps === 0 ? given : { ...given, volume: steps };
       const parts = Object.keys(wanted);
       if (parts.length === 0) throw refusal("Give at least one of power, source, volume, volume_step and mute.");
-      if (parts.some((part) => !receiver.control(`${zone}.${part}`))) await caughtUp(receiver, call);
+      if (parts.some((part) => !receiver.control(`${zone}.${part}`))) await waitUntilUpToDate(receiver, call);
       await apply(receiver, plan(receiver, zone, wanted, steps !== 0), call);
 
       const isKnown = () => !Object.values(valuesIn(receiver, zone)).includes(null);
-      if (wanted.power) await briefly(isKnown, READS_AFTER_POWER_ON_MS, call);
+      if (wanted.power) await waitUntil(isKnown, READS_AFTER_POWER_ON_MS, call);
       const isWell = receiver.status.kind === "connected";
       const view = zoneView(receiver, zone);
       const isAtLimit = steps > 0 && receiver.value(`${zone}.volume`) === view.volume_limit?.applies;
@@ -99,4 +107,17 @@ function quietStartFor(receiver: Receiver, { control, value }: Change): Change |
   const start = wanted > volumeLimit(control, receiver).max ? wanted : beside;
   const isLower = start < Math.min(Number(known("volume")), Number(known("max_on_volume")));
   return isLower ? { control, value: start, isTentative: true } : undefined;
+}
+
+function levelArgument() {
+  return z.preprocess((value, context) => {
+    if (isSigned(value)) context.addIssue(SIGNED_LEVEL);
+    return value;
+  }, numberArgument(z.int()));
+}
+
+function stepsArgument() {
+  const plain = (value: unknown) =>
+    typeof value === "string" ? value.trim().replace(MINUS, "-").replace(PLUS, "+") : value;
+  return z.preprocess(plain, numberArgument(z.int().min(-VOLUME_SCALE).max(VOLUME_SCALE)));
 }

@@ -1,7 +1,6 @@
 import type { Receiver } from "../../receiver/receiver.ts";
-import { type CallContext, defineTool, READ_ONLY, type Tool } from "../frame/tool.ts";
-import type { Toolkit } from "../frame/toolkit.ts";
-import { caughtUp } from "./changes.ts";
+import { type CallContext, defineTool, READ_ONLY, type Tool, type Toolkit } from "../frame/tool.ts";
+import { waitUntilUpToDate } from "./changes.ts";
 import { setSetting } from "./set-setting.ts";
 import { setZone } from "./set-zone.ts";
 import { viewOf } from "./view.ts";
@@ -17,7 +16,7 @@ const CONTENTS =
 export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Toolkit {
   const view = () => viewOf(receiver);
   const read = async (_: unknown, call: CallContext) => {
-    const [names] = await Promise.all([zoneNames?.read(), caughtUp(receiver, call)]);
+    const [names] = await Promise.all([zoneNames?.read(), waitUntilUpToDate(receiver, call)]);
     return viewOf(receiver, names);
   };
   const getReceiver = defineTool({

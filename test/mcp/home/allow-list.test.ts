@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { watchingConditions, watchingTriggers } from "../../../src/mcp/home/tools/automation/allow-list.ts";
+import { allowedConditions, allowedTriggers } from "../../../src/mcp/home/tools/automation/allow-list.ts";
 
 const state = { trigger: "state" };
 
 test("nested lists of watching triggers become one", () => {
   const light = { platform: "light.turned_on" };
-  expect(watchingTriggers({ triggers: [state, { triggers: { triggers: [light] } }] })).toEqual([state, light]);
+  expect(allowedTriggers({ triggers: [state, { triggers: { triggers: [light] } }] })).toEqual([state, light]);
 });
 
 test.each([
@@ -27,7 +27,7 @@ test.each([
   { triggers: "webhook" },
   {},
 ])("the trigger %j is refused", (trigger) => {
-  expect(() => watchingTriggers(trigger)).toThrow(/Use state, numeric_state/);
+  expect(() => allowedTriggers(trigger)).toThrow(/Use state, numeric_state/);
 });
 
 test.each([
@@ -38,5 +38,5 @@ test.each([
   { or: ["{{ true }}", { and: [{ condition: "custom" }] }] },
   { action: "light.turn_on" },
 ])("the condition %j is refused", (condition) => {
-  expect(() => watchingConditions(condition)).toThrow(/Use state, numeric_state/);
+  expect(() => allowedConditions(condition)).toThrow(/Use state, numeric_state/);
 });

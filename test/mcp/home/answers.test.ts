@@ -2,9 +2,9 @@ import { randomBytes } from "node:crypto";
 import { createServer } from "node:http";
 import jpeg from "jpeg-js";
 import { expect, onTestFinished, test } from "vitest";
-import { fitted } from "../../../src/mcp/home/answers/truncate.ts";
-import { fetchPicture } from "../../../src/mcp/home/tools/camera/picture.ts";
 import { ROOM_BYTES, sizeOf } from "../../../src/mcp/frame/size.ts";
+import { truncated } from "../../../src/mcp/home/answers/truncate.ts";
+import { fetchPicture } from "../../../src/mcp/home/tools/camera/picture.ts";
 import { listenOnFreePort } from "../../rig/wait.ts";
 
 const many = Array.from({ length: 20_000 }, (_, number) => number);
@@ -19,7 +19,7 @@ test.each(
     "something deep": [[{ a: [{ b: "x".repeat(100_000) }] }]],
   }),
 )("%s is cut to fit, and what is small beside it stays", (_, large) => {
-  const answer = fitted({ large, small: "kept" }, "Ask for less.");
+  const answer = truncated({ large, small: "kept" }, "Ask for less.");
   expect(sizeOf(answer)).toBeLessThanOrEqual(ROOM_BYTES);
   expect(answer).toMatchObject({ small: "kept", cut: expect.stringContaining("Ask for less.") });
   expect(JSON.stringify(answer.large)).toContain("(cut: ");

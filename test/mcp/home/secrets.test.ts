@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { fitted } from "../../../src/mcp/home/answers/truncate.ts";
 import { serialise } from "../../../src/mcp/frame/size.ts";
+import { truncated } from "../../../src/mcp/home/answers/truncate.ts";
 
 const passedOn = (answer: object) => JSON.parse(serialise(answer));
 
@@ -65,7 +65,7 @@ test.each([
 
 test("a cut does not leave half of a secret", () => {
   const text = `rtsp://${"u".repeat(20)}:${"s".repeat(100)}@cam `.repeat(100);
-  for (let room = 1000; room < 1200; room += 20) expect(serialise(fitted({ text }, "", room))).not.toContain("ss");
+  for (let room = 1000; room < 1200; room += 20) expect(serialise(truncated({ text }, "", room))).not.toContain("ss");
 });
 
 // Quadratic time would take minutes.

@@ -17,7 +17,7 @@ export type Candidate = readonly [id: string, ...names: string[]];
  * The ids most like `wanted`, best first. It compares pairs of letters, which unlike an edit distance forgives words
  * in another order, and is quick over thousands of ids.
  */
-export function nearMatches(wanted: string, candidates: readonly Candidate[]): string[] {
+export function fuzzyMatches(wanted: string, candidates: readonly Candidate[]): string[] {
   const wantedPairs = letterPairs(wanted);
   const likeness = (name: string) => {
     const pairs = letterPairs(name);
@@ -33,7 +33,7 @@ export function nearMatches(wanted: string, candidates: readonly Candidate[]): s
 
 /** The sentence that says so, and what is near. */
 export function noSuch(kind: string, wanted: string, candidates: readonly Candidate[]): string {
-  const near = nearMatches(wanted, candidates);
+  const near = fuzzyMatches(wanted, candidates);
   const name = JSON.stringify(wanted.slice(0, 255));
   return `There is no ${kind} ${name}.${near.length > 0 ? ` Near matches: ${near.join(", ")}.` : ""}`;
 }

@@ -1,6 +1,6 @@
+import { isJsonObject, type JsonObject } from "../../frame/json.ts";
 import { withoutSecrets } from "../../frame/secrets.ts";
 import { ROOM_BYTES, sizeOf, startOf } from "../../frame/size.ts";
-import { type Fields, isFields } from "../../frame/json.ts";
 
 /** Enough for the note that marks a cut. */
 const NOTE_BYTES = 100;
@@ -8,12 +8,12 @@ const NOTE_BYTES = 100;
 const LEAST_BYTES = 2 * NOTE_BYTES;
 
 /** The answer itself if it fits. Otherwise its largest parts are cut, each with a note, and `cut` gives the advice. */
-export function fitted(whole: Fields, advice: string, roomBytes = ROOM_BYTES): Fields {
+export function truncated(whole: JsonObject, advice: string, roomBytes = ROOM_BYTES): JsonObject {
   // Already here, since half of a secret could not be recognised later.
   const answer = withoutSecrets(whole);
   if (bytesOf(answer) <= roomBytes) return answer;
   const cut = `Cut: this is too large to show whole. ${advice}`;
-  return { ...cutFields(answer, roomBytes - bytesOf({ cut })), cut };
+  return { ...cutObject(answer, roomBytes - bytesOf({ cut })), cut };
 }
 
 const bytesOf = (value: unknown) => sizeOf([value]) - 3;
@@ -22,7 +22,7 @@ function cutTo(value: unknown, room: number): unknown {
   if (bytesOf(value) <= room) return value;
   if (typeof value === "string") return cutText(value, room);
   if (Array.isArray(value)) return cutList(value, room);
-  return isFields(value) ? cutFields(value, room) : value;
+  return isJsonObject(value) ? cutObject(value, room) : value;
 }
 
 function cutText(text: string, room: number): string {
@@ -43,7 +43,7 @@ function cutList(items: unknown[], room: number): unknown[] {
 }
 
 /** The small fields stay whole, and the large ones share what is left. */
-function cutFields(fields: Fields, room: number): Fields {
+function cutObject(fields: JsonObject, room: number): JsonObject {
   const bySize = Object.keys(fields)
     .map((key) => ({ key, bytes: bytesOf(fields[key]) }))
     .sort((one, other) => one.bytes - other.bytes);

@@ -5,9 +5,11 @@ import type { HomeAssistantAccess } from "../../../home-assistant/core/access.ts
 import { CoreError, toCoreError } from "../../../home-assistant/core/errors.ts";
 import type { HomeAssistant } from "../../../home-assistant/core/home-assistant.ts";
 import type { CallOptions, CoreSession } from "../../../home-assistant/core/session.ts";
+import type { Entities } from "../../../home-assistant/entities/entities.ts";
 import { Alarm } from "../../../support/alarm.ts";
 import { withoutSecrets } from "../../frame/secrets.ts";
-import { type CallContext, defineTool, READ_ONLY, type Tool, type ToolDefinition, ToolError } from "../../frame/tool.ts";
+import type { CallContext, Tool, ToolDefinition } from "../../frame/tool.ts";
+import { defineTool, READ_ONLY, ToolError } from "../../frame/tool.ts";
 import { cached } from "./cache.ts";
 import { Clock } from "./clock.ts";
 
@@ -20,7 +22,7 @@ const clockOf = cached(["core_config_updated"], async (session) => {
 });
 
 /** One call's use of Core: all that it asks ends with the call. */
-export class Visit {
+export class CoreClient {
   readonly access: HomeAssistantAccess;
   readonly session: CoreSession;
   readonly context: CallContext;
@@ -74,10 +76,10 @@ export class Visit {
 }
 
 /** Does `work` on the present connection. An error of Core's keeps its text, and gets a way forward. */
-export async function visiting<Result>(
+export async function withCore<Result>(
   homeAssistant: HomeAssistant,
   context: CallContext,
-  work: (visit: Visit) => Promise<Result>,
+  work: (core: CoreClient) => Promise<Result>,
   advice = "",
 ): Promise<Result> {
   if (!homeAssistant.session && !homeAssistant.problem) {
@@ -89,7 +91,7 @@ export async function visiting<Result>(
     throw new ToolError(`${cause} Nothing was done. AVR Bridge keeps trying to connect, so try again in a moment.`);
   }
   try {
-    return await work(new Visit(access, session, context));
+    return await work(new CoreClient(access, session, context));
   } catch (error) {
     throw error instanceof CoreError ? new ToolError(explain(error, advice).trim()) : error;
   }
@@ -115,14 +117,14 @@ interface HomeToolDefinition<Shape extends z.ZodRawShape> extends Omit<ToolDefin
   annotations?: ToolDefinition<Shape>["annotations"];
   /** What to try when Core refuses. */
   advice: string;
-  run(args: z.output<z.ZodObject<Shape>>, visit: Visit): Promise<object>;
+  run(args: z.output<z.ZodObject<Shape>>, core: CoreClient, entities: Entities | undefined): Promise<object>;
 }
 
 export function homeTool<Shape extends z.ZodRawShape>({ run, advice, ...about }: HomeToolDefinition<Shape>) {
-  return (homeAssistant: HomeAssistant): Tool =>
+  return (homeAssistant: HomeAssistant, entities?: Entities): Tool =>
     defineTool({
       annotations: READ_ONLY,
       ...about,
-      run: (args, context) => visiting(homeAssistant, context, (visit) => run(args, visit), advice),
+      run: (args, context) => withCore(homeAssistant, context, (core) => run(args, core, entities), advice),
     });
 }

@@ -2,10 +2,10 @@ import type { MessageBase } from "home-assistant-js-websocket";
 import { quote } from "../../../support/wording.ts";
 import { textArgument } from "../../frame/arguments.ts";
 import { ToolError } from "../../frame/tool.ts";
-import { askAside } from "./own-connection.ts";
 import { offsetArgument, pageOfRows } from "../answers/paging.ts";
+import type { CoreClient } from "./client.ts";
 import type { Clock } from "./clock.ts";
-import type { Visit } from "./client.ts";
+import { queryOnOwnConnection } from "./own-connection.ts";
 
 /** Each try costs Core a query, so there should be few. */
 const NARROWING = 8;
@@ -70,9 +70,9 @@ export class Period {
   }
 
   /** Narrows the period until Core's reply is not too large: to its end if it looks back, else to its start. */
-  async ask<Reply>(visit: Visit, messageFor: (times: Times) => MessageBase): Promise<Reply> {
+  async ask<Reply>(core: CoreClient, messageFor: (times: Times) => MessageBase): Promise<Reply> {
     for (;;) {
-      const reply = await askAside<Reply>(visit, messageFor(this.#times));
+      const reply = await queryOnOwnConnection<Reply>(core, messageFor(this.#times));
       if (reply !== undefined) return reply;
       const spanMs = Math.floor((this.#end - this.#start) / NARROWING);
       if (spanMs < SHORTEST_MS) throw new ToolError("Even a few seconds hold too much to read. Ask for less.");

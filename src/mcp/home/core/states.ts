@@ -1,15 +1,13 @@
 import type { HassEntity } from "home-assistant-js-websocket";
-import * as z from "zod";
 import type { CoreError } from "../../../home-assistant/core/errors.ts";
 import { entriesOf } from "../../../home-assistant/core/registry.ts";
-import { textArgument } from "../../frame/arguments.ts";
+import { asList, isJsonObject, type JsonObject } from "../../frame/json.ts";
 import { shownState } from "../../frame/secrets.ts";
 import { NotFoundError } from "../../frame/tool.ts";
-import { asList, type Fields, isFields, isTemplate } from "../../frame/json.ts";
-import { fitted } from "../answers/truncate.ts";
 import { type Candidate, noSuch } from "../answers/fuzzy-match.ts";
-import { render } from "./template.ts";
-import { homeTool, type Visit } from "./client.ts";
+import { truncated } from "../answers/truncate.ts";
+import type { CoreClient } from "./client.ts";
+import { isTemplate, render } from "./template.ts";
 
 /** Core's own rule. Only what passes it may be part of a REST path. */
 const ENTITY_ID = /^[a-z0-9]+(_[a-z0-9]+)*\.[a-z0-9]+(_[a-z0-9]+)*$/;
@@ -22,47 +20,45 @@ export const isEntityId = (text: string) => text.length <= 255 && ENTITY_ID.test
 
 export const domainOf = (entityId: string) => entityId.split(".")[0] ?? "";
 
-export const entityIdArgument = () => textArgument(z.string().trim().toLowerCase());
-
 /** State, attributes, last changed, and last updated if that differs. */
 export interface CompressedState {
   s: string;
-  a: Fields;
+  a: JsonObject;
   lc: number;
   lu?: number;
 }
 
 /** Of those that exist. Unlike `get_states`, this does not load the whole home. */
-export async function statesOf(visit: Visit, entityIds: string[]): Promise<Map<string, CompressedState>> {
+export async function statesOf(core: CoreClient, entityIds: string[]): Promise<Map<string, CompressedState>> {
   const entity_ids = entityIds.filter(isEntityId);
   // To Core an empty list means every entity.
   if (entity_ids.length === 0) return new Map();
   const message = { type: "subscribe_entities", entity_ids };
-  const { a = {} } = await visit.firstEvent<{ a?: Record<string, CompressedState> }>(message);
+  const { a = {} } = await core.firstEvent<{ a?: Record<string, CompressedState> }>(message);
   return new Map(Object.entries(a));
 }
 
 /** Core takes an entity that does not exist without a word, so we ask first. */
-export async function existingStates(visit: Visit, entityIds: string[]): Promise<Map<string, CompressedState>> {
-  const states = await statesOf(visit, entityIds);
+export async function existingStates(core: CoreClient, entityIds: string[]): Promise<Map<string, CompressedState>> {
+  const states = await statesOf(core, entityIds);
   const missing = [...new Set(entityIds)].filter((entityId) => !states.has(entityId));
-  if (missing.length > 0) throw await noSuchEntities(visit, missing);
+  if (missing.length > 0) throw await noSuchEntities(core, missing);
   return states;
 }
 
 /** The same for one entity, which must be of `domain` if that is given. */
-export async function existingState(visit: Visit, entityId: string, domain?: string): Promise<CompressedState> {
+export async function existingState(core: CoreClient, entityId: string, domain?: string): Promise<CompressedState> {
   const isOfDomain = domain === undefined || domainOf(entityId) === domain;
-  const state = isOfDomain && (await statesOf(visit, [entityId])).get(entityId);
-  if (!state) throw await noSuchEntities(visit, [entityId], domain);
+  const state = isOfDomain && (await statesOf(core, [entityId])).get(entityId);
+  if (!state) throw await noSuchEntities(core, [entityId], domain);
   return state;
 }
 
-async function noSuchEntities(visit: Visit, missing: string[], domain?: string): Promise<NotFoundError> {
+async function noSuchEntities(core: CoreClient, missing: string[], domain?: string): Promise<NotFoundError> {
   const named = missing.slice(0, MOST_NAMED);
   const [ids = "", entries] = await Promise.all([
-    render(visit, ALL_IDS),
-    entriesOf(visit.session, named.filter(isEntityId)),
+    render(core, ALL_IDS),
+    entriesOf(core.session, named.filter(isEntityId)),
   ]);
   const candidates = String(ids)
     .split(" ")
@@ -80,7 +76,7 @@ async function noSuchEntities(visit: Visit, missing: string[], domain?: string):
 
 /** The entities that a service call, a trigger or a condition names outright. */
 export function namedEntities(config: unknown): string[] {
-  if (!isFields(config)) return [];
+  if (!isJsonObject(config)) return [];
   const own = asList(config.entity_id)
     .flatMap((item) => (typeof item === "string" && !isTemplate(item) ? item.split(",") : []))
     .map((item) => item.trim().toLowerCase())
@@ -89,19 +85,19 @@ export function namedEntities(config: unknown): string[] {
 }
 
 /** In a stable order, for paging. */
-export async function allStates(visit: Visit): Promise<HassEntity[]> {
-  const states = await visit.send<HassEntity[]>({ type: "get_states" });
+export async function allStates(core: CoreClient): Promise<HassEntity[]> {
+  const states = await core.send<HassEntity[]>({ type: "get_states" });
   return states.sort((one, other) => (one.entity_id < other.entity_id ? -1 : 1));
 }
 
 /** A line of a list. */
-export function summaryOf({ entity_id, state, attributes }: HassEntity): Fields {
+export function summaryOf({ entity_id, state, attributes }: HassEntity): JsonObject {
   const { friendly_name: name, unit_of_measurement: unit } = attributes;
-  return fitted({ entity_id, name, state: shownState(entity_id, state, attributes), unit }, "Use get_state.", 2048);
+  return truncated({ entity_id, name, state: shownState(entity_id, state, attributes), unit }, "Use get_state.", 2048);
 }
 
-export async function describeState(visit: Visit, entity_id: string): Promise<Fields> {
-  const [{ s, a, lc, lu = lc }, clock] = await Promise.all([existingState(visit, entity_id), visit.clock()]);
+export async function describeState(core: CoreClient, entity_id: string): Promise<JsonObject> {
+  const [{ s, a, lc, lu = lc }, clock] = await Promise.all([existingState(core, entity_id), core.clock()]);
   // A calendar gives these two without an offset.
   const times = domainOf(entity_id) === "calendar" && {
     start_time: clock.localise(a.start_time),
@@ -113,29 +109,18 @@ export async function describeState(visit: Visit, entity_id: string): Promise<Fi
     attributes: { ...a, ...times },
     last_changed: clock.formatTimestamp(lc),
     last_updated: clock.formatTimestamp(lu),
-    ...(domainOf(entity_id) === "todo" && { items: await todoItems(visit, entity_id) }),
+    ...(domainOf(entity_id) === "todo" && { items: await todoItems(core, entity_id) }),
   };
-  return fitted(state, "Read a part of an attribute with render_template and state_attr().");
+  return truncated(state, "Read a part of an attribute with render_template and state_attr().");
 }
 
 /** The open ones first, so that a cut takes those that are done. A mere state, with no list behind it, has none. */
-async function todoItems(visit: Visit, entity_id: string): Promise<Fields[] | undefined> {
-  const list = await visit
-    .send<{ items: Fields[] }>({ type: "todo/item/list", entity_id })
+async function todoItems(core: CoreClient, entity_id: string): Promise<JsonObject[] | undefined> {
+  const list = await core
+    .send<{ items: JsonObject[] }>({ type: "todo/item/list", entity_id })
     .catch((error: CoreError) => {
       if (!["not_found", "unknown_command"].includes(error.code)) throw error;
     });
-  const isDone = ({ status }: Fields) => Number(status === "completed");
+  const isDone = ({ status }: JsonObject) => Number(status === "completed");
   return list?.items.sort((one, other) => isDone(one) - isDone(other));
 }
-
-export const getState = homeTool({
-  name: "get_state",
-  title: "Get an entity's state",
-  description:
-    "The state and attributes of one Home Assistant entity, and the items of a to-do or shopping list. " +
-    "Find its id with find_entities.",
-  input: { entity_id: entityIdArgument().describe("Such as light.kitchen") },
-  advice: "Check the id with find_entities.",
-  run: ({ entity_id }, visit) => describeState(visit, entity_id),
-});

@@ -1,14 +1,14 @@
 import type { HassEntity } from "home-assistant-js-websocket";
 import * as z from "zod";
 import { markOf } from "../../../home-assistant/entities/helpers/feeds.ts";
-import { isSameWord, numberArgument, textArgument } from "../../frame/arguments.ts";
+import { idArgument, isSameWord, numberArgument, textArgument } from "../../frame/arguments.ts";
 import { shownState } from "../../frame/secrets.ts";
 import { NotFoundError } from "../../frame/tool.ts";
-import { type Candidate, nearMatches, noSuch, plainWords } from "../answers/fuzzy-match.ts";
+import { type Candidate, fuzzyMatches, noSuch, plainWords } from "../answers/fuzzy-match.ts";
 import { offsetArgument, pageOfRows } from "../answers/paging.ts";
+import { type CoreClient, homeTool } from "../core/client.ts";
 import { aliasesOf, GROUPINGS, type Group, type Grouping, groupsOf, membershipsIn } from "../core/registries.ts";
 import { allStates, domainOf, summaryOf } from "../core/states.ts";
-import { homeTool, type Visit } from "../core/client.ts";
 
 const MOST_LISTED = 40;
 
@@ -24,7 +24,7 @@ export const findEntities = homeTool({
     text: textArgument()
       .optional()
       .describe("Words that must all occur in its id, name, aliases, class, area or device"),
-    domain: textArgument(z.string().trim().toLowerCase()).optional().describe("Such as light or sensor"),
+    domain: idArgument().optional().describe("Such as light or sensor"),
     state: textArgument(z.string().max(255)).optional().describe("Such as on, open or unavailable"),
     area: groupArgument("an area"),
     floor: groupArgument("a floor"),
@@ -34,18 +34,18 @@ export const findEntities = homeTool({
     offset: offsetArgument(),
   },
   advice: "Read ha://states instead.",
-  async run({ text = "", domain, state, limit = 100, offset, ...named }, visit) {
+  async run({ text = "", domain, state, limit = 100, offset, ...named }, core) {
     const [states, membershipsOf, aliases] = await Promise.all([
-      allStates(visit),
-      membershipsIn(visit.session),
-      text === "" ? undefined : aliasesOf(visit.session),
+      allStates(core),
+      membershipsIn(core.session),
+      text === "" ? undefined : aliasesOf(core.session),
     ]);
     let found = domain === undefined ? states : ofDomain(states, domain);
     found = found.filter((entity) => !isFeed(entity) || entity.entity_id === text.trim().toLowerCase());
     for (const grouping of GROUPINGS) {
       const name = named[grouping];
       if (name === undefined) continue;
-      const ids = await idsOfGroups(visit, grouping, name);
+      const ids = await idsOfGroups(core, grouping, name);
       found = found.filter(({ entity_id }) => membershipsOf(entity_id)[grouping].some(({ id }) => ids.includes(id)));
     }
 
@@ -72,7 +72,7 @@ export const findEntities = homeTool({
     };
     const goOn = (next: number) => `Narrow the search, or repeat it with offset ${next}.`;
     const candidates = () => found.map((entity) => candidateOf(entity, aliases?.get(entity.entity_id)));
-    const near = withWords.length === 0 ? nearMatches(text, candidates()) : [];
+    const near = withWords.length === 0 ? fuzzyMatches(text, candidates()) : [];
     // Or a model would take "none is on" for an answer, where the word is "open".
     const otherStates = matches.length === 0 ? [...new Set(withWords.map(stateOf))].slice(0, MOST_LISTED) : [];
     return {
@@ -104,8 +104,8 @@ function ofDomain(states: HassEntity[], domain: string): HassEntity[] {
 }
 
 /** Those with this id or name, or else those whose name contains it. */
-async function idsOfGroups(visit: Visit, grouping: Grouping, name: string): Promise<string[]> {
-  const groups = [...(await groupsOf[grouping](visit.session)).values()];
+async function idsOfGroups(core: CoreClient, grouping: Grouping, name: string): Promise<string[]> {
+  const groups = [...(await groupsOf[grouping](core.session)).values()];
   const wanted = plainWords(name);
   const exact = groups.filter(({ id, names }) => id === name || names.includes(name));
   const same = groups.filter(({ names }) => wanted !== "" && names.some((each) => plainWords(each) === wanted));

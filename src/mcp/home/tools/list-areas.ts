@@ -1,7 +1,7 @@
-import { fitted } from "../answers/truncate.ts";
 import { offsetArgument, pageOfRows } from "../answers/paging.ts";
-import { type Group, groupsOf } from "../core/registries.ts";
+import { truncated } from "../answers/truncate.ts";
 import { homeTool } from "../core/client.ts";
+import { type Group, groupsOf } from "../core/registries.ts";
 
 const ROW_BYTES = 2048;
 
@@ -16,7 +16,7 @@ export const listAreas = homeTool({
     const toRow = (idKey: string) => (group: Group) => {
       const [name, ...aliases] = group.names;
       const floor = floors.get(group.floor ?? "")?.names[0];
-      return fitted({ [idKey]: group.id, name, floor, ...(aliases.length > 0 && { aliases }) }, "", ROW_BYTES);
+      return truncated({ [idKey]: group.id, name, floor, ...(aliases.length > 0 && { aliases }) }, "", ROW_BYTES);
     };
     const rows = [...[...floors.values()].map(toRow("floor_id")), ...[...areas.values()].map(toRow("area_id"))];
     return pageOfRows(rows, (row) => row, { offset, goOn: (next) => `Repeat with offset ${next}.` });

@@ -1,8 +1,9 @@
 // Which triggers and conditions merely look. These are allow-lists, because other kinds open a webhook, take over a
 // sentence of Assist, or subscribe at a broker or a device, and a custom integration's may do anything.
 import { quote } from "../../../../support/wording.ts";
+import { asList, isJsonObject, type JsonObject } from "../../../frame/json.ts";
 import { ToolError } from "../../../frame/tool.ts";
-import { asList, type Fields, isFields, isTemplate } from "../../../frame/json.ts";
+import { isTemplate } from "../../core/template.ts";
 
 const words = (text: string) => text.trim().split(/\s+/);
 
@@ -27,10 +28,10 @@ function requireKind(what: string, kind: unknown, allowed: string[]): void {
 }
 
 /** The triggers as one flat list, which is what goes to Core, so that it can find none that we have not seen. */
-export function watchingTriggers(config: unknown): Fields[] {
+export function allowedTriggers(config: unknown): JsonObject[] {
   return asList(config).flatMap((item) => {
-    const trigger = isFields(item) ? item : {};
-    if (Object.keys(trigger).join() === "triggers") return watchingTriggers(trigger.triggers);
+    const trigger = isJsonObject(item) ? item : {};
+    if (Object.keys(trigger).join() === "triggers") return allowedTriggers(trigger.triggers);
     const kinds = [trigger.trigger, trigger.platform].filter((kind) => kind !== undefined);
     for (const kind of kinds.length > 0 ? kinds : [undefined]) requireKind("trigger", kind, TRIGGERS);
     return [trigger];
@@ -38,10 +39,10 @@ export function watchingTriggers(config: unknown): Fields[] {
 }
 
 /** The condition and all within it, in the long forms and the short ones. */
-export function watchingConditions(config: unknown): Fields[] {
+export function allowedConditions(config: unknown): JsonObject[] {
   return asList(config).flatMap((item) => {
     if (isTemplate(item)) return [];
-    const condition = isFields(item) ? item : {};
+    const condition = isJsonObject(item) ? item : {};
     const kind = condition.condition;
     const lists = [
       condition.conditions,
@@ -53,7 +54,7 @@ export function watchingConditions(config: unknown): Fields[] {
     const inner = lists.filter((list) => list !== undefined);
     const isShorthand = Array.isArray(kind) || (kind === undefined && inner.length > 0);
     if (!isShorthand) requireKind("condition", kind, CONDITIONS);
-    return [condition, ...inner.flatMap(watchingConditions)];
+    return [condition, ...inner.flatMap(allowedConditions)];
   });
 }
 
@@ -62,7 +63,7 @@ const JOINS = ["and", "or", "not"];
 /** Core 2026.6 checks what is within a short form twice, so thirty levels of them would freeze it for days. */
 export function inLongForm(config: unknown): unknown {
   if (Array.isArray(config)) return config.map(inLongForm);
-  if (!isFields(config)) return config;
+  if (!isJsonObject(config)) return config;
   const condition = { ...config };
   for (const key of [...JOINS, "condition", "conditions"]) {
     if (key in condition) condition[key] = inLongForm(condition[key]);

@@ -1,14 +1,15 @@
 // The parts of an automation that only look: its conditions and its triggers.
 import * as z from "zod";
 import { listArgument, numberArgument, objectArgument } from "../../../frame/arguments.ts";
+import { isJsonObject, type JsonObject } from "../../../frame/json.ts";
 import { ToolError } from "../../../frame/tool.ts";
-import { apart } from "../../core/apart.ts";
-import { type Fields, isFields, isTemplate } from "../../../frame/json.ts";
-import { fitted } from "../../answers/truncate.ts";
-import { existingStates, namedEntities } from "../../core/states.ts";
-import { requireEndingTemplates } from "./template-check.ts";
+import { truncated } from "../../answers/truncate.ts";
 import { homeTool } from "../../core/client.ts";
-import { inLongForm, watchingConditions, watchingTriggers } from "./allow-list.ts";
+import { withOwnConnection } from "../../core/own-connection.ts";
+import { existingStates, namedEntities } from "../../core/states.ts";
+import { isTemplate } from "../../core/template.ts";
+import { allowedConditions, allowedTriggers, inLongForm } from "./allow-list.ts";
+import { requireEndingTemplates } from "./template-check.ts";
 
 const USUAL_WAIT_SECONDS = 20;
 const LONGEST_WAIT_SECONDS = 23;
@@ -19,8 +20,8 @@ const anyList = listArgument(z.unknown());
 function oneOrMore(key: string) {
   const wrap = (value: unknown) => {
     const items = anyList.safeParse(value).data;
-    if (items?.length === 1 && isFields(items[0])) return items[0];
-    return items?.every((item) => isFields(item) || isTemplate(item)) ? { [key]: items } : value;
+    if (items?.length === 1 && isJsonObject(items[0])) return items[0];
+    return items?.every((item) => isJsonObject(item) || isTemplate(item)) ? { [key]: items } : value;
   };
   return z.preprocess(wrap, objectArgument());
 }
@@ -33,15 +34,15 @@ export const testCondition = homeTool({
     condition: oneOrMore("and").describe('Such as {"condition":"state","entity_id":"light.hall","state":"on"}'),
   },
   advice: "Write the condition as in an automation.",
-  async run({ condition: given }, visit) {
+  async run({ condition: given }, core) {
     // Core takes this short form only as a step of a script.
     const condition = isTemplate(given.condition) ? { condition: "template", value_template: given.condition } : given;
-    await existingStates(visit, watchingConditions(condition).flatMap(namedEntities));
-    const outcome = await apart(visit, async (own) => {
+    await existingStates(core, allowedConditions(condition).flatMap(namedEntities));
+    const outcome = await withOwnConnection(core, async (own) => {
       await requireEndingTemplates(own, condition, "now");
-      return own.send<Fields>({ type: "test_condition", condition: inLongForm(condition) });
+      return own.send<JsonObject>({ type: "test_condition", condition: inLongForm(condition) });
     });
-    return fitted(outcome, "Test a part at a time.");
+    return truncated(outcome, "Test a part at a time.");
   },
 });
 
@@ -59,15 +60,15 @@ export const waitForTrigger = homeTool({
       .describe(`Seconds. Default ${USUAL_WAIT_SECONDS}, and at most ${LONGEST_WAIT_SECONDS} are waited`),
   },
   advice: "Write the trigger as in an automation.",
-  async run({ trigger, timeout = USUAL_WAIT_SECONDS }, visit) {
-    const triggers = watchingTriggers(trigger);
+  async run({ trigger, timeout = USUAL_WAIT_SECONDS }, core) {
+    const triggers = allowedTriggers(trigger);
     if (triggers.length === 0) throw new ToolError("The list of triggers is empty. Give at least one.");
-    const [clock] = await Promise.all([visit.clock(), existingStates(visit, triggers.flatMap(namedEntities))]);
-    const { seconds, event } = await apart(visit, async (own) => {
+    const [clock] = await Promise.all([core.clock(), existingStates(core, triggers.flatMap(namedEntities))]);
+    const { seconds, event } = await withOwnConnection(core, async (own) => {
       await requireEndingTemplates(own, triggers, "later");
-      const seconds = Math.min(timeout, LONGEST_WAIT_SECONDS, Math.round(visit.context.remainingMs() / 1000));
+      const seconds = Math.min(timeout, LONGEST_WAIT_SECONDS, Math.round(core.context.remainingMs() / 1000));
       const message = { type: "subscribe_trigger", trigger: triggers };
-      return { seconds, event: await own.waitForEvent<{ variables: Fields }>(message, seconds * 1000) };
+      return { seconds, event: await own.waitForEvent<{ variables: JsonObject }>(message, seconds * 1000) };
     });
     const time = clock.format(Date.now());
     if (!event) {
@@ -76,6 +77,6 @@ export const waitForTrigger = homeTool({
       return { triggered: false, time, note };
     }
     const answer = { triggered: true, time, trigger: event.variables.trigger };
-    return fitted(answer, "Read the entity with get_state.");
+    return truncated(answer, "Read the entity with get_state.");
   },
 });

@@ -5,10 +5,10 @@
 import { CoreError } from "../../../../home-assistant/core/errors.ts";
 import { literal } from "../../../../home-assistant/entities/helpers/jinja.ts";
 import { quote } from "../../../../support/wording.ts";
+import { asList, isJsonObject, type JsonObject } from "../../../frame/json.ts";
 import { ToolError } from "../../../frame/tool.ts";
-import { asList, type Fields, isFields, isTemplate } from "../../../frame/json.ts";
-import { RENDER_SECONDS, render } from "../../core/template.ts";
-import type { Visit } from "../../core/client.ts";
+import type { CoreClient } from "../../core/client.ts";
+import { isTemplate, RENDER_SECONDS, render } from "../../core/template.ts";
 
 const REPEATING_TAGS = /\{%[^\w{]*(for|macro|call|block)\b/g;
 /** What can make one loop far longer than the home is large. */
@@ -23,7 +23,7 @@ interface Use {
 }
 
 /** `when` Core renders them: a condition's at once, a trigger's at each change and when it fires. */
-export async function requireEndingTemplates(visit: Visit, config: unknown, when: "now" | "later"): Promise<void> {
+export async function requireEndingTemplates(core: CoreClient, config: unknown, when: "now" | "later"): Promise<void> {
   const uses = usesIn(config).map((use) => ({ ...use, isPlain: plainlyEnds(use.template) }));
   for (const { template, entities = [], isPlain } of uses) {
     if (isPlain) continue;
@@ -38,7 +38,7 @@ export async function requireEndingTemplates(visit: Visit, config: unknown, when
     for (const trial of isPlain ? trials.slice(0, 1) : trials) {
       const seconds = (endsAt - performance.now()) / 1000;
       if (seconds <= 0) throw tooSlow();
-      await render(visit, trial, { seconds }).catch((error: unknown) => {
+      await render(core, trial, { seconds }).catch((error: unknown) => {
         if (!(error instanceof CoreError) || error.code !== "template_error") throw error;
         if (error.message.startsWith("Exceeded maximum execution time")) throw tooSlow();
         if (!isPlain) throw notShownToEnd(template, `Its trial failed with ${quote(error.message)}.`);
@@ -55,7 +55,7 @@ function plainlyEnds(template: string): boolean {
 /** Keys count, since Core renders those of `event_data`, `variables` and `for` too. */
 function usesIn(config: unknown): Use[] {
   if (isTemplate(config)) return [{ template: String(config) }];
-  if (!isFields(config)) return Array.isArray(config) ? config.flatMap(usesIn) : [];
+  if (!isJsonObject(config)) return Array.isArray(config) ? config.flatMap(usesIn) : [];
   return Object.entries(config).flatMap(([key, value]) =>
     key === "value_template" && isTemplate(value) && isNumericState(config)
       ? [{ template: String(value), entities: entitiesOf(config) }]
@@ -63,10 +63,10 @@ function usesIn(config: unknown): Use[] {
   );
 }
 
-const isNumericState = ({ condition, trigger, platform }: Fields) =>
+const isNumericState = ({ condition, trigger, platform }: JsonObject) =>
   [condition, trigger, platform].includes("numeric_state");
 
-function entitiesOf({ entity_id }: Fields): string[] {
+function entitiesOf({ entity_id }: JsonObject): string[] {
   const ids = asList(entity_id).flatMap((item) => (typeof item === "string" ? item.split(",") : ""));
   return ids.map((id) => id.trim().toLowerCase());
 }

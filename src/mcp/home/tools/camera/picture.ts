@@ -6,15 +6,14 @@ import { extname } from "node:path";
 import { CoreError } from "../../../../home-assistant/core/errors.ts";
 import { ImageAnswer } from "../../../frame/tool.ts";
 import type { PictureOrder, PictureReport } from "./picture-process.ts";
-import { inTurns } from "./turns.ts";
 
 /** It lies beside this file, both in the source and in the build. */
 const PROGRAM = new URL(`./picture-process${extname(import.meta.url)}`, import.meta.url);
 
 /** Several, so that a slow camera does not hold up the others. */
-const fetching = inTurns(3);
+const fetching = limitConcurrency(3);
 /** This is what takes the memory. */
-const scaling = inTurns(1);
+const scaling = limitConcurrency(1);
 
 /** What the camera gave cannot be shown. */
 export class PictureError extends Error {}
@@ -61,4 +60,36 @@ function toAnswer(report: PictureReport | undefined): ImageAnswer {
   throw new PictureError(
     report?.kind === "unfit" ? report.cause : "the work on it was ended, perhaps for lack of memory",
   );
+}
+
+/** Lets `most` pieces of work run at a time, in the order in which they came. One that is given up leaves the line. */
+function limitConcurrency(most: number) {
+  const waiting = new Set<() => void>();
+  let running = 0;
+
+  const turn = (signal: AbortSignal) =>
+    new Promise<void>((resolve, reject) => {
+      const leave = () => waiting.delete(begin) && reject(signal.reason);
+      const begin = () => {
+        waiting.delete(begin);
+        signal.removeEventListener("abort", leave);
+        running += 1;
+        resolve();
+      };
+      signal.throwIfAborted();
+      signal.addEventListener("abort", leave);
+      if (running < most) begin();
+      else waiting.add(begin);
+    });
+
+  return async <Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> => {
+    await turn(signal);
+    try {
+      return await work();
+    } finally {
+      running -= 1;
+      const [next] = waiting;
+      next?.();
+    }
+  };
 }

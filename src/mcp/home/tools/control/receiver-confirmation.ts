@@ -22,7 +22,7 @@ export interface Confirmation extends Omit<Report, "outcomes"> {
   doubt?: string;
 }
 
-export interface ConfirmationListener {
+export interface Listener {
   confirmationFor(contextId: string, entityIds: string[]): Promise<Confirmation>;
   stop(): void;
 }
@@ -30,10 +30,7 @@ export interface ConfirmationListener {
 const inDoubt = (doubt: string | undefined): Confirmation => ({ answered: [], silent: [], problems: [], doubt });
 
 /** To be begun before the call. Without `entities` the receiver is in another process. */
-export async function listenToReceiver(
-  core: CoreClient,
-  entities: Entities | undefined,
-): Promise<ConfirmationListener> {
+export async function listenToReceiver(core: CoreClient, entities: Entities | undefined): Promise<Listener> {
   const following = entities?.follow();
   if (!following) return listenFromOutside(core);
   return {
@@ -60,7 +57,7 @@ function confirmationOf({ outcomes, answered, silent }: Report): Confirmation {
   };
 }
 
-async function listenFromOutside({ session, limits }: CoreClient): Promise<ConfirmationListener> {
+async function listenFromOutside({ session, limits }: CoreClient): Promise<Listener> {
   const contextIds = new Set<string>();
   // An action with a request waits for the receiver, and fails by itself.
   const hear = ({ data, context }: CommandEvent) => isJsonObject(data) && !data.request && contextIds.add(context.id);

@@ -1,9 +1,9 @@
 // Many devices report only after their service has returned, so a state that is read at once may be the old one.
 import { Alarm } from "../../../../support/alarm.ts";
+import type { JsonObject } from "../../../frame/json.ts";
 import { shownState } from "../../../frame/secrets.ts";
-import type { Fields } from "../../../frame/json.ts";
+import type { CoreClient } from "../../core/client.ts";
 import { type CompressedState, isEntityId } from "../../core/states.ts";
-import type { Visit } from "../../core/client.ts";
 
 const REPORTS_WITHIN_MS = 1000;
 
@@ -14,22 +14,22 @@ interface Update {
 
 /** What happens to some entities from just before a call. */
 export class StateChanges {
-  readonly #visit: Visit;
+  readonly #core: CoreClient;
   readonly #states = new Map<string, CompressedState>();
   readonly #withNewState = new Set<string>();
-  readonly #newAttributes = new Map<string, Fields>();
+  readonly #newAttributes = new Map<string, JsonObject>();
   readonly #alarm = new Alarm();
   #unsubscribe: (() => void) | undefined;
 
-  constructor(visit: Visit) {
-    this.#visit = visit;
+  constructor(core: CoreClient) {
+    this.#core = core;
   }
 
   async watch(entityIds: string[]): Promise<void> {
     const entity_ids = entityIds.filter(isEntityId);
     // To Core an empty list means every entity.
     if (entity_ids.length === 0) return;
-    const { session, limits } = this.#visit;
+    const { session, limits } = this.#core;
     this.#unsubscribe = await session.subscribe({ type: "subscribe_entities", entity_ids }, this.#hear, limits);
   }
 
@@ -39,7 +39,7 @@ export class StateChanges {
 
   /** The states of `settled` are results even if they stayed the same. Those of `ignored` are not the call's doing. */
   async sinceThen(settled: string[], ignored: string[]) {
-    const { context } = this.#visit;
+    const { context } = this.#core;
     for (const entityId of settled) this.#withNewState.add(entityId);
     for (const entityId of ignored) this.#states.delete(entityId);
     const hasReported = (entityId: string) => this.#withNewState.has(entityId) || this.#newAttributes.has(entityId);

@@ -1,16 +1,17 @@
 // Core reports success for a call that reaches nothing, so we work out what it reaches by Core's own rules.
 import { quote } from "../../../../support/wording.ts";
-import type { Call } from "./validate.ts";
-import { asList, isTemplate } from "../../../frame/json.ts";
+import { asList } from "../../../frame/json.ts";
+import type { CoreClient } from "../../core/client.ts";
 import { GROUPINGS } from "../../core/registries.ts";
 import { servicesOf } from "../../core/services.ts";
 import { type CompressedState, domainOf, namedEntities, statesOf } from "../../core/states.ts";
-import type { Visit } from "../../core/client.ts";
+import { isTemplate } from "../../core/template.ts";
+import type { Call } from "./validate.ts";
 
 const FOR_ANY_DOMAIN = /^homeassistant\.(turn_on|turn_off|toggle)$/;
 const TARGET_KEYS = ["entity", ...GROUPINGS].map((kind) => `${kind}_id`);
 
-export interface Reach {
+export interface Targets {
   /** Those that it is known to act on. */
   entityIds: string[];
   unavailable: string[];
@@ -26,19 +27,19 @@ interface Part {
   isNamed?: boolean;
 }
 
-export async function reachOf(visit: Visit, call: Call): Promise<Reach> {
+export async function resolveTargets(core: CoreClient, call: Call): Promise<Targets> {
   const { action, data } = call;
   const targets = TARGET_KEYS.flatMap((key) => asList(data[key]));
-  const takes = await ruleOf(visit, call);
+  const takes = await ruleOf(core, call);
   const isOpen = targets.some((target) => target === "all" || isTemplate(target)) || isTemplate(data.target);
-  const parts = takes && !isOpen ? await partsOf(visit, call) : undefined;
+  const parts = takes && !isOpen ? await partsOf(core, call) : undefined;
   if (!takes || !parts || parts.length === 0) {
     const isUnknown = isOpen || (call.service.target && targets.some((target) => !call.named.includes(String(target))));
     const notes = isUnknown ? [`Home Assistant does not tell what ${action} reached.`] : [];
     return { entityIds: [], unavailable: [], isKnown: false, notes };
   }
 
-  const states = await statesOf(visit, [...new Set(parts.flatMap(({ members }) => members))]);
+  const states = await statesOf(core, [...new Set(parts.flatMap(({ members }) => members))]);
   const taken = parts.map(({ members, isNamed }) =>
     members.filter((entityId) => states.has(entityId) && takes(entityId, isNamed ? undefined : states.get(entityId))),
   );
@@ -54,9 +55,9 @@ export async function reachOf(visit: Visit, call: Call): Promise<Reach> {
 }
 
 /** Undefined for a service that does not say which entities it takes. Features count where a state is given. */
-async function ruleOf(visit: Visit, { action, name, service }: Call) {
+async function ruleOf(core: CoreClient, { action, name, service }: Call) {
   if (FOR_ANY_DOMAIN.test(action)) {
-    const services = await servicesOf(visit.session);
+    const services = await servicesOf(core.session);
     return (entityId: string) => services.get(domainOf(entityId))?.has(name) ?? false;
   }
   const filters = service.target?.entity ?? [];
@@ -69,10 +70,10 @@ async function ruleOf(visit: Visit, { action, name, service }: Call) {
 }
 
 /** Each part of the target by itself, so that an empty one shows beside others. Undefined if Core will not say. */
-async function partsOf(visit: Visit, { data }: Call): Promise<Part[] | undefined> {
+async function partsOf(core: CoreClient, { data }: Call): Promise<Part[] | undefined> {
   const expanded = async (key: string, id: unknown): Promise<Part> => {
     const message = { type: "extract_from_target", target: { [key]: id }, expand_group: true };
-    const { referenced_entities } = await visit.send<{ referenced_entities: string[] }>(message);
+    const { referenced_entities } = await core.send<{ referenced_entities: string[] }>(message);
     return { name: `${key} ${quote(String(id))}`, members: referenced_entities.sort() };
   };
   const named = [...new Set(namedEntities(data))].map((id) =>
