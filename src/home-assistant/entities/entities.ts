@@ -1,10 +1,9 @@
-import type { Logger } from "pino";
-import type { Receiver, Zone } from "../../receiver/receiver.ts";
+import type { Zone } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
-import type { Level } from "./common/catalogue.ts";
 import type { Following } from "./common/following.ts";
+import type { ProviderOptions } from "./common/provider.ts";
 import { inventorySchema } from "./helpers/inventory.ts";
 import { Reconciler } from "./reconciler.ts";
 
@@ -15,12 +14,9 @@ const NO_LEASE =
   "This Home Assistant has no webhooks, so if AVR Bridge is killed its entities keep their last state. " +
   'To cure that, add a line "webhook:" to configuration.yaml and restart Home Assistant.';
 
-export interface EntitiesOptions {
+export interface EntitiesOptions extends Pick<ProviderOptions, "receiver" | "level" | "log"> {
   homeAssistant: HomeAssistant;
-  receiver: Receiver;
-  level: Level;
   store: Store;
-  log: Logger;
 }
 
 /** The receiver's entities in Home Assistant, across all connections to it. */

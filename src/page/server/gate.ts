@@ -1,6 +1,5 @@
 // Who gets to the page, and who is an administrator there.
 import type { FastifyRequest } from "fastify";
-import { isAdministrator } from "../../home-assistant/core/administrators.ts";
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import { IngressPeer } from "./ingress-peer.ts";
 
@@ -54,3 +53,21 @@ export function crossSiteRefusal({ method, headers }: FastifyRequest): Refusal |
 }
 
 export const OTHER_SITE: Refusal = { status: 403, message: "Other web pages may not use AVR Bridge." };
+
+const ASK_MS = 5000;
+
+interface User {
+  id: string;
+  is_owner: boolean;
+  is_active: boolean;
+  group_ids: string[];
+}
+
+/** Undefined when Core cannot be asked. It is asked each time, so that a right that is taken away is gone at once. */
+async function isAdministrator({ session }: HomeAssistant, userId: string): Promise<boolean | undefined> {
+  const users = await session?.send<User[]>({ type: "config/auth/list" }, { timeoutMs: ASK_MS }).catch(() => undefined);
+  return users?.some(
+    ({ id, is_active, is_owner, group_ids }) =>
+      id === userId && is_active && (is_owner || group_ids.includes("system-admin")),
+  );
+}

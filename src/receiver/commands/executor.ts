@@ -19,14 +19,6 @@ export interface AttemptListener {
   retried(): void;
 }
 
-export interface ExecutorOptions {
-  device: Device;
-  ways: Ways;
-  timing: Timing;
-  changes: ExternalChanges;
-  listener: AttemptListener;
-}
-
 /** Takes a job one try further, and decides whether there is to be another. */
 export class Executor {
   readonly #timing: Timing;
@@ -35,7 +27,7 @@ export class Executor {
   readonly #ways: Ways;
   readonly #device: Device;
 
-  constructor({ device, ways, timing, changes, listener }: ExecutorOptions) {
+  constructor(device: Device, ways: Ways, timing: Timing, changes: ExternalChanges, listener: AttemptListener) {
     this.#device = device;
     this.#ways = ways;
     this.#timing = timing;

@@ -37,7 +37,7 @@ export class CommandQueue {
     this.#host = host;
     this.#ways = new Ways(device);
     const changes = new ExternalChanges(device, timing, () => this.#jobs);
-    this.#executor = new Executor({ device, ways: this.#ways, timing, changes, listener: host });
+    this.#executor = new Executor(device, this.#ways, timing, changes, host);
   }
 
   set(control: Control, value: Value, timeoutMs: number): Promise<void> {

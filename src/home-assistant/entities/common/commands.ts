@@ -1,11 +1,11 @@
 import { EventEmitter } from "node:events";
-import type { Logger } from "pino";
 import * as z from "zod";
 import type { Receiver } from "../../../receiver/receiver.ts";
 import { CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
-import type { CoreSession, Unsubscribe } from "../../core/session.ts";
+import type { Unsubscribe } from "../../core/session.ts";
+import type { EntityProvider, ProviderOptions } from "./provider.ts";
 
 export const COMMAND_EVENT = "avr_bridge_command";
 export const RESULT_EVENT = "avr_bridge_result";
@@ -49,12 +49,7 @@ interface CommandsEvents {
   command: [contextId: string, outcome: Promise<Outcome>];
 }
 
-export interface CommandsOptions {
-  session: CoreSession;
-  receiver: Receiver;
-  publish(complete: boolean): Promise<void>;
-  log: Logger;
-}
+type CommandsOptions = Pick<ProviderOptions, "session" | "receiver" | "log"> & Pick<EntityProvider, "publish">;
 
 /** Carries out what the entities' actions ask for, and tells the caller, or else the user, how it went. */
 export class Commands extends EventEmitter<CommandsEvents> {

@@ -1,5 +1,4 @@
-import type { RegistryEntry } from "../../core/registry.ts";
-import { entryOfHelper } from "../../core/registry.ts";
+import { entryOfHelper, type RegistryEntry } from "../../core/registry.ts";
 import type { CoreTiming } from "../../core/timing.ts";
 import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";

@@ -1,17 +1,12 @@
-import type { Logger } from "pino";
 import { dismiss, notify } from "../../core/notifications.ts";
 import { entryOfHelper, isTaken, updateEntry } from "../../core/registry.ts";
-import type { CoreSession } from "../../core/session.ts";
 import { StateWatch } from "../../core/state-watch.ts";
+import type { ProviderOptions } from "../common/provider.ts";
 import { type HelperRecord, type Inventory, withRecord } from "./inventory.ts";
 
-export interface TakeoverOptions {
-  session: CoreSession;
+export interface TakeoverOptions extends ProviderOptions {
   inventory: Inventory;
   takeoverMs: number;
-  log: Logger;
-  /** Asks for `review` to be called again. */
-  reviewAgain(): void;
 }
 
 /** Gives a helper its own entity id once whatever held it, such as an older command_line switch, is gone. */
