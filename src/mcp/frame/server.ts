@@ -1,5 +1,5 @@
-import type { CallToolResult } from "@modelcontextprotocol/server";
 import {
+  type CallToolResult,
   ProtocolError,
   ProtocolErrorCode,
   ResourceNotFoundError,
@@ -12,8 +12,17 @@ import { messageOf } from "../../support/errors.ts";
 import { VERSION } from "../../support/version.ts";
 import { quote, suggest } from "../../support/wording.ts";
 import { serialise } from "./size.ts";
-import type { CallContext, Resource, Toolkit } from "./tool.ts";
-import { ImageAnswer, invalidParams, LONGEST_NAME, NotFoundError, requireShortUri, ToolError } from "./tool.ts";
+import {
+  type CallContext,
+  ImageAnswer,
+  invalidParams,
+  LONGEST_NAME,
+  NotFoundError,
+  type Resource,
+  requireShortUri,
+  ToolError,
+  type Toolkit,
+} from "./tool.ts";
 
 export interface ServerOptions {
   log?: Logger;

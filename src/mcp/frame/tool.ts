@@ -1,5 +1,9 @@
-import type { Tool as Listing, ToolAnnotations } from "@modelcontextprotocol/server";
-import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
+import {
+  type Tool as Listing,
+  ProtocolError,
+  ProtocolErrorCode,
+  type ToolAnnotations,
+} from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { quote, suggest } from "../../support/wording.ts";
 import { excessIn } from "./limits.ts";

@@ -1,7 +1,13 @@
 // From what a model asks for to changes that the receiver has confirmed.
 
-import type { Control, Receiver, Value } from "../../receiver/receiver.ts";
-import { CommandError, labelOf, objectionTo } from "../../receiver/receiver.ts";
+import {
+  CommandError,
+  type Control,
+  labelOf,
+  objectionTo,
+  type Receiver,
+  type Value,
+} from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { booleanArgument, isSameWord, numberArgument } from "../frame/arguments.ts";
 import { type Annotations, type CallContext, ToolError } from "../frame/tool.ts";

@@ -1,6 +1,12 @@
 import * as z from "zod";
-import type { Receiver, Value, Zone } from "../../receiver/receiver.ts";
-import { VOLUME_SCALE, volumeLimit, ZONE2_VOLUME_RANGE } from "../../receiver/receiver.ts";
+import {
+  type Receiver,
+  type Value,
+  VOLUME_SCALE,
+  volumeLimit,
+  ZONE2_VOLUME_RANGE,
+  type Zone,
+} from "../../receiver/receiver.ts";
 import {
   booleanArgument,
   choiceArgument,
@@ -11,8 +17,16 @@ import {
   textArgument,
 } from "../frame/arguments.ts";
 import { defineTool, type Tool } from "../frame/tool.ts";
-import type { Change } from "./changes.ts";
-import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntil, waitUntilUpToDate } from "./changes.ts";
+import {
+  apply,
+  CHANGES_RECEIVER,
+  type Change,
+  changeOf,
+  enumOf,
+  refusal,
+  waitUntil,
+  waitUntilUpToDate,
+} from "./changes.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";
 
 const READS_AFTER_POWER_ON_MS = 1000;

@@ -1,7 +1,15 @@
 // The receiver as a model is shown it.
 
-import type { Control, Receiver, Zone } from "../../receiver/receiver.ts";
-import { isVolume, isWritable, labelOf, volumeLimit, ZONE_NAMES } from "../../receiver/receiver.ts";
+import {
+  type Control,
+  isVolume,
+  isWritable,
+  labelOf,
+  type Receiver,
+  volumeLimit,
+  ZONE_NAMES,
+  type Zone,
+} from "../../receiver/receiver.ts";
 
 export const ZONES: readonly Zone[] = ["zone2", "main"];
 

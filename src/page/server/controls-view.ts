@@ -1,7 +1,14 @@
 // The table of controls, sorted into the page's cards.
 
-import type { Receiver } from "../../receiver/receiver.ts";
-import { CONNECTION, type Control, isWritable, type Known, powerKey, ZONE_NAMES } from "../../receiver/receiver.ts";
+import {
+  CONNECTION,
+  type Control,
+  isWritable,
+  type Known,
+  powerKey,
+  type Receiver,
+  ZONE_NAMES,
+} from "../../receiver/receiver.ts";
 import type { ControlView, GroupView, PageState, ZoneView } from "./api.ts";
 
 /** By the part of a key before the dot, in the order of the page. A group that is not listed comes last. */

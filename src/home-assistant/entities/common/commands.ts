@@ -1,6 +1,5 @@
 import { EventEmitter } from "node:events";
 import * as z from "zod";
-import type { Receiver } from "../../../receiver/receiver.ts";
 import { CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../../core/notifications.ts";

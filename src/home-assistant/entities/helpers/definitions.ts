@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Choice, Control } from "../../../receiver/receiver.ts";
-import { VOLUME_SCALE } from "../../../receiver/receiver.ts";
+import { type Choice, type Control, VOLUME_SCALE } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
 import { checkAndFire, fire, fireAndWait } from "./actions.ts";
 import { fieldOf } from "./feed-format.ts";

@@ -1,5 +1,4 @@
-import type { Control, Value } from "../../../receiver/receiver.ts";
-import { CONNECTION } from "../../../receiver/receiver.ts";
+import { CONNECTION, type Control, type Value } from "../../../receiver/receiver.ts";
 import { asTemplateText } from "./jinja.ts";
 
 // A feed is a hidden input_text that holds one group of values as JSON, such as {"power":true,"mute":null}.

@@ -8,8 +8,14 @@ import type { CallOptions, CoreSession } from "../../../home-assistant/core/sess
 import type { Entities } from "../../../home-assistant/entities/entities.ts";
 import { Alarm } from "../../../support/alarm.ts";
 import { withoutSecrets } from "../../frame/secrets.ts";
-import type { CallContext, Tool, ToolDefinition } from "../../frame/tool.ts";
-import { defineTool, READ_ONLY, ToolError } from "../../frame/tool.ts";
+import {
+  type CallContext,
+  defineTool,
+  READ_ONLY,
+  type Tool,
+  type ToolDefinition,
+  ToolError,
+} from "../../frame/tool.ts";
 import { cached } from "./cache.ts";
 import { Clock } from "./clock.ts";
 

@@ -1,7 +1,6 @@
 // What the receiver made of a call to Core that reached our own entities.
 
-import type { CommandEvent } from "../../../../home-assistant/entities/common/commands.ts";
-import { COMMAND_EVENT } from "../../../../home-assistant/entities/common/commands.ts";
+import { COMMAND_EVENT, type CommandEvent } from "../../../../home-assistant/entities/common/commands.ts";
 import type { Report } from "../../../../home-assistant/entities/common/following.ts";
 import type { Entities } from "../../../../home-assistant/entities/entities.ts";
 import { pause } from "../../../../support/alarm.ts";
