@@ -1,3 +1,4 @@
+import { hostname } from "node:os";
 import type { Logger } from "pino";
 import { HomeAssistant } from "./home-assistant/core/home-assistant.ts";
 import type { CoreTiming } from "./home-assistant/core/timing.ts";
@@ -56,9 +57,19 @@ export async function startBridge({
     ...tuning,
   });
   const homeAssistant = settings.homeAssistant && new HomeAssistant(settings.homeAssistant, log, tuning?.coreTiming);
-  const entities = homeAssistant && new Entities({ homeAssistant, receiver, level: options.entities, store, log });
   const supervisor =
     homeAssistant?.access.kind === "supervisor" ? new Supervisor(homeAssistant.access, log) : undefined;
+  const entities: Entities | undefined =
+    homeAssistant &&
+    new Entities({
+      homeAssistant,
+      receiver,
+      level: options.entities,
+      store,
+      log,
+      pageUrl: () => pageUrl(supervisor, listen, url),
+      diagnostics: () => page.diagnostics(),
+    });
   const locator = new Locator({
     receiver,
     homeAssistant,
@@ -85,7 +96,17 @@ export async function startBridge({
         callMs: tuning?.mcpCallMs,
       }),
   });
-  servePage(server, { receiver, homeAssistant, locator, supervisor, options, optionFaults, tokens, log });
+  const page = servePage(server, {
+    receiver,
+    homeAssistant,
+    entities,
+    locator,
+    supervisor,
+    options,
+    optionFaults,
+    tokens,
+    log,
+  });
   const url = await server.listen(listen);
 
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);
@@ -111,6 +132,13 @@ export async function startBridge({
       homeAssistant?.stop();
     },
   };
+}
+
+/** Where a browser finds the page. */
+async function pageUrl(supervisor: Supervisor | undefined, { host }: Settings["listen"], url: string) {
+  if (!supervisor) return ["0.0.0.0", "::"].includes(host) ? `http://${hostname()}:${new URL(url).port || 80}` : url;
+  const path = await supervisor.pagePath();
+  return path && `homeassistant:/${path}`;
 }
 
 const NO_HOME_TOOLS = "The option mcp_home_assistant does nothing until HA_BASE_URL and HA_ACCESS_TOKEN are set.";

@@ -28,6 +28,7 @@ export { ZONE2_VOLUME_RANGE } from "../protocol/zone2-settings.ts";
 export { CommandError, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
+export { playsIn } from "./controls/playing.ts";
 export { allControls, CONNECTION } from "./controls/table.ts";
 export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
 export { type Address, formatAddress, parseAddress } from "./link/address.ts";
@@ -140,6 +141,10 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     return this.#device.profile.identity;
   }
 
+  get firmware(): string | undefined {
+    return this.#device.profile.firmware;
+  }
+
   /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */
   get isUpToDate(): boolean {
     return this.#connector?.session !== undefined && !this.#connector?.poller?.isCatchingUp;
@@ -218,6 +223,11 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
       if (objection) throw CommandError.of("invalid", control, value, objection);
       return control === CONNECTION ? this.#release(!value, timeoutMs) : this.#queue.set(control, value, timeoutMs);
     });
+  }
+
+  /** Ends as the last `set` of this control does, which is what took the place of one that was replaced. */
+  async newest(key: string): Promise<void> {
+    await this.#queue.newest.get(key);
   }
 
   /** One short try, for a value that is good to have but not worth a wait. Says whether the receiver confirmed it. */

@@ -89,7 +89,7 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
     /** Waits until the daemon has nothing more to set up: apart from its lease, it then sends Core nothing. */
     async settled() {
       const activity = () =>
-        [supervisor.requests.length, supervisor.commands.filter(({ type }) => !LEASE.includes(type)).length].join();
+        [supervisor.requests.length, supervisor.commands.filter((command) => !isHeartbeat(command)).length].join();
       let [last, since] = ["", 0];
       await waitFor(
         () => {
@@ -102,4 +102,5 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
   };
 }
 
-const LEASE = ["execute_script", "webhook/handle", "ping"];
+const isHeartbeat = ({ type, changes }: { type: string; changes?: unknown[] }) =>
+  ["execute_script", "webhook/handle", "ping"].includes(type) || changes?.length === 0;

@@ -21,4 +21,13 @@ export const KINDS_OF_ENTITIES: Record<string, (setup: HomeOptions, options: obj
     await home.settled();
     return { ...home, hasPlayers: !home.core.version.startsWith("2026.6.") };
   },
+
+  async integration(setup, options) {
+    const home = await setUpHome(setup);
+    await home.client.addIntegration();
+    const { receiver } = await home.bridge(options);
+    await waitFor(() => receiver.isUpToDate);
+    await home.settled();
+    return { ...home, hasPlayers: true };
+  },
 };

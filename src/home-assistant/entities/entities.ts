@@ -1,53 +1,58 @@
+import { EventEmitter } from "node:events";
 import type { Zone } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
 import type { Following } from "./common/following.ts";
-import type { ProviderOptions } from "./common/provider.ts";
-import { inventorySchema } from "./helpers/inventory.ts";
-import { Reconciler } from "./reconciler.ts";
+import { inventorySchema } from "./common/inventory.ts";
+import { type EntitiesStatus, Reconciler, type ReconcilerOptions } from "./reconciler.ts";
 
-/** The process must be gone within 3 s. If Core takes longer than this, the lease does the work. */
+export type { EntitiesStatus };
+
+/** The process must be gone within 3 s. If Core takes longer than this, the lease or the closing socket does the work. */
 const WITHDRAWAL_MS = 1_500;
 
 const NO_LEASE =
   "This Home Assistant has no webhooks, so if AVR Bridge is killed its entities keep their last state. " +
   'To cure that, add a line "webhook:" to configuration.yaml and restart Home Assistant.';
 
-export interface EntitiesOptions extends Pick<ProviderOptions, "receiver" | "level" | "log"> {
+export interface EntitiesOptions
+  extends Pick<ReconcilerOptions, "receiver" | "level" | "log" | "pageUrl" | "diagnostics"> {
   homeAssistant: HomeAssistant;
   store: Store;
 }
 
-/** The receiver's entities in Home Assistant, across all connections to it. */
-export class Entities {
+/** The receiver's entities in Home Assistant, across all connections to it. It emits `change` for its status. */
+export class Entities extends EventEmitter<{ change: [] }> {
   readonly #options: EntitiesOptions;
   #reconciler: Reconciler | undefined;
   #saidNoLease = false;
 
   constructor(options: EntitiesOptions) {
+    super();
     this.#options = options;
   }
 
   start(): void {
     const { homeAssistant, receiver, store, log } = this.#options;
     const inventory = store.section("homeAssistant", inventorySchema);
+    const onStatus = () => this.emit("change");
     const onNoLease = () => {
       if (!this.#saidNoLease) log.warn(NO_LEASE);
       this.#saidNoLease = true;
     };
     homeAssistant.on("session", (session) => {
-      this.#reconciler = new Reconciler({
-        session,
-        ...this.#options,
-        inventory,
-        timing: homeAssistant.timing,
-        onNoLease,
-      });
+      const { timing } = homeAssistant;
+      this.#reconciler = new Reconciler({ ...this.#options, session, inventory, timing, onNoLease, onStatus });
       void this.#reconciler.run();
     });
     receiver.on("change", () => this.#reconciler?.receiverChanged());
     receiver.on("controls", () => this.#reconciler?.reviewSoon());
+  }
+
+  /** Undefined while Core has not said which kind is wanted. */
+  get status(): EntitiesStatus | undefined {
+    return this.#options.homeAssistant.session && this.#reconciler?.status;
   }
 
   /** The entities that stand for a whole zone, wherever the user has moved them. A media player comes first. */

@@ -3,34 +3,62 @@ import { Alarm, pause } from "../../support/alarm.ts";
 import { Backoff } from "../../support/backoff.ts";
 import { codeOf, messageOf } from "../../support/errors.ts";
 import { entriesOf } from "../core/registry.ts";
+import type { Unsubscribe } from "../core/session.ts";
 import { CATALOGUE, type Entity, isAway, selectEntities } from "./common/catalogue.ts";
 import { Commands } from "./common/commands.ts";
 import { type Following, follow } from "./common/following.ts";
 import type { EntityProvider } from "./common/provider.ts";
 import { Visibility } from "./common/visibility.ts";
 import { HelperProvider, type HelperProviderOptions } from "./helpers/helper-provider.ts";
+import { type IntegrationOptions, IntegrationProvider } from "./integration/integration-provider.ts";
 
 const LONGEST_RETRY_MS = 60_000;
 /** Lets a burst of events, or a user's deletion of several helpers, end before the next review. */
 const SETTLE_MS = 100;
 
-type ReconcilerOptions = Omit<HelperProviderOptions, "reviewAgain">;
+const INTEGRATION = "avr_bridge";
+
+const SWITCHING = {
+  integration: "The AVR Bridge integration was added, so the helpers become native entities.",
+  helpers: "The AVR Bridge integration was deleted, so the helpers come back.",
+};
+
+const NOT_LOADED =
+  "The AVR Bridge integration is not loaded. Enable or reinstall it, or delete it to get the helpers back.";
+
+export interface EntitiesStatus {
+  kind: "helpers" | "integration";
+  /** Why the integration's entities are unavailable, with the cure. */
+  problem?: string;
+}
+
+export interface ReconcilerOptions
+  extends Omit<HelperProviderOptions & IntegrationOptions, "reviewAgain" | "commands"> {
+  onStatus(): void;
+}
+
+interface ConfigEntry {
+  domain: string;
+  state: string;
+}
 
 /** Keeps our entities as they should be for the length of one connection to Core. */
 export class Reconciler {
+  status: EntitiesStatus | undefined;
+
   readonly #options: ReconcilerOptions;
-  readonly #provider: EntityProvider;
   readonly #commands: Commands;
-  readonly #visibility: Visibility;
   readonly #alarm = new Alarm();
+  #provider: EntityProvider | undefined;
+  #visibility: Visibility | undefined;
+  #watching: Unsubscribe | undefined;
+  #isWithdrawn = false;
   #reviewDue = true;
   #receiverWasAway = false;
 
   constructor(options: ReconcilerOptions) {
     this.#options = options;
-    this.#provider = new HelperProvider({ ...options, reviewAgain: () => this.reviewSoon() });
-    this.#commands = new Commands({ ...options, publish: (complete) => this.#provider.publish(complete) });
-    this.#visibility = new Visibility(options.session);
+    this.#commands = new Commands({ ...options, publish: async (complete) => this.#provider?.publish(complete) });
   }
 
   /** Runs until the connection ends. */
@@ -38,7 +66,7 @@ export class Reconciler {
     const { session, timing, log } = this.#options;
     const { ended } = session;
     let backoff: Backoff | undefined;
-    while (!ended.aborted) {
+    while (!ended.aborted && !this.#isWithdrawn) {
       if (!this.#reviewDue) await this.#alarm.wait(Number.POSITIVE_INFINITY, ended);
       this.#reviewDue = false;
       try {
@@ -61,7 +89,7 @@ export class Reconciler {
   }
 
   receiverChanged(): void {
-    void this.#provider.publish();
+    void this.#provider?.publish();
     const receiverIsAway = isAway(this.#options.receiver);
     if (receiverIsAway && !this.#receiverWasAway) this.reviewSoon();
     this.#receiverWasAway = receiverIsAway;
@@ -73,33 +101,74 @@ export class Reconciler {
 
   async entityIdsOf(zone: Zone): Promise<string[]> {
     const ofZone = CATALOGUE.filter(({ control }) => control.key === powerKey(zone));
-    const entries = await Promise.all(ofZone.map((entity) => this.#provider.registryEntryOf(entity)));
+    const entries = await Promise.all(ofZone.map((entity) => this.#provider?.registryEntryOf(entity)));
     return entries.flatMap((entry) => entry?.entity_id ?? []).sort();
   }
 
   /** Makes every entity unavailable, and lets go of callers who still wait. */
   async withdraw(): Promise<void> {
-    await Promise.all([this.#provider.withdraw(), this.#commands.untilAllReported()]);
+    this.#isWithdrawn = true;
+    await Promise.all([this.#provider?.withdraw(), this.#commands.untilAllReported()]);
   }
 
   async #oursAmong(entityIds: string[]): Promise<[string, Entity][]> {
     const entries = entityIds.length > 0 ? await entriesOf(this.#options.session, entityIds) : [];
     return entries.flatMap(({ entity_id, unique_id }) => {
-      const entity = CATALOGUE.find((entity) => this.#provider.uniqueIdOf(entity) === unique_id);
+      const entity = CATALOGUE.find((entity) => this.#provider?.uniqueIdOf(entity) === unique_id);
       return entity ? [[entity_id, entity]] : [];
     });
   }
 
   async #review(): Promise<void> {
-    const { receiver, level } = this.#options;
+    const { session, receiver, level } = this.#options;
+    const entry = await this.#integrationEntry();
+    if (this.#isWithdrawn) return;
+    const provider = await this.#use(entry ? "integration" : "helpers");
+    if (entry && entry.state !== "loaded")
+      return this.#tell(entry.state === "setup_in_progress" ? undefined : NOT_LOADED);
+    await provider.open().catch((error: unknown) => {
+      if (entry) this.#tell(explain(error));
+      throw error;
+    });
+    this.#tell(undefined);
     if (level !== "none") await this.#commands.listen();
+
     const selection = selectEntities(receiver, level);
     try {
-      await this.#provider.review(selection);
+      await provider.review(selection);
     } finally {
+      this.#visibility ??= new Visibility(session);
       // Also those that only exist: the receiver may be away, and the connection switch would be left within reach.
-      for (const entity of selection.kept) await this.#visibility.settle(entity, this.#provider);
+      for (const entity of selection.kept) await this.#visibility.settle(entity, provider);
     }
+  }
+
+  /** An entry is the user's choice of native entities, whether or not it is loaded. */
+  async #integrationEntry(): Promise<ConfigEntry | undefined> {
+    const { session } = this.#options;
+    this.#watching ??= await session.subscribe<{ type: string | null; entry: ConfigEntry }[]>(
+      { type: "config_entries/subscribe", type_filter: ["hub"] },
+      (changes) => changes.some(({ type, entry }) => type && entry.domain === INTEGRATION) && this.reviewSoon(),
+    );
+    return (await session.send<ConfigEntry[]>({ type: "config_entries/get", domain: INTEGRATION }))[0];
+  }
+
+  async #use(kind: EntitiesStatus["kind"]): Promise<EntityProvider> {
+    if (this.#provider && kind === this.status?.kind) return this.#provider;
+    if (this.#provider) this.#options.log.info(SWITCHING[kind]);
+    await this.#provider?.withdraw();
+    const options = { ...this.#options, commands: this.#commands, reviewAgain: () => this.reviewSoon() };
+    this.#provider = kind === "helpers" ? new HelperProvider(options) : new IntegrationProvider(options);
+    this.#visibility = undefined;
+    this.status = { kind };
+    this.#options.onStatus();
+    return this.#provider;
+  }
+
+  #tell(problem: string | undefined): void {
+    if (!this.status || problem === this.status.problem) return;
+    this.status = { ...this.status, problem };
+    this.#options.onStatus();
   }
 }
 

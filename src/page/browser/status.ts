@@ -16,7 +16,7 @@ export function receiverName({ receiver: { make, model } }: PageState): string |
 
 /** A line for each link: what is wrong, and what to do about it. */
 export function statusCard(state: PageState) {
-  const { receiver, homeAssistant, rival, connection } = state;
+  const { receiver, homeAssistant, entities, rival, connection } = state;
   const takeBack = html`
     <button class="button" @click=${() => live.command(connection.key, { value: true })}>Switch the connection on</button>
   `;
@@ -24,6 +24,7 @@ export function statusCard(state: PageState) {
     <section class="card status" aria-label="Status" aria-live="polite">
       ${line(receiverName(state) ?? "Receiver", receiver, connection.value === false ? takeBack : nothing)}
       ${line("Home Assistant", homeAssistant)}
+      ${entities ? line("Entities", entities, entities.hint ? html`<p class="quiet">${entities.hint}</p>` : nothing) : nothing}
       ${rival ? line("Another client", rival) : nothing}
     </section>
   `;

@@ -7,11 +7,11 @@ import { CommandError, wasReplaced } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Assistant, Choice, Command, Outcome, Setup, Update } from "./api.ts";
-import { diagnostics } from "./diagnostics.ts";
+import type { Subject } from "./diagnostics.ts";
 import { HEADERS } from "./files.ts";
 import type { Gate } from "./gate.ts";
 import { Streams } from "./streams.ts";
-import { now, View, type ViewOptions } from "./view.ts";
+import { now, type View } from "./view.ts";
 
 /** A slow Core must not hold up the receiver's state. */
 const CORE_PATIENCE_MS = 300;
@@ -30,18 +30,15 @@ const choiceSchema: z.ZodType<Choice> = z.union([
   z.strictObject({ address: z.string() }),
 ]);
 
-export interface PageOptions extends ViewOptions {
+export interface PageOptions extends Subject {
   supervisor: Supervisor | undefined;
   tokens: Tokens;
   log: Logger;
 }
 
 /** What everybody who gets in may use. */
-export function addVisitorRoutes(api: FastifyInstance, page: PageOptions): void {
-  const { receiver, log } = page;
-  const view = new View(page);
+export function addVisitorRoutes(api: FastifyInstance, { receiver, log }: PageOptions, view: View): void {
   const streams = new Streams(view, log);
-  let report: Promise<object> | undefined;
 
   // With `after`, the frames since that one come too: all that a page needs whose stream is held up.
   api.get<{ Querystring: { after?: string } }>("/api/state", async ({ query: { after } }): Promise<Update> => {
@@ -67,11 +64,7 @@ export function addVisitorRoutes(api: FastifyInstance, page: PageOptions): void 
   });
 
   api.get("/api/diagnostics", async (_request, reply) => {
-    // It asks the receiver, so downloads at the same time share one report.
-    report ??= diagnostics(page, view).finally(() => {
-      report = undefined;
-    });
-    const text = JSON.stringify(await report, undefined, 2);
+    const text = JSON.stringify(await view.diagnostics(), undefined, 2);
     reply.header("content-disposition", 'attachment; filename="avr-bridge-diagnostics.json"');
     return reply.type("application/json").send(text);
   });

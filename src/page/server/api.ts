@@ -51,6 +51,8 @@ export interface PageState {
     pushes?: boolean;
   };
   homeAssistant: StatusView;
+  /** Which kind is in use. The hint says how to get the other. */
+  entities?: StatusView & { hint?: string };
   /** Set while Home Assistant's own integration competes for the receiver. */
   rival?: StatusView;
   optionFaults: readonly OptionFault[];

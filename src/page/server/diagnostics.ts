@@ -1,14 +1,27 @@
 import { isIP } from "node:net";
+import type { ArcamIntegration } from "../../home-assistant/core/arcam-integration.ts";
+import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import type { Locator } from "../../home-assistant/discovery/locator.ts";
+import type { Entities } from "../../home-assistant/entities/entities.ts";
+import type { OptionFault, Options } from "../../options/settings.ts";
+import type { Receiver } from "../../receiver/receiver.ts";
 import { VERSION } from "../../support/version.ts";
 import { homeAssistantView } from "./status-view.ts";
-import type { View, ViewOptions } from "./view.ts";
+
+/** The parts of the daemon that the page and its diagnostics tell of. */
+export interface Subject {
+  receiver: Receiver;
+  homeAssistant: HomeAssistant | undefined;
+  entities: Entities | undefined;
+  locator: Locator;
+  options: Options;
+  optionFaults: readonly OptionFault[];
+}
 
 /** A file that is meant to be posted in public: it holds no token, no address and no text of a system error. */
-export async function diagnostics(
-  { receiver, homeAssistant, locator, options, optionFaults }: ViewOptions,
-  view: View,
-) {
-  const [diagnosis] = await Promise.all([receiver.diagnostics(), view.refresh()]);
+export async function diagnostics(subject: Subject, arcamIntegration: ArcamIntegration | undefined) {
+  const { receiver, homeAssistant, entities, locator, options, optionFaults } = subject;
+  const [diagnosis] = await Promise.all([receiver.diagnostics(), arcamIntegration?.refresh()]);
   const { host, mcp_token, ...plainOptions } = options;
   const { origin, search, candidates } = locator.view;
   return {
@@ -32,7 +45,8 @@ export async function diagnostics(
     homeAssistant: {
       access: homeAssistant?.access.kind ?? null,
       status: homeAssistantView(homeAssistant).kind,
-      arcamFmjSetUp: view.arcamIntegration?.isSetUp ?? null,
+      entities: entities?.status ?? null,
+      arcamFmjSetUp: arcamIntegration?.isSetUp ?? null,
     },
     // A candidate's name and UDN may hold its MAC address.
     discovery: {

@@ -4,11 +4,13 @@ import { addAdministratorRoutes, addVisitorRoutes, type PageOptions } from "./ap
 import { FILES, HEADERS, readPageFile, sendSignIn } from "./files.ts";
 import { crossSiteRefusal, type Gate, ingressGate, type Refusal } from "./gate.ts";
 import { TokenGate } from "./token-gate.ts";
+import { View } from "./view.ts";
 
 const LARGEST_FORM_BYTES = 4096;
 
 /** The page, its files and `/api/`. It needs the rate limiter that `serveMcp` registers. */
-export function servePage(server: FastifyInstance, page: PageOptions): void {
+export function servePage(server: FastifyInstance, page: PageOptions): View {
+  const view = new View(page);
   const { homeAssistant, supervisor, tokens, log } = page;
   const gate = supervisor && homeAssistant ? ingressGate(homeAssistant) : new TokenGate(server, tokens);
 
@@ -20,11 +22,12 @@ export function servePage(server: FastifyInstance, page: PageOptions): void {
       return reply.code(500).send({ error: "AVR Bridge failed unexpectedly. Its log says why." });
     });
     if (gate instanceof TokenGate) scoped(all, (scope) => addSignIn(scope, gate));
-    scoped(all, (guarded) => addGuardedRoutes(guarded, page, gate));
+    scoped(all, (guarded) => addGuardedRoutes(guarded, page, gate, view));
   });
+  return view;
 }
 
-function addGuardedRoutes(guarded: FastifyInstance, page: PageOptions, gate: Gate): void {
+function addGuardedRoutes(guarded: FastifyInstance, page: PageOptions, gate: Gate, view: View): void {
   // Before the body is read, so that a stranger's costs nothing.
   guarded.addHook("onRequest", async (request, reply) => {
     const refusal = await gate.refusalOf(request);
@@ -41,7 +44,7 @@ function addGuardedRoutes(guarded: FastifyInstance, page: PageOptions, gate: Gat
       const refusal = crossSiteRefusal(request);
       if (refusal) return refuse(reply, refusal);
     });
-    addVisitorRoutes(api, page);
+    addVisitorRoutes(api, page, view);
     addAdministratorRoutes(api, page, gate);
   });
 }

@@ -1,4 +1,5 @@
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import type { EntitiesStatus } from "../../home-assistant/entities/entities.ts";
 import type { Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
 import type { PageState, StatusView } from "./api.ts";
@@ -35,6 +36,26 @@ export function homeAssistantView(homeAssistant: HomeAssistant | undefined): Sta
   const cure = `AVR Bridge keeps trying. If this lasts, ${check}.`;
   return { kind, tone: "error", summary: "Home Assistant cannot be reached.", cure };
 }
+
+export function entitiesView(status: EntitiesStatus | undefined, { entities }: Options): PageState["entities"] {
+  if (!status || entities === "none") return undefined;
+  const { kind, problem } = status;
+  if (problem) return { kind, tone: "error", summary: "The integration's entities are unavailable.", cure: problem };
+  return { kind, tone: "good", cure: "", ...KINDS_OF_ENTITIES[kind] };
+}
+
+const KINDS_OF_ENTITIES = {
+  helpers: {
+    summary: "Helpers.",
+    hint:
+      "For devices, fuller players and every action confirmed, install the AVR Bridge integration as the add-on's " +
+      "Documentation tab says, and add it under Settings > Devices & services.",
+  },
+  integration: {
+    summary: "Native, from the AVR Bridge integration.",
+    hint: "To get helpers instead, delete the integration under Settings > Devices & services.",
+  },
+};
 
 export const ARCAM_FMJ_WARNING: StatusView = {
   kind: "arcam_fmj",

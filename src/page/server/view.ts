@@ -1,20 +1,9 @@
 import { ArcamIntegration } from "../../home-assistant/core/arcam-integration.ts";
-import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
-import type { Locator } from "../../home-assistant/discovery/locator.ts";
-import type { OptionFault, Options } from "../../options/settings.ts";
-import type { Receiver } from "../../receiver/receiver.ts";
 import { VERSION } from "../../support/version.ts";
 import type { PageState, Traffic } from "./api.ts";
 import { controlsView } from "./controls-view.ts";
-import { ARCAM_FMJ_WARNING, homeAssistantView, receiverView } from "./status-view.ts";
-
-export interface ViewOptions {
-  receiver: Receiver;
-  homeAssistant: HomeAssistant | undefined;
-  locator: Locator;
-  options: Options;
-  optionFaults: readonly OptionFault[];
-}
+import { diagnostics, type Subject } from "./diagnostics.ts";
+import { ARCAM_FMJ_WARNING, entitiesView, homeAssistantView, receiverView } from "./status-view.ts";
 
 /** For `Update.at`. */
 export const now = () => performance.timeOrigin + performance.now();
@@ -23,23 +12,25 @@ export const now = () => performance.timeOrigin + performance.now();
 export class View {
   readonly arcamIntegration: ArcamIntegration | undefined;
 
-  readonly #parts: ViewOptions;
+  readonly #subject: Subject;
   readonly #run = Date.now();
   #setupRevision = 0;
+  #report: Promise<object> | undefined;
 
-  constructor(parts: ViewOptions) {
-    this.#parts = parts;
-    this.arcamIntegration = parts.homeAssistant && new ArcamIntegration(parts.homeAssistant);
-    parts.locator.on("change", () => this.#setupRevision++);
+  constructor(subject: Subject) {
+    this.#subject = subject;
+    this.arcamIntegration = subject.homeAssistant && new ArcamIntegration(subject.homeAssistant);
+    subject.locator.on("change", () => this.#setupRevision++);
   }
 
   state(): PageState {
-    const { receiver, homeAssistant, options, optionFaults } = this.#parts;
+    const { receiver, homeAssistant, entities, options, optionFaults } = this.#subject;
     return {
       run: this.#run,
       version: VERSION,
       receiver: receiverView(receiver, options),
       homeAssistant: homeAssistantView(homeAssistant),
+      entities: entitiesView(entities?.status, options),
       rival: homeAssistant?.session && this.arcamIntegration?.isSetUp ? ARCAM_FMJ_WARNING : undefined,
       optionFaults,
       ...controlsView(receiver),
@@ -48,8 +39,16 @@ export class View {
   }
 
   traffic(afterSeq: number): Traffic {
-    const { journal } = this.#parts.receiver;
+    const { journal } = this.#subject.receiver;
     return { frames: journal.frames(afterSeq), roundTripsMs: journal.roundTripsMs, counters: journal.counters };
+  }
+
+  /** It asks the receiver, so downloads at the same time share one report. */
+  diagnostics(): Promise<object> {
+    this.#report ??= diagnostics(this.#subject, this.arcamIntegration).finally(() => {
+      this.#report = undefined;
+    });
+    return this.#report;
   }
 
   /** Brings up to date what no event tells of. */
@@ -59,10 +58,11 @@ export class View {
 
   /** Calls the listener whenever something may have changed. Returns a function that ends this. */
   watch(listener: () => void): () => void {
-    const { receiver, homeAssistant, locator } = this.#parts;
+    const { receiver, homeAssistant, entities, locator } = this.#subject;
     const turn = (way: "on" | "off") => {
       receiver[way]("change", listener)[way]("traffic", listener);
       homeAssistant?.[way]("change", listener);
+      entities?.[way]("change", listener);
       locator[way]("change", listener);
     };
     turn("on");

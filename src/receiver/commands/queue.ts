@@ -22,6 +22,9 @@ export interface QueueHost extends AttemptListener {
 
 /** Holds the commands that the receiver has not confirmed yet, and lets each go on when it may. */
 export class CommandQueue {
+  /** By control, the result of the last value that was set. */
+  readonly newest = new Map<string, Promise<void>>();
+
   readonly #device: Device;
   readonly #timing: Timing;
   readonly #host: QueueHost;
@@ -44,7 +47,9 @@ export class CommandQueue {
     const pending = this.#pending(control);
     const same = pending.find(({ target, steps, isTentative }) => target === value && steps === 0 && !isTentative);
     for (const job of pending) if (job !== same) job.fail("replaced", "a newer command took its place.");
-    return this.#join(same ?? this.#newJob(control, value), timeoutMs);
+    const result = this.#join(same ?? this.#newJob(control, value), timeoutMs);
+    this.newest.set(control.key, result);
+    return result;
   }
 
   async offer(control: Control, value: Value): Promise<boolean> {

@@ -1,9 +1,12 @@
 import { Command, NowPlaying, READ, read, type Zone } from "../../protocol/commands.ts";
 import { decodeFileName, decodeFrequency, decodePlayback } from "../../protocol/signal.ts";
 import { TUNER_PRESET_RANGE } from "../../protocol/sound.ts";
+import { FOLLOW } from "../../protocol/sources.ts";
 import { decodeText, stepped } from "../../protocol/values.ts";
 import { type Control, type Known, powerKey, type Reading, type Setup, ZONES } from "./control.ts";
 import { withByte } from "./rows.ts";
+
+type Values = Pick<Known, "value">;
 
 const TUNER = ["FM", "DAB"];
 const PLAYER = ["NET", "USB"];
@@ -37,8 +40,16 @@ function text(key: string, name: string, icon: string, readings: Reading[]): Con
   return { key: `playing.${key}`, name, icon, zone: "main", shape: { kind: "text", long: true }, readings };
 }
 
+/** Whether what is playing is heard in this zone too. */
+export function playsIn(zone: Zone, known: Values): boolean {
+  const listener = listenerTo([...TUNER, ...PLAYER], known);
+  const source = known.value(`${zone}.source`);
+  const heard = source === FOLLOW ? known.value("main.source") : source;
+  return listener !== undefined && known.value(powerKey(zone)) === true && heard === known.value(`${listener}.source`);
+}
+
 /** The first zone that is on and has one of these sources. */
-function listenerTo(sources: string[], known: Known): Zone | undefined {
+function listenerTo(sources: string[], known: Values): Zone | undefined {
   return ZONES.find(
     (zone) => known.value(powerKey(zone)) === true && sources.includes(String(known.value(`${zone}.source`))),
   );

@@ -1,5 +1,14 @@
 import * as z from "zod";
-import { Command, IDENTIFY, idOf, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
+import {
+  Command,
+  FIRMWARE_VERSION,
+  IDENTIFY,
+  idOf,
+  type Reply,
+  type Request,
+  read,
+  Status,
+} from "../../protocol/commands.ts";
 import { decodeIdentity, type Family, familyOf, type Identity, lacksZone2 } from "../../protocol/families.ts";
 import { decodeRoomEqNames } from "../../protocol/sound.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
@@ -8,6 +17,7 @@ import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { TransportKind } from "../link/transport.ts";
 
+export const READ_FIRMWARE = read("main", Command.versions, FIRMWARE_VERSION);
 export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
 const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };
 
@@ -17,6 +27,7 @@ export type Answer = z.infer<typeof answerSchema>;
 
 export const profileSchema = z.object({
   identity: z.object({ make: z.string(), model: z.string(), revision: z.string() }).partial().default({}),
+  firmware: z.string().optional(),
   answers: z.record(z.string(), answerSchema).default({}),
   roomEqNames: z.array(z.string()).default([]),
   /** The port that last answered more than the Zone 2 settings. */
@@ -39,6 +50,10 @@ export class Profile {
 
   get identity(): Identity {
     return this.#memory.value.identity;
+  }
+
+  get firmware(): string | undefined {
+    return this.#memory.value.firmware;
   }
 
   get roomEqNames(): readonly string[] {
@@ -83,6 +98,9 @@ export class Profile {
     const id = idOf(query);
     if (status === Status.ok && id === idOf(IDENTIFY)) this.#identify(decodeIdentity(data));
     if (status === Status.ok && id === idOf(READ_ROOM_EQ_NAMES)) this.#nameRoomEqs(decodeRoomEqNames(data));
+    // Some units leave out the selector that comes before the two numbers.
+    const firmware = status === Status.ok && id === idOf(READ_FIRMWARE) && data.slice(-2).join(".");
+    if (firmware && firmware !== this.firmware) this.#memory.update({ firmware });
 
     const answer = nextAnswer(this.answers[id], status);
     if (answer !== this.answers[id]) this.#memory.update({ answers: { ...this.answers, [id]: answer } });

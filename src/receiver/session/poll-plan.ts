@@ -3,7 +3,7 @@ import { READ_ZONE2_SETTINGS, ZONE2_SETTINGS } from "../../protocol/zone2-settin
 import { type Control, powerKey, type Reading } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { Device } from "../model/device.ts";
-import { READ_ROOM_EQ_NAMES } from "../model/profile.ts";
+import { READ_FIRMWARE, READ_ROOM_EQ_NAMES } from "../model/profile.ts";
 import type { Session } from "./session.ts";
 
 type Slot = "zone2" | "mainPower" | "basic" | "unpushed" | "rest";
@@ -74,7 +74,7 @@ export class PollPlan {
       READ_ROOM_EQ_NAMES,
       ...table.filter(wanted).flatMap(({ readings }) => readings.map(({ query }) => query)),
     ];
-    return [...this.#untold, ...untried, ...known.filter((query) => profile.answerTo(query) === "no")];
+    return [...this.#untold, ...untried, ...known.filter((query) => profile.answerTo(query) === "no"), READ_FIRMWARE];
   }
 
   /** What may have an answer now that this zone is on. The main zone wakes the whole receiver. */

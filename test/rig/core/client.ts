@@ -156,8 +156,21 @@ export class Client extends CoreConnection {
     return this.send({ type: "persistent_notification/get" });
   }
 
-  /** Removes every template helper, text helper, label and notification, whoever made it. */
+  /** As under Devices & services. Gives the entry's id. */
+  async addIntegration(): Promise<string> {
+    const flows = "/api/config/config_entries/flow";
+    const { flow_id } = await this.rest<{ flow_id: string }>("POST", flows, { handler: "avr_bridge" });
+    return (await this.rest<{ result: { entry_id: string } }>("POST", `${flows}/${flow_id}`, {})).result.entry_id;
+  }
+
+  async deleteIntegration(): Promise<void> {
+    const entries = await this.send<{ entry_id: string }[]>({ type: "config_entries/get", domain: "avr_bridge" });
+    for (const { entry_id } of entries) await this.rest("DELETE", `/api/config/config_entries/entry/${entry_id}`);
+  }
+
+  /** Removes our integration and every template helper, text helper, label and notification, whoever made it. */
   async removeAllHelpers(): Promise<void> {
+    await this.deleteIntegration();
     const entries = await this.send<{ entry_id: string }[]>({ type: "config_entries/get", domain: "template" });
     for (const { entry_id } of entries) await this.rest("DELETE", `/api/config/config_entries/entry/${entry_id}`);
 

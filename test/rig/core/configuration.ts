@@ -50,6 +50,8 @@ ${configuration}
     await mkdir(dirname(path), { recursive: true });
     await writeFile(path, text);
   }
+  // Installed, as by copying its folder. It does nothing until somebody adds it.
+  await cp(projectPath("custom_components"), join(configDir, "custom_components"), { recursive: true });
   await cp(projectPath("test/rig/python/supervisor_user"), join(configDir, "custom_components/supervisor_user"), {
     recursive: true,
   });

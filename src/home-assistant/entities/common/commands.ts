@@ -22,6 +22,8 @@ const commandSchema = z.object({
   step: z.literal([1, -1]).optional(),
   /** Present when the action waits for the result. */
   request: z.string().max(255).optional(),
+  /** We fired it ourselves, for those who listen. */
+  native: z.boolean().optional(),
   /** Present when the action has failed its caller already, so that all that is left is to tell of it. */
   refused: z.object({ value: valueSchema, message: z.string().max(5000) }).optional(),
 });
@@ -77,11 +79,34 @@ export class Commands extends EventEmitter<CommandsEvents> {
       log.warn("Ignored an avr_bridge_command event: it needs a control, and a value or a step of 1 or -1.");
       return;
     }
+    if (!command.native) this.#track(command, context.id, this.#carryOut(command));
+  }
+
+  /**
+   * For an entity whose action waits and fails by itself. The events that its helper would have caused are fired too,
+   * since automations listen to them. A value that a newer one replaces ends as that one does, but on is never off.
+   */
+  carryOutNative(
+    asked: Pick<Command, "control" | "value" | "step">,
+    contextId: string,
+    isOnOrOff: boolean,
+  ): Promise<Outcome> {
+    const command = {
+      ...asked,
+      native: true,
+      request: isOnOrOff ? `${contextId} ${asked.control} ${asked.value}` : undefined,
+    };
     const outcome = this.#carryOut(command);
-    this.emit("command", context.id, outcome);
+    this.#options.session.fireEvent(COMMAND_EVENT, command).catch(() => {});
+    this.#track(command, contextId, outcome);
+    return outcome;
+  }
+
+  #track(command: Command, contextId: string, outcome: Promise<Outcome>): void {
+    this.emit("command", contextId, outcome);
     const work = outcome
       .then((ended) => this.#report(command, ended))
-      .catch((err: unknown) => log.debug({ err }, "Could not report a command's result"))
+      .catch((err: unknown) => this.#options.log.debug({ err }, "Could not report a command's result"))
       .finally(() => this.#underWay.delete(work));
     this.#underWay.add(work);
   }
@@ -93,7 +118,10 @@ export class Commands extends EventEmitter<CommandsEvents> {
   async #carryOut(command: Command): Promise<Outcome> {
     const { receiver, publish, log } = this.#options;
     const { control } = command;
-    const error = await this.#apply(command).catch((reason: unknown) => reason);
+    let error = await this.#apply(command).catch((reason: unknown) => reason);
+    const followsSuccessor = command.native && command.request === undefined;
+    while (followsSuccessor && wasReplaced(error))
+      error = await receiver.newest(control).catch((reason: unknown) => reason);
     const problem = error === undefined ? "" : messageOf(error);
     const replaced = wasReplaced(error);
     if (problem && !replaced) log.warn(problem);
@@ -122,11 +150,15 @@ export class Commands extends EventEmitter<CommandsEvents> {
     else throw new CommandError("invalid", `The command for ${control} has neither a value nor a step.`);
   }
 
-  async #showFailure({ control, step, refused, value = refused?.value }: Command, message: string): Promise<void> {
+  async #showFailure(
+    { control, step, refused, native, value = refused?.value }: Command,
+    message: string,
+  ): Promise<void> {
     const { session } = this.#options;
-    this.#mayShowFailure = true;
+    this.#mayShowFailure ||= !native;
     await Promise.all([
-      notify(session, NOTIFICATION, "AVR Bridge: a command failed", asPlainText(message)),
+      // The caller of a native action has been told already.
+      native || notify(session, NOTIFICATION, "AVR Bridge: a command failed", asPlainText(message)),
       session.fireEvent(FAILED_EVENT, { control, value: value ?? (step && (step > 0 ? "up" : "down")), message }),
     ]);
   }

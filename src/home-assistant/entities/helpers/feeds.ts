@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
 import { entriesOf, evaluate, type RegistryEntry, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
+import { type Inventory, withRecord } from "../common/inventory.ts";
 import { FEED_LENGTH } from "./feed-format.ts";
-import { type Inventory, withRecord } from "./inventory.ts";
 
 interface InputText {
   id: string;

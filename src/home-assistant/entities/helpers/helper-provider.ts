@@ -1,20 +1,17 @@
 import { entryOfHelper, type RegistryEntry } from "../../core/registry.ts";
-import type { CoreTiming } from "../../core/timing.ts";
+import type { Unsubscribe } from "../../core/session.ts";
 import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
+import { Takeover } from "../common/takeover.ts";
 import { define } from "./definitions.ts";
 import { feedOf } from "./feed-format.ts";
 import { Feeds } from "./feeds.ts";
-import type { Inventory } from "./inventory.ts";
 import { removeLabel } from "./label.ts";
 import { Lease } from "./lease.ts";
-import { Publisher } from "./publisher.ts";
-import { Takeover } from "./takeover.ts";
+import { FeedPublisher } from "./publisher.ts";
 import { TemplateHelpers } from "./template-helpers.ts";
 
 export interface HelperProviderOptions extends ProviderOptions {
-  inventory: Inventory;
-  timing: CoreTiming;
   onNoLease(): void;
 }
 
@@ -24,10 +21,11 @@ export class HelperProvider implements EntityProvider {
   readonly #feeds: Feeds;
   readonly #helpers: TemplateHelpers;
   readonly #lease: Lease;
-  readonly #publisher: Publisher;
+  readonly #publisher: FeedPublisher;
   readonly #takeover: Takeover;
   /** Each is done once, but tried again if it fails. */
   readonly #firstSteps: (() => Promise<unknown>)[];
+  readonly #subscriptions: Unsubscribe[] = [];
 
   constructor(options: HelperProviderOptions) {
     const { session, inventory, log, timing, reviewAgain } = options;
@@ -35,24 +33,28 @@ export class HelperProvider implements EntityProvider {
     this.#feeds = new Feeds(session, inventory, log);
     this.#helpers = new TemplateHelpers(session, inventory, log);
     this.#lease = new Lease(session, timing.leaseMs);
-    this.#publisher = new Publisher({ ...options, run: this.#lease.run });
-    this.#takeover = new Takeover({ ...options, takeoverMs: timing.takeoverMs });
+    this.#publisher = new FeedPublisher({ ...options, run: this.#lease.run });
+    this.#takeover = new Takeover(options, "helpers", async (id) => (await this.registryEntryOf({ id }))?.entity_id);
     const onEntityChange = (change: RegistryChange) => concernsUs(change) && reviewAgain();
     const onEntryChanges = (changes: EntryChange[]) => changes.some(addsOrRemovesTemplate) && reviewAgain();
+    const keep = (subscribe: () => Promise<Unsubscribe>) => async () => this.#subscriptions.push(await subscribe());
     this.#firstSteps = [
-      () => session.onEvent("entity_registry_updated", onEntityChange),
-      () => session.subscribe({ type: "config_entries/subscribe", type_filter: ["helper"] }, onEntryChanges),
-      () => session.subscribe({ type: "input_text/subscribe" }, reviewAgain),
+      keep(() => session.onEvent("entity_registry_updated", onEntityChange)),
+      keep(() => session.subscribe({ type: "config_entries/subscribe", type_filter: ["helper"] }, onEntryChanges)),
+      keep(() => session.subscribe({ type: "input_text/subscribe" }, reviewAgain)),
       async () => (await this.#lease.start()) || options.onNoLease(),
     ];
   }
 
-  async review({ wanted, kept, dropped }: Selection): Promise<void> {
-    const { session, level, inventory } = this.#options;
-    for (let step = this.#firstSteps[0]; step && level !== "none"; step = this.#firstSteps[0]) {
+  async open(): Promise<void> {
+    for (let step = this.#firstSteps[0]; step && this.#options.level !== "none"; step = this.#firstSteps[0]) {
       await step();
       this.#firstSteps.shift();
     }
+  }
+
+  async review({ wanted, kept, dropped }: Selection): Promise<void> {
+    const { session, level, inventory } = this.#options;
     const controls = wanted.map(({ control }) => control);
 
     // Feeds come first: where the helpers exist already, that is all it takes to show the right state.
@@ -79,20 +81,21 @@ export class HelperProvider implements EntityProvider {
   }
 
   publish(complete = false): Promise<void> {
-    return complete ? this.#publisher.publishAll() : this.#publisher.publish();
+    return this.#publisher.publish(complete);
   }
 
   async withdraw(): Promise<void> {
     await this.#publisher.withdraw();
-    await this.#lease.end();
+    for (const unsubscribe of this.#subscriptions) unsubscribe();
+    await Promise.all([this.#lease.end(), this.#takeover.stop()]);
   }
 
   /** Core gives a helper's entity the id of its config entry. */
-  uniqueIdOf({ id }: Entity): string | undefined {
+  uniqueIdOf({ id }: Pick<Entity, "id">): string | undefined {
     return this.#options.inventory.value.helpers[id]?.configEntryId;
   }
 
-  async registryEntryOf(entity: Entity): Promise<RegistryEntry | undefined> {
+  async registryEntryOf(entity: Pick<Entity, "id">): Promise<RegistryEntry | undefined> {
     const configEntryId = this.uniqueIdOf(entity);
     return configEntryId === undefined ? undefined : entryOfHelper(this.#options.session, configEntryId);
   }

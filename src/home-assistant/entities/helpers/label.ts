@@ -1,5 +1,5 @@
 import type { CoreSession } from "../../core/session.ts";
-import type { Inventory } from "./inventory.ts";
+import type { Inventory } from "../common/inventory.ts";
 
 interface Label {
   label_id: string;

@@ -4,13 +4,18 @@ import { dismiss } from "../../core/notifications.ts";
 import { entryOfHelper, expose, isTaken, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
 import type { Entity } from "../common/catalogue.ts";
+import { displacementOf, type HelperRecord, type Inventory, withRecord } from "../common/inventory.ts";
+import { takeoverNotification } from "../common/takeover.ts";
 import type { Definition, Mark } from "./definitions.ts";
-import { type HelperRecord, type Inventory, withRecord } from "./inventory.ts";
 import { ensureLabel } from "./label.ts";
-import { takeoverNotification } from "./takeover.ts";
 import { TemplateFlows } from "./template-flows.ts";
 
 const ASSISTANTS = ["conversation", "cloud.alexa", "cloud.google_assistant"];
+const KEPT_OPTIONS = [...ASSISTANTS, "avr_bridge"];
+
+function unlessRefused(error: unknown): void {
+  if (!(error instanceof CoreError && error.isAnswer)) throw error;
+}
 
 /** Makes, updates and removes our template helpers. Every step can be cut short, and is finished by the next run. */
 export class TemplateHelpers {
@@ -104,9 +109,29 @@ export class TemplateHelpers {
       const labels = [await ensureLabel(this.#session, this.#inventory)];
       await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
     }
-    const isNumbered = entry.entity_id !== id && entry.entity_id.replace(/_\d+$/, "") === id;
-    const displaced = isNumbered && (await isTaken(this.#session, id));
-    this.#record(id, { configEntryId, finished: true, ...(displaced && { displacedTo: entry.entity_id }) });
+    const entityId = await this.#restore(id, entry.entity_id);
+    const displacement = await displacementOf(id, entityId, (id) => isTaken(this.#session, id));
+    this.#record(id, { configEntryId, finished: true, ...displacement });
+    this.#inventory.update({ natives: withRecord(this.#inventory.value.natives, id, undefined) });
+  }
+
+  /** Gives a helper what its native entity had, if there was one, and returns the entity id that it then has. */
+  async #restore(id: string, entityId: string): Promise<string> {
+    const native = this.#inventory.value.natives[id];
+    if (!native) return entityId;
+    // An area or a label may have been deleted since, which must not cost the rest.
+    const update = (changes: object) => updateEntry(this.#session, entityId, changes).catch(unlessRefused);
+    for (const [options_domain, options] of Object.entries(native.options)) {
+      if (KEPT_OPTIONS.includes(options_domain)) await update({ options_domain, options });
+    }
+    for (const [field, value] of Object.entries(native.settings)) {
+      const isUsers = field === "disabled_by" || field === "hidden_by" ? value === "user" : value !== null;
+      if (isUsers && !(field === "labels" && Array.isArray(value) && value.length === 0))
+        await update({ [field]: value });
+    }
+    if (native.entityId === entityId || (await isTaken(this.#session, native.entityId))) return entityId;
+    await updateEntry(this.#session, entityId, { new_entity_id: native.entityId });
+    return native.entityId;
   }
 
   #record(id: string, record: HelperRecord | undefined): void {

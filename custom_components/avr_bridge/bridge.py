@@ -1,0 +1,115 @@
+"""The connection with the add-on: its states come in, and the entities' actions go out."""
+
+import asyncio
+from itertools import count
+from typing import Any, NamedTuple
+
+from homeassistant.components.websocket_api.connection import ActiveConnection
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+
+from .catalogue import Catalogue, signal_of
+from .const import DOMAIN
+
+# The add-on waits 30 s for a receiver that is waking, and a value that was replaced waits for its successor.
+ANSWER_TIMEOUT_S = 65
+MOST_REQUESTS = 1000
+
+type BridgeConfigEntry = ConfigEntry[Bridge]
+
+
+class Request(NamedTuple):
+    """A caller who waits for the add-on."""
+
+    answer: asyncio.Future[dict[str, Any]]
+    context: Context | None
+
+
+def _error(key: str) -> HomeAssistantError:
+    return HomeAssistantError(translation_domain=DOMAIN, translation_key=key)
+
+
+class Bridge:
+    """Holds what the attached add-on has said, and nothing once it is gone."""
+
+    def __init__(self, hass: HomeAssistant, entry: BridgeConfigEntry) -> None:
+        """Start with no add-on."""
+        self.hass = hass
+        self.catalogue = Catalogue(hass, entry)
+        self.connection: ActiveConnection | None = None
+        self.states: dict[str, dict[str, Any] | None] = {}
+        self._subscription = 0
+        self._silence_s = 0.0
+        self._watchdog: asyncio.TimerHandle | None = None
+        self._requests: dict[int, Request] = {}
+        self._numbers = count(1)
+
+    @callback
+    def async_attach(self, connection: ActiveConnection, subscription: int, silence_s: float) -> None:
+        """Serve this add-on until its subscription ends, or it has been silent for `silence_s`."""
+        self.connection = connection
+        self._subscription = subscription
+        self._silence_s = silence_s
+        connection.subscriptions[subscription] = self._async_forget
+        self.async_update([])
+
+    @callback
+    def async_detach(self) -> None:
+        """End the subscription from our side."""
+        if self.connection is not None:
+            self.connection.subscriptions.pop(self._subscription, None)
+            self.connection.send_event(self._subscription, {"type": "detached"})
+            self._async_forget()
+
+    @callback
+    def async_update(self, changes: list[dict[str, Any]]) -> None:
+        """Show new states, each in the name of whoever asked for it."""
+        if self._watchdog:
+            self._watchdog.cancel()
+        self._watchdog = self.hass.loop.call_later(self._silence_s, self.async_detach)
+        for change in changes:
+            request = self._requests.get(change.get("request", 0))
+            self.states[change["id"]] = change["state"]
+            async_dispatcher_send(self.hass, signal_of(change["id"]), request.context if request else None)
+
+    async def async_ask(self, message: dict[str, Any], context: Context | None = None) -> dict[str, Any]:
+        """Return the add-on's answer, or raise its sentence."""
+        if self.connection is None:
+            raise _error("not_attached")
+        if len(self._requests) >= MOST_REQUESTS:
+            raise _error("no_answer")
+        number = next(self._numbers)
+        request = self._requests[number] = Request(self.hass.loop.create_future(), context)
+        self.connection.send_event(self._subscription, {**message, "request": number})
+        try:
+            async with asyncio.timeout(ANSWER_TIMEOUT_S):
+                return await request.answer
+        except TimeoutError:
+            raise _error("no_answer") from None
+        finally:
+            del self._requests[number]
+
+    @callback
+    def async_answer(self, number: int, problem: str | None, data: dict[str, Any]) -> None:
+        """End a request, unless its caller has gone."""
+        request = self._requests.get(number)
+        if request is None or request.answer.done():
+            return
+        if problem:
+            request.answer.set_exception(HomeAssistantError(problem))
+        else:
+            request.answer.set_result(data)
+
+    @callback
+    def _async_forget(self) -> None:
+        self.connection = None
+        if self._watchdog:
+            self._watchdog.cancel()
+        shown, self.states = self.states, {}
+        for unique_id in shown:
+            async_dispatcher_send(self.hass, signal_of(unique_id), None)
+        for request in self._requests.values():
+            if not request.answer.done():
+                request.answer.set_exception(_error("not_attached"))

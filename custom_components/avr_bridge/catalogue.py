@@ -1,0 +1,82 @@
+"""Keeps the devices and entities as the add-on describes them."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+
+from .const import DOMAIN
+from .handover import async_take_over
+
+type Description = dict[str, Any]
+
+
+def signal_of(unique_id: str) -> str:
+    """Name the signal that tells an entity of a new state or description."""
+    return f"{DOMAIN} {unique_id}"
+
+
+class Catalogue:
+    """An entity's unique id is the entity id that it is meant to have."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry[Any]) -> None:
+        """Start with no entity."""
+        self.entities: dict[str, Description] = {}
+        self.adders: dict[str, Callable[[str], Awaitable[None]]] = {}
+        self._hass = hass
+        self._entry = entry
+        self._added: set[str] = set()
+        self._lock = asyncio.Lock()
+
+    async def async_update(self, new: Description) -> dict[str, str]:
+        """Take a new description, and return each entity's entity id. What is only `kept` stays as it was."""
+        async with self._lock:
+            old = self._entry.data
+            entities = {entity["id"]: entity for entity in old.get("entities", []) if entity["id"] in new["kept"]}
+            for entity in new["entities"]:
+                # The helper stays noted, since Core saves its entity registry later than its entries.
+                helper = entities.get(entity["id"], {}).get("helper")
+                entities[entity["id"]] = {"helper": helper, **entity} if helper else entity
+            devices = {device["id"]: device for device in [*old.get("devices", []), *new["devices"]]}
+            data = {
+                "devices": [devices[key] for key in dict.fromkeys(entity["device"] for entity in entities.values())],
+                "entities": list(entities.values()),
+                "label": new.get("label", old.get("label")),
+            }
+            self._hass.config_entries.async_update_entry(self._entry, data=data)
+            await self.async_apply(data)
+        entries = er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id)
+        return {entry.unique_id: entry.entity_id for entry in entries}
+
+    async def async_apply(self, description: Mapping[str, Any]) -> None:
+        """Bring the registries in line. It can be cut short at any step, and is finished by the next call."""
+        hass, entry_id = self._hass, self._entry.entry_id
+        devices, registry = dr.async_get(hass), er.async_get(hass)
+        self.entities.update(wanted := {entity["id"]: entity for entity in description.get("entities", [])})
+        device_ids = {}
+        for device in description.get("devices", []):
+            details = {key: value for key, value in device.items() if key != "id"}
+            made = devices.async_get_or_create(config_entry_id=entry_id, identifiers={(DOMAIN, device["id"])}, **details)
+            device_ids[device["id"]] = made.id
+
+        for unique_id, entity in wanted.items():
+            if "helper" in entity:
+                await async_take_over(hass, entity, entry_id, device_ids[entity["device"]])
+            if unique_id in self._added:
+                async_dispatcher_send(hass, signal_of(unique_id), None)
+            else:
+                self._added.add(unique_id)
+                await self.adders[unique_id.partition(".")[0]](unique_id)
+
+        self._added &= wanted.keys()
+        for registered in er.async_entries_for_config_entry(registry, entry_id):
+            if registered.unique_id not in wanted:
+                registry.async_remove(registered.entity_id)
+        for known in dr.async_entries_for_config_entry(devices, entry_id):
+            if known.id not in device_ids.values():
+                devices.async_remove_device(known.id)

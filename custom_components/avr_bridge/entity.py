@@ -1,0 +1,69 @@
+"""What all our entities share. They know no receiver: the add-on describes them, and carries out their actions."""
+
+from typing import Any
+
+from homeassistant.const import EntityCategory
+from homeassistant.core import Context, callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_platform import async_get_current_platform
+
+from .bridge import Bridge, BridgeConfigEntry
+from .catalogue import signal_of
+from .const import DOMAIN
+
+
+class BridgeEntity(Entity):
+    """Shows the state that the add-on sent last."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+
+    def __init__(self, bridge: Bridge, unique_id: str) -> None:
+        """Ask for the released entity id: left to itself, Core would put the area and the device into it."""
+        self._bridge = bridge
+        self._key = self._attr_unique_id = self.entity_id = unique_id
+        description = self.description
+        self._attr_name = description["name"]
+        self._attr_icon = description.get("icon")
+        self._attr_device_class = description.get("device_class")
+        self._attr_entity_category = EntityCategory(description["category"]) if "category" in description else None
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, description["device"])})
+
+    @classmethod
+    def async_setup_platform(cls, entry: BridgeConfigEntry) -> None:
+        """Have the catalogue make this class for the platform that is being set up."""
+        platform = async_get_current_platform()
+        bridge = entry.runtime_data
+        bridge.catalogue.adders[platform.domain] = lambda key: platform.async_add_entities([cls(bridge, key)])
+
+    @property
+    def description(self) -> dict[str, Any]:
+        """Return what the add-on says that the entity is."""
+        return self._bridge.catalogue.entities[self._key]
+
+    @property
+    def available(self) -> bool:
+        """Return whether the add-on is there, and has the receiver."""
+        return self._bridge.states.get(self._key) is not None
+
+    def field(self, name: str = "value") -> Any:
+        """Return one field of the state, or None if the receiver has not told it."""
+        return (self._bridge.states.get(self._key) or {}).get(name)
+
+    async def async_command(self, field: str = "value", **change: Any) -> None:
+        """Return once the receiver has confirmed the change and the state shows it."""
+        context = self._context or Context()
+        command = {"type": "command", "entity": self._key, "field": field, "context": context.id, **change}
+        await self._bridge.async_ask(command, context)
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the add-on."""
+        self.async_on_remove(async_dispatcher_connect(self.hass, signal_of(self._key), self._async_show))
+
+    @callback
+    def _async_show(self, context: Context | None) -> None:
+        # Core would credit the last caller with whatever comes within 5 s, also a change on the remote.
+        self.async_set_context(context or Context())
+        self.async_write_ha_state()

@@ -1,0 +1,59 @@
+"""Turns one of the add-on's template helpers into our entity, in place."""
+
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+
+from .const import DOMAIN
+
+TEMPLATE = "template"
+
+
+async def async_take_over(hass: HomeAssistant, entity: dict[str, Any], entry_id: str, device_id: str) -> None:
+    """Keep the helper's registry entry, and with it the id, the history and all that the user has set.
+
+    After a crash either the helper's config entry or its registry entry may be back without the other.
+    """
+    registry = er.async_get(hass)
+    domain = entity["id"].partition(".")[0]
+    helper = hass.config_entries.async_get_entry(entity["helper"])
+    if helper and (helper.domain != TEMPLATE or helper.options.get("template_type") != domain):
+        return
+    if helper:
+        await hass.config_entries.async_unload(helper.entry_id)
+
+    # Core gives a helper's entity the id of its config entry.
+    entity_id = registry.async_get_entity_id(domain, TEMPLATE, entity["helper"])
+    if entity_id and not registry.async_get_entity_id(domain, DOMAIN, entity["id"]):
+        before = registry.entities[entity_id]
+        spoken_name = er.async_get_full_entity_name(hass, before)
+        hass.states.async_remove(entity_id)
+        _keep_area(hass, before, device_id, is_nameless=entity["name"] is None and before.name is None)
+        after = registry.async_update_entity_platform(
+            entity_id, DOMAIN, new_config_entry_id=entry_id, new_unique_id=entity["id"], new_device_id=device_id
+        )
+        if before.disabled:
+            registry.async_update_entity(entity_id, disabled_by=er.RegistryEntryDisabler.USER)
+        # Core may put the device's name before the user's, and Assist must go on answering to theirs.
+        is_prefixed = before.name and er.async_get_full_entity_name(hass, after) != spoken_name
+        if is_prefixed and er.COMPUTED_NAME in after.aliases and spoken_name not in after.aliases:
+            registry.async_update_entity(entity_id, aliases=[*after.aliases, spoken_name])
+
+    if helper:
+        await hass.config_entries.async_remove(helper.entry_id)
+
+
+def _keep_area(hass: HomeAssistant, helper: er.RegistryEntry, device_id: str, *, is_nameless: bool) -> None:
+    """Leave the entity in its area, also if it had that from a device which the user linked it to."""
+    devices = dr.async_get(hass)
+    linked = devices.async_get(helper.device_id) if helper.device_id else None
+    area_id = helper.area_id or (linked.area_id if linked else None)
+    ours = devices.async_get(device_id)
+    # An entity that goes by its device's name is meant to go by its area too.
+    if is_nameless and ours and ours.area_id in (None, area_id):
+        devices.async_update_device(device_id, area_id=area_id)
+        area_id = None
+    if area_id != helper.area_id:
+        er.async_get(hass).async_update_entity(helper.entity_id, area_id=area_id)

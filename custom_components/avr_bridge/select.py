@@ -1,0 +1,34 @@
+"""Selects."""
+
+from homeassistant.components.select import SelectEntity
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .bridge import BridgeConfigEntry
+from .entity import BridgeEntity
+
+# The add-on keeps the order, and replaces a value that is no longer wanted.
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: AddConfigEntryEntitiesCallback) -> None:
+    """Set up the platform."""
+    BridgeSelect.async_setup_platform(entry)
+
+
+class BridgeSelect(BridgeEntity, SelectEntity):
+    """A control with choices."""
+
+    @property
+    def current_option(self) -> str | None:
+        """Return the state."""
+        return self.field()
+
+    @property
+    def options(self) -> list[str]:
+        """Return the choices."""
+        return self.field("options") or []
+
+    async def async_select_option(self, option: str) -> None:
+        """Choose one."""
+        await self.async_command(value=option)

@@ -1,0 +1,80 @@
+import type { Control, Value } from "../../../receiver/receiver.ts";
+import { type Entity, entitiesOf, isWithin } from "../common/catalogue.ts";
+import type { ProviderOptions } from "../common/provider.ts";
+import { Publisher } from "../common/publisher.ts";
+import { controlsByField, stateOf } from "./states.ts";
+
+/** An action of a native entity that has not been answered yet. */
+export interface Request {
+  number: number;
+  control: Control;
+  value?: Value | undefined;
+  step?: number | undefined;
+}
+
+interface Row {
+  entity: Entity;
+  controls: ReadonlyMap<string, Control>;
+}
+
+/** Sends the integration each state that has changed, with the action that caused it. */
+export class StatePublisher extends Publisher {
+  readonly requests = new Set<Request>();
+
+  readonly #options: ProviderOptions;
+  readonly #shown = new Map<string, string>();
+  readonly #values = new Map<string, Value | undefined>();
+  #rows: { of: readonly Control[]; rows: Row[] } | undefined;
+
+  constructor(options: ProviderOptions) {
+    super(options);
+    this.#options = options;
+  }
+
+  protected override async writeChanges(): Promise<void> {
+    const { receiver, session, log } = this.#options;
+    const causes = this.#causes();
+    const changes = this.#currentRows().flatMap(({ entity, controls }) => {
+      const keys = [...controls.values()].filter(({ basic }) => basic || controls.size === 1).map(({ key }) => key);
+      if (this.holdsBack(entity.id, ({ key }) => keys.includes(key))) return [];
+      const state = stateOf(entity, controls, receiver);
+      const text = JSON.stringify(state);
+      if (text === (this.#shown.get(entity.id) ?? "null")) return [];
+      this.#shown.set(entity.id, text);
+      const request = [...controls.values()].map(({ key }) => causes.get(key)).find((number) => number !== undefined);
+      return [{ id: entity.id, state, request }];
+    });
+    if (changes.length === 0) return;
+    await session.send({ type: "avr_bridge/update", changes }).catch((err: unknown) => {
+      log.debug({ err }, "Could not send the states");
+      for (const { id } of changes) this.#shown.set(id, "");
+      this.publishSoon();
+    });
+  }
+
+  #currentRows(): Row[] {
+    const { receiver, level } = this.#options;
+    if (this.#rows?.of !== receiver.controls) {
+      // One that the receiver no longer has is made unavailable, for as long as it may stay.
+      const entities = [...(this.#rows?.rows ?? []).map(({ entity }) => entity), ...entitiesOf(receiver.controls)];
+      const distinct = new Map(entities.filter((one) => isWithin(level, one)).map((one) => [one.id, one]));
+      const rows = [...distinct.values()].map((entity) => ({ entity, controls: controlsByField(entity, receiver) }));
+      this.#rows = { of: receiver.controls, rows };
+    }
+    return this.#rows.rows;
+  }
+
+  /** By control, the request that asked for its new value. Any other change is the remote's, and names nobody. */
+  #causes(): Map<string, number> {
+    const { receiver } = this.#options;
+    const causes = new Map<string, number>();
+    for (const { number, control, value, step } of this.requests) {
+      const [before, now] = [this.#values.get(control.key), receiver.value(control.key)];
+      if (now === undefined || now === before) continue;
+      const isAsked = value === undefined ? Math.sign(Number(now) - Number(before)) === step : now === value;
+      if (isAsked || (value !== undefined && control.confirmedBy?.(value, now))) causes.set(control.key, number);
+    }
+    for (const { key } of receiver.controls) this.#values.set(key, receiver.value(key));
+    return causes;
+  }
+}
