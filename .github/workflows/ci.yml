@@ -24,6 +24,16 @@ jobs:
       - run: apt-get update && apt-get install --yes --no-install-recommends python3-pip iproute2
       - run: .ci/run
 
+  hassfest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v7.0.0
+      - run: scripts/address-integration "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      # hassfest looks at every manifest.json, and those of the rig are no integrations for users.
+      - run: rm -r test
+      - uses: home-assistant/actions/hassfest@master
+
   add-on-linter:
     runs-on: ubuntu-latest
     timeout-minutes: 10

@@ -105,12 +105,18 @@ jobs:
           persist-credentials: false
       - run: npm ci --include=dev --no-audit --no-fund
       - run: npm pack
+      - name: Pack the integration
+        id: integration
+        run: |
+          scripts/address-integration "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+          cd custom_components/avr_bridge
+          python3 -m zipfile --create ../../avr_bridge.zip ./*
       - name: Take the notes from the changelog
         id: notes
         run: awk -v version="$VERSION" '/^## / { ours = $2 == version; next } ours' CHANGELOG.md > "$RUNNER_TEMP/notes.md"
-      - name: Attach the package and zone2
+      - name: Attach the package, zone2 and the integration
         env:
           GH_TOKEN: ${{ secrets.GITHUB_TOKEN }}
         run: >-
           gh release create "$GITHUB_REF_NAME" --verify-tag --title "AVR Bridge $VERSION"
-          --notes-file "$RUNNER_TEMP/notes.md" "avr-bridge-$VERSION.tgz" dist/zone2.cjs
+          --notes-file "$RUNNER_TEMP/notes.md" "avr-bridge-$VERSION.tgz" dist/zone2.cjs avr_bridge.zip

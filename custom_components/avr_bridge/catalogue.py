@@ -61,7 +61,9 @@ class Catalogue:
         device_ids = {}
         for device in description.get("devices", []):
             details = {key: value for key, value in device.items() if key != "id"}
-            made = devices.async_get_or_create(config_entry_id=entry_id, identifiers={(DOMAIN, device["id"])}, **details)
+            made = devices.async_get_or_create(
+                config_entry_id=entry_id, identifiers={(DOMAIN, device["id"])}, **details
+            )
             device_ids[device["id"]] = made.id
 
         for unique_id, entity in wanted.items():

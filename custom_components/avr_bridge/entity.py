@@ -14,6 +14,11 @@ from .catalogue import signal_of
 from .const import DOMAIN
 
 
+def from_state(name: str = "value") -> Any:
+    """Make a property of one field of the state."""
+    return property(lambda entity: entity.field(name))
+
+
 class BridgeEntity(Entity):
     """Shows the state that the add-on sent last."""
 

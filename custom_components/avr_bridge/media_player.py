@@ -12,7 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .bridge import BridgeConfigEntry
-from .entity import BridgeEntity
+from .entity import BridgeEntity, from_state
 
 # The add-on keeps the order, and replaces a value that is no longer wanted.
 PARALLEL_UPDATES = 0
@@ -26,10 +26,6 @@ FEATURES = {
 }
 
 
-def _field(name: str) -> Any:
-    return property(lambda player: player.field(name))
-
-
 async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: AddConfigEntryEntitiesCallback) -> None:
     """Set up the platform."""
     BridgePlayer.async_setup_platform(entry)
@@ -38,16 +34,16 @@ async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: Ad
 class BridgePlayer(BridgeEntity, MediaPlayerEntity):
     """One zone."""
 
-    volume_level = _field("volume")
-    is_volume_muted = _field("mute")
-    source = _field("source")
-    source_list = _field("sources")
-    sound_mode = _field("sound_mode")
-    sound_mode_list = _field("sound_modes")
-    media_title = _field("title")
-    media_artist = _field("artist")
-    media_album_name = _field("album")
-    media_channel = _field("station")
+    volume_level = from_state("volume")
+    is_volume_muted = from_state("mute")
+    source = from_state("source")
+    source_list = from_state("sources")
+    sound_mode = from_state("sound_mode")
+    sound_mode_list = from_state("sound_modes")
+    media_title = from_state("title")
+    media_artist = from_state("artist")
+    media_album_name = from_state("album")
+    media_channel = from_state("station")
 
     @property
     def state(self) -> MediaPlayerState | None:

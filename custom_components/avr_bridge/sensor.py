@@ -5,7 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .bridge import BridgeConfigEntry
-from .entity import BridgeEntity
+from .entity import BridgeEntity, from_state
 
 # The add-on keeps the order, and replaces a value that is no longer wanted.
 PARALLEL_UPDATES = 0
@@ -19,10 +19,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: Ad
 class BridgeSensor(BridgeEntity, SensorEntity):
     """A value that can only be read."""
 
-    @property
-    def native_value(self) -> str | float | None:
-        """Return the state."""
-        return self.field()
+    native_value = from_state()
 
     @property
     def native_unit_of_measurement(self) -> str | None:

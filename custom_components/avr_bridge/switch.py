@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .bridge import BridgeConfigEntry
-from .entity import BridgeEntity
+from .entity import BridgeEntity, from_state
 
 # The add-on keeps the order, and replaces a value that is no longer wanted.
 PARALLEL_UPDATES = 0
@@ -21,10 +21,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: Ad
 class BridgeSwitch(BridgeEntity, SwitchEntity):
     """A control that is on or off."""
 
-    @property
-    def is_on(self) -> bool | None:
-        """Return the state."""
-        return self.field()
+    is_on = from_state()
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Switch it on."""

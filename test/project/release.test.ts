@@ -1,10 +1,12 @@
 // A release's workflow runs only on a tag, too late to find a mistake. What can be tried without GitHub is tried here.
+
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import manifest from "../../package.json" with { type: "json" };
+import { PROTOCOL } from "../../src/home-assistant/entities/integration/integration-provider.ts";
 import { projectPath } from "../rig/paths.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 
@@ -19,11 +21,44 @@ function runStep(job: string, id: string, cwd: string, variables: Record<string,
   return spawnSync("bash", ["-ec", run], { cwd, env: { PATH: process.env.PATH, ...variables }, encoding: "utf8" });
 }
 
+const INTEGRATION = "custom_components/avr_bridge";
+const manifest = JSON.parse(read(`${INTEGRATION}/manifest.json`));
+
+describe("the integration", () => {
+  it("speaks the add-on's version of the protocol, and needs the same Home Assistant", () => {
+    expect(read(`${INTEGRATION}/const.py`)).toContain(`\nPROTOCOL = ${PROTOCOL}\n`);
+    expect(JSON.parse(read("hacs.json")).homeassistant).toBe(config.homeassistant);
+  });
+
+  it.each(readdirSync(projectPath("translations")))("has every text in the language of %s", (file) => {
+    const texts = (language: string) => JSON.parse(read(`${INTEGRATION}/translations/${language}.json`));
+    const keysOf = (node) =>
+      Object.entries(node).map(([key, value]) => [key, typeof value === "object" && keysOf(value)]);
+    expect(keysOf(texts(file.replace(".yaml", "")))).toEqual(keysOf(texts("en")));
+  });
+
+  it("is packed with its files at the top, and with the repository's address in its manifest", () => {
+    const { path } = temporaryDirectory("release");
+    for (const part of [INTEGRATION, "scripts"]) cpSync(projectPath(part), join(path, part), { recursive: true });
+    const variables = { GITHUB_SERVER_URL: "https://example.org", GITHUB_REPOSITORY: "owner/name" };
+    expect(runStep("release", "integration", path, variables).status).toBe(0);
+    spawnSync("python3", ["-m", "zipfile", "--extract", "avr_bridge.zip", "unpacked"], { cwd: path });
+    expect(JSON.parse(readFileSync(join(path, "unpacked/manifest.json"), "utf8"))).toEqual({
+      ...manifest,
+      documentation: "https://example.org/owner/name",
+      issue_tracker: "https://example.org/owner/name/issues",
+    });
+    expect(existsSync(join(path, "unpacked/translations/en.json"))).toBe(true);
+  });
+});
+
 describe("the version", () => {
-  it("is the same in package.json, its lock, config.yaml and the changelog's first entry", () => {
+  it("is the same in package.json, its lock, config.yaml, the integration and the changelog's first entry", () => {
     const lock = JSON.parse(read("package-lock.json"));
     const newest = /^## (.*)$/m.exec(read("CHANGELOG.md"))?.[1];
-    expect([lock.version, lock.packages[""].version, config.version, newest]).toEqual(Array(4).fill(version));
+    expect([lock.version, lock.packages[""].version, config.version, manifest.version, newest]).toEqual(
+      Array(5).fill(version),
+    );
   });
 });
 
