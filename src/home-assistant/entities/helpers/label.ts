@@ -32,7 +32,12 @@ export async function removeLabel(session: CoreSession, inventory: Inventory): P
   inventory.update({ labelId: undefined });
 }
 
-const listLabels = (session: CoreSession) => session.send<Label[]>({ type: "config/label_registry/list" });
+/** The label that we made, if there is one. */
+export async function findLabel(session: CoreSession, inventory: Inventory): Promise<string | undefined> {
+  return (await listLabels(session)).find((label) => isOurs(label, inventory))?.label_id;
+}
+
+export const listLabels = (session: CoreSession) => session.send<Label[]>({ type: "config/label_registry/list" });
 
 function isOurs({ label_id, description }: Label, inventory: Inventory): boolean {
   return label_id === inventory.value.labelId || description === DESCRIPTION;

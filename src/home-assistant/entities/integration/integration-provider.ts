@@ -7,7 +7,7 @@ import type { Commands } from "../common/commands.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
 import { Takeover } from "../common/takeover.ts";
 import { Feeds } from "../helpers/feeds.ts";
-import { removeLabel } from "../helpers/label.ts";
+import { findLabel, removeLabel } from "../helpers/label.ts";
 import { TemplateHelpers } from "../helpers/template-helpers.ts";
 import { describeDevices, describeEntity } from "./descriptions.ts";
 import { type Request, StatePublisher } from "./publisher.ts";
@@ -78,17 +78,19 @@ export class IntegrationProvider implements EntityProvider {
     const { session, receiver, inventory, level, pageUrl } = this.#options;
     // States come first: where the entities exist already, that is all it takes.
     await this.publish();
+    // A crash of Core can take a helper's config entry and leave its entity, which the integration must hear of.
+    const recorded = inventory.value.helpers;
     await this.#helpers.takeStock();
     await this.#helpers.remove((id) => dropped.some((entity) => entity.id === id));
 
-    const helperOf = ({ id }: Entity) => inventory.value.helpers[id]?.configEntryId;
+    const helperOf = ({ id }: Entity) => (inventory.value.helpers[id] ?? recorded[id])?.configEntryId;
     const entities = [...wanted, ...kept.filter((one) => helperOf(one) && !wanted.some(({ id }) => id === one.id))];
     this.#pageUrl ??= await pageUrl();
     const description = {
       devices: describeDevices(receiver, this.#pageUrl),
       entities: entities.map((entity) => describeEntity(entity, receiver, helperOf(entity))),
       kept: kept.map(({ id }) => id),
-      label: inventory.value.labelId,
+      label: await findLabel(session, inventory),
     };
     this.#entityIds = await session.send({ type: "avr_bridge/describe", description });
     await this.#settings.record(this.#entityIds);
