@@ -1,7 +1,5 @@
 """Media players."""
 
-from typing import Any
-
 from homeassistant.components.media_player import (
     MediaPlayerEntity,
     MediaPlayerEntityFeature,

@@ -22,7 +22,7 @@ function runStep(job: string, id: string, cwd: string, variables: Record<string,
 }
 
 const INTEGRATION = "custom_components/avr_bridge";
-const manifest = JSON.parse(read(`${INTEGRATION}/manifest.json`));
+const integration = JSON.parse(read(`${INTEGRATION}/manifest.json`));
 
 describe("the integration", () => {
   it("speaks the add-on's version of the protocol, and needs the same Home Assistant", () => {
@@ -44,7 +44,7 @@ describe("the integration", () => {
     expect(runStep("release", "integration", path, variables).status).toBe(0);
     spawnSync("python3", ["-m", "zipfile", "--extract", "avr_bridge.zip", "unpacked"], { cwd: path });
     expect(JSON.parse(readFileSync(join(path, "unpacked/manifest.json"), "utf8"))).toEqual({
-      ...manifest,
+      ...integration,
       documentation: "https://example.org/owner/name",
       issue_tracker: "https://example.org/owner/name/issues",
     });
@@ -56,7 +56,7 @@ describe("the version", () => {
   it("is the same in package.json, its lock, config.yaml, the integration and the changelog's first entry", () => {
     const lock = JSON.parse(read("package-lock.json"));
     const newest = /^## (.*)$/m.exec(read("CHANGELOG.md"))?.[1];
-    expect([lock.version, lock.packages[""].version, config.version, manifest.version, newest]).toEqual(
+    expect([lock.version, lock.packages[""].version, config.version, integration.version, newest]).toEqual(
       Array(5).fill(version),
     );
   });
