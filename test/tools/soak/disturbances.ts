@@ -25,7 +25,7 @@ export const OUTAGES: Disturbance[] = [
 export const RESTARTS: Disturbance[] = [
   { name: "SIGTERM to the daemon", cause: restartDaemon("SIGTERM", { untilUnavailable: true }) },
   { name: "kill -9 of the daemon", cause: restartDaemon("SIGKILL") },
-  { name: "kill -9 until the lease ran out", cause: restartDaemon("SIGKILL", { untilUnavailable: true }) },
+  { name: "kill -9 until all was unavailable", cause: restartDaemon("SIGKILL", { untilUnavailable: true }) },
   { name: "a restart of Core", cause: restartCore("SIGTERM") },
   { name: "kill -9 of Core", cause: restartCore("SIGKILL") },
 ];

@@ -20,6 +20,7 @@ export interface Tally {
 
 /** A real Core, the stand-in Supervisor, a simulated receiver, and one daemon after another. */
 export class House {
+  readonly hasIntegration: boolean;
   core!: Core;
   client!: Client;
   supervisor!: Supervisor;
@@ -31,6 +32,10 @@ export class House {
   readonly #dataDir = temporaryDirectory("data").path;
   readonly #tallies = new Map<Daemon, Tally>();
 
+  constructor({ hasIntegration }: { hasIntegration: boolean }) {
+    this.hasIntegration = hasIntegration;
+  }
+
   async start(): Promise<void> {
     const files = ["__init__.py", "manifest.json"].map((name) => [
       `custom_components/soak_probe/${name}`,
@@ -39,6 +44,7 @@ export class House {
     this.simulator = await startSimulator({ latencyMs: LATENCY_MS, state: { zone2: { power: true } } });
     this.core = await startCore({ configuration: "soak_probe:", files: Object.fromEntries(files) });
     this.client = await connectClient(this.core);
+    if (this.hasIntegration) await this.client.addIntegration();
     this.supervisor = await startSupervisor(this.core);
     await this.startDaemon();
   }
@@ -78,16 +84,20 @@ export class House {
     return { commands: sum("commands"), confirmed: sum("confirmed"), failures: sum("failures") };
   }
 
-  /** Every helper and feed, with the ids that would change if one were made again. */
+  /** Every helper, feed, native entity and device, with the ids that would change if one were made again. */
   async inventory(): Promise<string[]> {
     const { client } = this;
     const entries = await client.send<{ entry_id: string }[]>({ type: "config_entries/get", domain: "template" });
     const feeds = await client.send<{ id: string }[]>({ type: "input_text/list" });
-    const entities = (await client.registry()).filter(({ platform }) => ["template", "input_text"].includes(platform));
+    const registry = await client.registry();
+    const entities = registry.filter(({ platform }) => ["template", "input_text"].includes(platform));
+    const natives = registry.filter(({ platform }) => platform === "avr_bridge");
     return [
       ...entries.map(({ entry_id }) => `helper ${entry_id}`),
       ...feeds.map(({ id }) => `feed ${id}`),
       ...entities.map(({ entity_id, id }) => `entity ${entity_id} ${id}`),
+      ...natives.map(({ entity_id, id }) => `native ${entity_id} ${id}`),
+      ...new Set(natives.map(({ device_id }) => `device ${device_id}`)),
     ].sort();
   }
 

@@ -12,6 +12,7 @@ const timeLimitMs = (commands: number) => 480_000 + 40 * commands;
 const { values: flags } = parseArgs({
   options: {
     commands: { type: "string", default: "10000" },
+    integration: { type: "boolean", default: false },
     seed: { type: "string", default: String(Date.now() % 1e9) },
   },
 });
@@ -21,9 +22,9 @@ if (!Number.isInteger(commands) || commands < 1) {
   process.exit(2);
 }
 
-console.log(`${commands} commands from seed ${flags.seed}…`);
+console.log(`${commands} commands from seed ${flags.seed}, with ${flags.integration ? "the integration" : "helpers"}…`);
 build();
-const house = new House();
+const house = new House({ hasIntegration: flags.integration });
 let passed = false;
 try {
   await house.start();

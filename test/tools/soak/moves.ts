@@ -5,12 +5,16 @@ import type { Random } from "./random.ts";
 
 const SOURCES = ["CD", "BD", "NET", "FM", "STB"] as const;
 
+/** What an action wants of one of the facts. */
+export type Aim = { subject: string; value: string } | { subject: string; step: number };
+
 export interface Action {
   entity: string;
   service: string;
   data?: Record<string, unknown>;
-  /** Set when the action returns only after the receiver has confirmed it. */
-  waitsFor?: { control: string; value: boolean };
+  aim: Aim;
+  /** The control that it turns on or off. With helpers, only such an action waits for the receiver. */
+  switches?: string;
 }
 
 const drawZone = (random: Random) => random.pick(Object.keys(ZONES) as Zone[]);
@@ -21,24 +25,31 @@ const drawPower = (random: Random) => !random.oneIn(8);
 export function drawAction(random: Random): Action {
   const zone = drawZone(random);
   const name = ZONES[zone];
-  const player = (service: string, data?: Action["data"]) => ({ entity: `media_player.${name}`, service, data });
+  const player = (service: string, aim: Aim, data?: Action["data"]) => ({
+    entity: `media_player.${name}`,
+    service,
+    aim,
+    data,
+  });
+  const [volume, source, mute] = [drawVolume(random), random.pick(SOURCES), random.oneIn(2)];
+  const step = random.pick([1, -1]);
   const choice = random.pick(Object.values(CHOICES));
   return random.pick([
     turn(`${random.pick(["switch", "media_player"])}.${name}`, `${zone}.power`, drawPower(random)),
-    turn(`switch.${name}_mute`, `${zone}.mute`, random.oneIn(2)),
+    turn(`switch.${name}_mute`, `${zone}.mute`, mute),
     turn("switch.avr_direct_mode", "sound.direct", random.oneIn(2)),
-    setNumber(`${name}_volume`, drawVolume(random)),
+    setNumber(`${name}_volume`, volume),
     setNumber(`avr_${random.pick(Object.values(LEVELS))}`, random.between(-6, 6)),
     setNumber("avr_lip_sync", 5 * random.between(0, 50)),
     setNumber("avr_zone_2_switch_on_volume", random.between(40, 80)),
     select(choice.entity, random.pick(choice.options)),
     random.pick([
-      select(`select.${name}_source`, random.pick(SOURCES)),
-      player("select_source", { source: random.pick(SOURCES) }),
+      select(`select.${name}_source`, source),
+      player("select_source", { subject: `select.${name}_source`, value: source }, { source }),
     ]),
-    player("volume_set", { volume_level: drawVolume(random) / 99 }),
-    player(random.pick(["volume_up", "volume_down"])),
-    player("volume_mute", { is_volume_muted: random.oneIn(2) }),
+    player("volume_set", { subject: `number.${name}_volume`, value: String(volume) }, { volume_level: volume / 99 }),
+    player(step > 0 ? "volume_up" : "volume_down", { subject: `number.${name}_volume`, step }),
+    player("volume_mute", { subject: `switch.${name}_mute`, value: onOff(mute) }, { is_volume_muted: mute }),
   ]);
 }
 
@@ -54,13 +65,14 @@ export function drawRemoteChange(random: Random): StatePatch {
 }
 
 function turn(entity: string, control: string, value: boolean): Action {
-  return { entity, service: `turn_${onOff(value)}`, waitsFor: { control, value } };
+  return { entity, service: `turn_${onOff(value)}`, aim: { subject: entity, value: onOff(value) }, switches: control };
 }
 
 function setNumber(name: string, value: number): Action {
-  return { entity: `number.${name}`, service: "set_value", data: { value } };
+  const entity = `number.${name}`;
+  return { entity, service: "set_value", data: { value }, aim: { subject: entity, value: String(value) } };
 }
 
 function select(entity: string, option: string): Action {
-  return { entity, service: "select_option", data: { option } };
+  return { entity, service: "select_option", data: { option }, aim: { subject: entity, value: option } };
 }

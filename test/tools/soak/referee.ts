@@ -2,11 +2,14 @@ import type { Client } from "../../rig/core/client.ts";
 import { waitFor } from "../../rig/wait.ts";
 import type { Simulator } from "../../simulator/index.ts";
 import { type Facts, FIXED, factsOf, ZONES } from "./facts.ts";
+import type { Aim } from "./moves.ts";
 
 /** How old a true word of the receiver can be when Core shows it, with room for a busy machine. */
 const AGE_MS = 3_000;
 /** Longer than the pauses before both links are tried again. */
 const RECOVERY_MS = 30_000;
+/** A step may start from a volume that the remote has only just changed. */
+const STEP_BASE_AGE_MS = 50;
 const NO_VALUE = ["unknown", "unavailable"];
 
 interface Fields {
@@ -35,9 +38,12 @@ export class Referee {
   /** The earliest spell that Core can still show. Going back to an older one is wrong, however recent it is. */
   readonly #reached = new Map<string, number>();
   readonly #shown = new Map<string, string>();
+  readonly #availableSince = new Map<string, number>();
+  readonly #hasIntegration: boolean;
   #coreIsStarting = false;
 
-  constructor(simulator: Simulator) {
+  constructor({ simulator, hasIntegration }: { simulator: Simulator; hasIntegration: boolean }) {
+    this.#hasIntegration = hasIntegration;
     this.#simulator = simulator;
     this.#remember();
     simulator.onChange(() => this.#remember());
@@ -62,16 +68,31 @@ export class Referee {
     console.error(`FAILED: ${failure}`);
   }
 
-  had(subject: string, value: string, since: number): boolean {
+  /** Whether the receiver has had this value, or has moved in this direction, since then. */
+  sawDone(aim: Aim, since: number): boolean {
+    if ("value" in aim) return this.#had(aim.subject, aim.value, since);
+    const spells = (this.#past.get(aim.subject) ?? []).filter(({ until }) => until >= since - STEP_BASE_AGE_MS);
+    return spells.some(({ value }, at) => {
+      const isNew = (spells[at - 1]?.until ?? 0) >= since;
+      return isNew && spells.slice(0, at).some((base) => Math.sign(Number(value) - Number(base.value)) === aim.step);
+    });
+  }
+
+  isAvailableSince(entity: string, time: number): boolean {
+    return (this.#availableSince.get(entity) ?? time) < time;
+  }
+
+  #had(subject: string, value: string, since: number): boolean {
     return this.#past.get(subject)?.some((spell) => spell.until >= since && isSame(value, spell.value)) ?? false;
   }
 
   /**
-   * Until it has started, Core shows the states that it last saved, whatever the feeds hold. They may be old, but the
-   * receiver must have had them, and all must be unavailable once Core runs.
+   * Until it has started, Core shows the helpers' last saved states, whatever the feeds hold. They may be old, but the
+   * receiver must have had them, and all must be unavailable once Core runs. A native entity may show no value at all.
    */
   async whileCoreStarts(start: () => Promise<void>): Promise<void> {
     this.#shown.clear();
+    this.#availableSince.clear();
     this.#coreIsStarting = true;
     await start();
     await this.untilUnavailable();
@@ -116,6 +137,8 @@ export class Referee {
   }
 
   #see(entity: string, { s: state, a: attributes = {} }: Fields): void {
+    if (state === "unavailable") this.#availableSince.delete(entity);
+    else if (state !== undefined && !this.#availableSince.has(entity)) this.#availableSince.set(entity, Date.now());
     if (state !== undefined) this.#judge(entity, state);
     for (const [name, value] of Object.entries(attributes)) {
       if (this.#past.has(`${entity} ${name}`)) this.#judge(`${entity} ${name}`, String(value ?? "unknown"));
@@ -126,8 +149,11 @@ export class Referee {
     this.#shown.set(subject, shown);
     if (NO_VALUE.includes(shown)) return;
     this.counts.statesJudged++;
+    if (this.#coreIsStarting && this.#hasIntegration) {
+      return void this.fail(`stale state: ${subject} was shown as ${shown} while Core started`);
+    }
     if (FIXED[subject]?.some((value) => isSame(shown, value))) return;
-    if (this.#coreIsStarting && this.had(subject, shown, 0)) return void this.counts.statesRestoredByCore++;
+    if (this.#coreIsStarting && this.#had(subject, shown, 0)) return void this.counts.statesRestoredByCore++;
 
     const spells = this.#past.get(subject) ?? [];
     const reached = this.#reached.get(subject) ?? 0;

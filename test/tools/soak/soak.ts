@@ -18,7 +18,7 @@ export class Soak {
   readonly #startedAt = Date.now();
 
   constructor(house: House, commands: number, seed: string) {
-    this.referee = new Referee(house.simulator);
+    this.referee = new Referee(house);
     this.#house = house;
     this.#traffic = new Traffic(house, this.referee, seed);
     this.#commands = commands;
@@ -41,7 +41,9 @@ export class Soak {
 
     const kept = await house.inventory();
     const count = (kind: string) => kept.filter((item) => item.startsWith(kind)).length;
-    if (count("helper") !== referee.entities.length) referee.fail("there are helpers that the soak does not know");
+    const [kind, otherKinds] = house.hasIntegration ? ["native", ["helper", "feed"]] : ["helper", ["native"]];
+    if (count(kind) !== referee.entities.length) referee.fail("there are entities that the soak does not know");
+    if (otherKinds.some(count)) referee.fail("there are both helpers and native entities");
     for (const item of inventory) if (!kept.includes(item)) referee.fail(`lost: ${item}`);
     for (const item of kept) if (!inventory.includes(item)) referee.fail(`twin: ${item}`);
     for (const failure of [...growthBetween(early, late), ...house.errors]) referee.fail(failure);
@@ -54,7 +56,7 @@ export class Soak {
       ...{ commands, confirmed, replaced: commands - confirmed - failures, failed: failures },
       ...this.#traffic.counts,
       ...referee.counts,
-      ...{ helpers: count("helper"), feeds: count("feed") },
+      ...{ helpers: count("helper"), feeds: count("feed"), natives: count("native"), devices: count("device") },
     });
   }
 
