@@ -50,14 +50,17 @@ class Catalogue:
             }
             self._hass.config_entries.async_update_entry(self._entry, data=data)
             await self.async_apply(data)
+            self._remove_all_but({*new["kept"], *entities})
         entries = er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id)
         return {entry.unique_id: entry.entity_id for entry in entries}
 
     async def async_apply(self, description: Mapping[str, Any]) -> None:
         """Bring the registries in line. It can be cut short at any step, and is finished by the next call."""
         hass, entry_id = self._hass, self._entry.entry_id
-        devices, registry = dr.async_get(hass), er.async_get(hass)
+        devices = dr.async_get(hass)
         self.entities.update(wanted := {entity["id"]: entity for entity in description.get("entities", [])})
+        known = {device.id for device in dr.async_entries_for_config_entry(devices, entry_id)}
+        has_helpers = any(hass.config_entries.async_get_entry(one.get("helper", "")) for one in wanted.values())
         device_ids = {}
         for device in description.get("devices", []):
             details = {key: value for key, value in device.items() if key != "id"}
@@ -65,6 +68,9 @@ class Catalogue:
                 config_entry_id=entry_id, identifiers={(DOMAIN, device["id"])}, **details
             )
             device_ids[device["id"]] = made.id
+            if has_helpers and made.id not in known:
+                # Core remembers a deleted device's area, but the helpers may have moved since.
+                devices.async_update_device(made.id, area_id=None)
 
         for unique_id, entity in wanted.items():
             if "helper" in entity:
@@ -75,10 +81,14 @@ class Catalogue:
                 self._added.add(unique_id)
                 await self.adders[unique_id.partition(".")[0]](unique_id)
 
-        self._added &= wanted.keys()
-        for registered in er.async_entries_for_config_entry(registry, entry_id):
-            if registered.unique_id not in wanted:
+    def _remove_all_but(self, kept: set[str]) -> None:
+        """Only the add-on's word removes anything: after a crash the entry may know less than the registry."""
+        devices, registry = dr.async_get(self._hass), er.async_get(self._hass)
+        self._added &= kept
+        for registered in er.async_entries_for_config_entry(registry, self._entry.entry_id):
+            if registered.unique_id not in kept:
                 registry.async_remove(registered.entity_id)
-        for known in dr.async_entries_for_config_entry(devices, entry_id):
-            if known.id not in device_ids.values():
-                devices.async_remove_device(known.id)
+        in_use = {entity.device_id for entity in er.async_entries_for_config_entry(registry, self._entry.entry_id)}
+        for device in dr.async_entries_for_config_entry(devices, self._entry.entry_id):
+            if device.id not in in_use:
+                devices.async_remove_device(device.id)

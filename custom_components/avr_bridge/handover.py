@@ -26,7 +26,8 @@ async def async_take_over(hass: HomeAssistant, entity: dict[str, Any], entry_id:
 
     # Core gives a helper's entity the id of its config entry.
     entity_id = registry.async_get_entity_id(domain, TEMPLATE, entity["helper"])
-    if entity_id and not registry.async_get_entity_id(domain, DOMAIN, entity["id"]):
+    ours = registry.async_get_entity_id(domain, DOMAIN, entity["id"])
+    if entity_id and not ours:
         before = registry.entities[entity_id]
         spoken_name = er.async_get_full_entity_name(hass, before)
         hass.states.async_remove(entity_id)
@@ -36,10 +37,15 @@ async def async_take_over(hass: HomeAssistant, entity: dict[str, Any], entry_id:
         )
         if before.disabled:
             registry.async_update_entity(entity_id, disabled_by=er.RegistryEntryDisabler.USER)
-        # Core may put the device's name before the user's, and Assist must go on answering to theirs.
-        is_prefixed = before.name and er.async_get_full_entity_name(hass, after) != spoken_name
-        if is_prefixed and er.COMPUTED_NAME in after.aliases and spoken_name not in after.aliases:
+        # Core may add the device's name or leave it out, and Assist must go on answering to the old one.
+        is_renamed = er.async_get_full_entity_name(hass, after).casefold() != spoken_name.casefold()
+        if is_renamed and er.COMPUTED_NAME in after.aliases and spoken_name not in after.aliases:
             registry.async_update_entity(entity_id, aliases=[*after.aliases, spoken_name])
+    elif entity_id and ours and not helper:
+        # A crash undid the deletion of our entry, and what is left of the new helper holds the id.
+        registry.async_remove(entity_id)
+        hass.states.async_remove(entity_id)
+        registry.async_update_entity(ours, new_entity_id=entity_id)
 
     if helper:
         await hass.config_entries.async_remove(helper.entry_id)
@@ -55,5 +61,6 @@ def _keep_area(hass: HomeAssistant, helper: er.RegistryEntry, device_id: str, *,
     if is_nameless and ours and ours.area_id in (None, area_id):
         devices.async_update_device(device_id, area_id=area_id)
         area_id = None
-    if area_id != helper.area_id:
-        er.async_get(hass).async_update_entity(helper.entity_id, area_id=area_id)
+    # One in another area than its device needs a name of its own.
+    name = helper.original_name if is_nameless and area_id else helper.name
+    er.async_get(hass).async_update_entity(helper.entity_id, area_id=area_id, name=name)

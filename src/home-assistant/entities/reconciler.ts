@@ -7,6 +7,7 @@ import type { Unsubscribe } from "../core/session.ts";
 import { CATALOGUE, type Entity, isAway, selectEntities } from "./common/catalogue.ts";
 import { Commands } from "./common/commands.ts";
 import { type Following, follow } from "./common/following.ts";
+import { INTEGRATION } from "./common/natives.ts";
 import type { EntityProvider } from "./common/provider.ts";
 import { Visibility } from "./common/visibility.ts";
 import { HelperProvider, type HelperProviderOptions } from "./helpers/helper-provider.ts";
@@ -15,8 +16,6 @@ import { type IntegrationOptions, IntegrationProvider } from "./integration/inte
 const LONGEST_RETRY_MS = 60_000;
 /** Lets a burst of events, or a user's deletion of several helpers, end before the next review. */
 const SETTLE_MS = 100;
-
-const INTEGRATION = "avr_bridge";
 
 const SWITCHING = {
   integration: "The AVR Bridge integration was added, so the helpers become native entities.",

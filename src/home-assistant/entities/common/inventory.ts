@@ -28,7 +28,7 @@ export const inventorySchema = z.object({
   strangers: z.array(z.string()).default([]),
   /** The id of each feed's input_text. */
   feeds: z.record(z.string(), z.string()).default({}),
-  /** The integration's entities as they last were, until each has a helper again. */
+  /** The integration's entities as they last were, until Core has saved the helper that each has become. */
   natives: z.record(z.string(), nativeRecord).default({}),
   labelId: z.string().optional(),
 });

@@ -1,6 +1,7 @@
 import { entryOfHelper, type RegistryEntry } from "../../core/registry.ts";
 import type { Unsubscribe } from "../../core/session.ts";
 import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
+import { removeOrphans } from "../common/natives.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
 import { Takeover } from "../common/takeover.ts";
 import { define } from "./definitions.ts";
@@ -10,6 +11,9 @@ import { removeLabel } from "./label.ts";
 import { Lease } from "./lease.ts";
 import { FeedPublisher } from "./publisher.ts";
 import { TemplateHelpers } from "./template-helpers.ts";
+
+/** By then Core has saved its registry, which it puts off for up to three minutes after a start. */
+const SAVED_MS = 200_000;
 
 export interface HelperProviderOptions extends ProviderOptions {
   onNoLease(): void;
@@ -26,6 +30,7 @@ export class HelperProvider implements EntityProvider {
   /** Each is done once, but tried again if it fails. */
   readonly #firstSteps: (() => Promise<unknown>)[];
   readonly #subscriptions: Unsubscribe[] = [];
+  #forgetting: NodeJS.Timeout | undefined;
 
   constructor(options: HelperProviderOptions) {
     const { session, inventory, log, timing, reviewAgain } = options;
@@ -38,7 +43,9 @@ export class HelperProvider implements EntityProvider {
     const onEntityChange = (change: RegistryChange) => concernsUs(change) && reviewAgain();
     const onEntryChanges = (changes: EntryChange[]) => changes.some(addsOrRemovesTemplate) && reviewAgain();
     const keep = (subscribe: () => Promise<Unsubscribe>) => async () => this.#subscriptions.push(await subscribe());
+    session.ended.addEventListener("abort", () => clearTimeout(this.#forgetting));
     this.#firstSteps = [
+      () => removeOrphans(session, inventory),
       keep(() => session.onEvent("entity_registry_updated", onEntityChange)),
       keep(() => session.subscribe({ type: "config_entries/subscribe", type_filter: ["helper"] }, onEntryChanges)),
       keep(() => session.subscribe({ type: "input_text/subscribe" }, reviewAgain)),
@@ -76,6 +83,8 @@ export class HelperProvider implements EntityProvider {
       if (!feed) failures.push(new Error(`The feed for ${entity.id} is not ready.`));
       else await this.#helpers.ensure(entity, define(entity, feed, controls)).catch((error) => failures.push(error));
     }
+    clearTimeout(this.#forgetting);
+    this.#forgetting = setTimeout(() => this.#helpers.forgetNatives(), SAVED_MS).unref();
     await this.#takeover.review();
     if (failures.length > 0) throw failures[0];
   }
@@ -85,6 +94,7 @@ export class HelperProvider implements EntityProvider {
   }
 
   async withdraw(): Promise<void> {
+    clearTimeout(this.#forgetting);
     await this.#publisher.withdraw();
     for (const unsubscribe of this.#subscriptions) unsubscribe();
     await Promise.all([this.#lease.end(), this.#takeover.stop()]);

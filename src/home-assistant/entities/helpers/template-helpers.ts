@@ -1,17 +1,19 @@
 import type { Logger } from "pino";
 import { CoreError } from "../../core/errors.ts";
 import { dismiss } from "../../core/notifications.ts";
-import { entryOfHelper, expose, isTaken, updateEntry } from "../../core/registry.ts";
+import { entryOfHelper, expose, isTaken, type RegistryEntry, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
 import type { Entity } from "../common/catalogue.ts";
 import { displacementOf, type HelperRecord, type Inventory, withRecord } from "../common/inventory.ts";
 import { takeoverNotification } from "../common/takeover.ts";
 import type { Definition, Mark } from "./definitions.ts";
-import { ensureLabel } from "./label.ts";
+import { ensureLabel, listLabels } from "./label.ts";
 import { TemplateFlows } from "./template-flows.ts";
 
 const ASSISTANTS = ["conversation", "cloud.alexa", "cloud.google_assistant"];
 const KEPT_OPTIONS = [...ASSISTANTS, "avr_bridge"];
+
+const isBare = ({ labels, icon }: RegistryEntry) => labels.length === 0 && icon === null;
 
 function unlessRefused(error: unknown): void {
   if (!(error instanceof CoreError && error.isAnswer)) throw error;
@@ -61,7 +63,15 @@ export class TemplateHelpers {
       this.#revisions.set(configEntryId, definition.revision);
       this.#log.info(`Updated ${entity.id}.`);
     }
-    if (!record.finished) await this.#finish(entity, configEntryId);
+    if (!record.finished || (await this.#lostSettings(entity, configEntryId)))
+      await this.#finish(entity, configEntryId);
+  }
+
+  /** Forgets the native entities that have their helpers again. */
+  forgetNatives(): void {
+    const { natives, helpers } = this.#inventory.value;
+    const waiting = Object.entries(natives).filter(([id]) => !helpers[id]?.finished);
+    this.#inventory.update({ natives: Object.fromEntries(waiting) });
   }
 
   async remove(unwanted: (id: string) => boolean): Promise<void> {
@@ -72,6 +82,12 @@ export class TemplateHelpers {
       this.#record(id, undefined);
       this.#log.info(`Removed ${id}.`);
     }
+  }
+
+  /** Core crashed before it had saved what the helper got from its native entity. */
+  async #lostSettings({ id }: Entity, configEntryId: string): Promise<boolean> {
+    const entry = this.#inventory.value.natives[id] && (await entryOfHelper(this.#session, configEntryId));
+    return entry !== undefined && isBare(entry);
   }
 
   async #readMark(configEntryId: string): Promise<Mark | undefined> {
@@ -104,7 +120,7 @@ export class TemplateHelpers {
     if (!entry) throw new CoreError("not_ready", `Home Assistant has not set up ${id} yet.`);
 
     // One that was adopted has been through this before, and what the user has changed since then stays.
-    if (entry.labels.length === 0 && entry.icon === null) {
+    if (isBare(entry)) {
       if (control.guarded) await expose(this.#session, entry.entity_id, ASSISTANTS, false);
       const labels = [await ensureLabel(this.#session, this.#inventory)];
       await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
@@ -112,7 +128,6 @@ export class TemplateHelpers {
     const entityId = await this.#restore(id, entry.entity_id);
     const displacement = await displacementOf(id, entityId, (id) => isTaken(this.#session, id));
     this.#record(id, { configEntryId, finished: true, ...displacement });
-    this.#inventory.update({ natives: withRecord(this.#inventory.value.natives, id, undefined) });
   }
 
   /** Gives a helper what its native entity had, if there was one, and returns the entity id that it then has. */
@@ -124,10 +139,13 @@ export class TemplateHelpers {
     for (const [options_domain, options] of Object.entries(native.options)) {
       if (KEPT_OPTIONS.includes(options_domain)) await update({ options_domain, options });
     }
-    for (const [field, value] of Object.entries(native.settings)) {
+    const { labels: had, ...settings } = native.settings;
+    const existing = (await listLabels(this.#session)).map(({ label_id }) => label_id);
+    const labels = existing.filter((label) => Array.isArray(had) && had.includes(label));
+    if (labels.length > 0) await update({ labels });
+    for (const [field, value] of Object.entries(settings)) {
       const isUsers = field === "disabled_by" || field === "hidden_by" ? value === "user" : value !== null;
-      if (isUsers && !(field === "labels" && Array.isArray(value) && value.length === 0))
-        await update({ [field]: value });
+      if (isUsers) await update({ [field]: value });
     }
     if (native.entityId === entityId || (await isTaken(this.#session, native.entityId))) return entityId;
     await updateEntry(this.#session, entityId, { new_entity_id: native.entityId });

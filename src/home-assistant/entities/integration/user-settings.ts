@@ -1,6 +1,7 @@
-import { entriesOf, evaluate, isTaken } from "../../core/registry.ts";
+import { entriesOf, isTaken } from "../../core/registry.ts";
 import type { Unsubscribe } from "../../core/session.ts";
 import { displacementOf, type NativeRecord } from "../common/inventory.ts";
+import { readNatives } from "../common/natives.ts";
 import type { ProviderOptions } from "../common/provider.ts";
 
 interface RegistryChange {
@@ -27,21 +28,16 @@ export class UserSettings {
     const ids = Object.values(entityIds);
     this.#ours = new Set([...this.#ours, ...ids, ...Object.keys(entityIds)]);
     const entries = await entriesOf(session, ids);
-    // It also gives the area that an entity has from its device.
-    const areas = await evaluate<(string | null)[]>(session, `${JSON.stringify(ids)} | map('area_id') | list`);
+    for (const { device_id } of entries) this.#ours.add(device_id);
+    const found = await readNatives(session, entries);
 
     const natives: Record<string, NativeRecord> = {};
     for (const [id, entityId] of Object.entries(entityIds)) {
-      const before = inventory.value.natives[id];
-      const entry = entries.find(({ entity_id }) => entity_id === entityId);
+      const native = found.get(id);
       // It was renamed, or went with the whole entry, while we were reading.
-      if (!entry) return this.#options.reviewAgain();
-      const { name, icon, labels, aliases, hidden_by, disabled_by, options, device_id } = entry;
-      const area_id = areas[ids.indexOf(entityId)] ?? null;
-      const settings = { name, icon, area_id, labels, aliases, hidden_by, disabled_by };
-      const displacement = before ?? (await displacementOf(id, entityId, (id) => isTaken(session, id)));
-      natives[id] = { ...displacement, entityId, settings, options };
-      this.#ours.add(device_id);
+      if (!native) return this.#options.reviewAgain();
+      const before = inventory.value.natives[id];
+      natives[id] = { ...(before ?? (await displacementOf(id, entityId, (id) => isTaken(session, id)))), ...native };
     }
     inventory.update({ natives });
   }
