@@ -22,9 +22,11 @@ export class Bridge implements Contender {
   #dataDir = temporaryDirectory("data").path;
   #daemon: Daemon | undefined;
 
-  static async beside(core: Core): Promise<Bridge> {
+  static async beside(core: Core, { hasIntegration = false } = {}): Promise<Bridge> {
     const simulator = await startSimulator({ latencyMs: ROUND_TRIP_MS });
-    return new Bridge(await connectClient(core), simulator, await startSupervisor(core));
+    const client = await connectClient(core);
+    if (hasIntegration) await client.addIntegration();
+    return new Bridge(client, simulator, await startSupervisor(core));
   }
 
   constructor(client: Client, simulator: Simulator, supervisor: Supervisor) {
@@ -55,13 +57,6 @@ export class Bridge implements Contender {
     return async () => {
       this.#daemon = await spawnDaemonOn(this.simulator, { dataDir: this.#dataDir, supervisor: this.#supervisor });
     };
-  }
-
-  /** Makes the next start a first one. */
-  async uninstall(): Promise<void> {
-    await this.stop();
-    await this.client.removeAllHelpers();
-    this.#dataDir = temporaryDirectory("data").path;
   }
 
   async stop(): Promise<void> {

@@ -18,3 +18,5 @@ export interface Contender {
   /** Does all that comes before a start, and returns the start itself. */
   prepareStart(): Promise<() => Promise<unknown>>;
 }
+
+export type Contenders = Record<"helpers" | "integration" | "builtIn", Contender>;

@@ -1,10 +1,10 @@
 // What it costs to do nothing: requests to the receiver, memory and processor time.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Faults } from "../../simulator/index.ts";
-import { type Simulator, startSimulator } from "../../simulator/index.ts";
-import { type Bridge, spawnDaemonOn } from "./bridge.ts";
-import { type Contender, ROUND_TRIP_MS } from "./contender.ts";
-import { formatNumber, type Row } from "./results.ts";
+import type { Simulator } from "../../simulator/index.ts";
+import type { Bridge } from "./bridge.ts";
+import type { Contender } from "./contender.ts";
+import { LoneDaemon } from "./lone-daemon.ts";
+import { formatNumber, type Row, SAME_FOR_BOTH } from "./results.ts";
 import { mainVolume } from "./stopwatch.ts";
 import { processorMs, residentMiB } from "./usage.ts";
 
@@ -13,8 +13,9 @@ const MINUTE_MS = 60_000;
 const PANEL = "Requests to an idle receiver, in a minute";
 
 export interface Homes {
-  /** In the home of 500 entities, which has `builtIn` too. */
-  bridge: Bridge;
+  /** These two are in homes of 500 entities. */
+  helpers: Bridge;
+  integration: Bridge;
   builtIn: Contender;
   inLargeHome: Bridge;
 }
@@ -24,24 +25,31 @@ interface Usage {
   processorMs: number;
 }
 
-/** Everything idles in the same minute, so that whatever else the machine does hits all alike. */
-export async function measureIdle({ bridge, builtIn, inLargeHome }: Homes): Promise<Row[]> {
-  await Promise.all([bridge.uninstall(), inLargeHome.uninstall()]);
-  const [firstSmall, firstLarge] = await Promise.all([startAndIdle(bridge), startAndIdle(inLargeHome)]);
-
-  // Two daemons cannot share one Core, and polling does not depend on having one.
-  const unpushed = await startAlone({ noPushes: true }, {});
-  const unpolled = await startAlone({}, { poll_interval: 0 });
-  const [small, large] = await Promise.all([startAndIdle(bridge), startAndIdle(inLargeHome), builtIn.meet({})]);
+/**
+ * For daemons that have not run yet. Everything idles in the same minute, so that whatever else the machine does hits
+ * all alike. The second minute waits for `otherWork`, since it needs arcam_fmj and measures CPU.
+ */
+export async function measureIdle(
+  { helpers, integration, builtIn, inLargeHome }: Homes,
+  otherWork: Promise<unknown>,
+): Promise<Row[]> {
+  const idleAll = () => Promise.all([startAndIdle(helpers), startAndIdle(integration), startAndIdle(inLargeHome)]);
+  const [[firstSmall, firstNative, firstLarge], unpushed, unpolled] = await Promise.all([
+    idleAll(),
+    LoneDaemon.start({ noPushes: true }),
+    LoneDaemon.start({}, { poll_interval: 0 }),
+    otherWork,
+  ]);
+  const [[small, native, large]] = await Promise.all([idleAll(), builtIn.meet({})]);
 
   const builtInRequests = requestsInLastMinute(builtIn.simulator);
   const rows = [
-    requestsRow("with pushes", bridge.simulator, 15, builtInRequests),
+    requestsRow("with pushes", [helpers.simulator, integration.simulator], 15, builtInRequests),
     // It polls the same way whether or not the receiver pushes.
-    requestsRow("no pushes", unpushed.simulator, 60, builtInRequests),
-    requestsRow("`poll_interval: 0`", unpolled.simulator, 0),
-    memoryRow("first start", firstSmall),
-    memoryRow("helpers existing", small),
+    requestsRow("no pushes", [unpushed.simulator], 60, builtInRequests),
+    requestsRow("`poll_interval: 0`", [unpolled.simulator], 0),
+    memoryRow("first start", firstSmall, firstNative),
+    memoryRow("entities existing", small, native),
     homesRow("memory, first start", firstLarge.memoryMiB, firstSmall.memoryMiB, "MiB"),
     homesRow("memory, helpers existing", large.memoryMiB, small.memoryMiB, "MiB"),
     homesRow("CPU a minute, helpers existing", large.processorMs, small.processorMs, "ms"),
@@ -60,38 +68,35 @@ async function startAndIdle(bridge: Bridge): Promise<Usage> {
   return { memoryMiB: residentMiB(bridge.pid), processorMs: processorMs(bridge.pid) - before };
 }
 
-async function startAlone(faults: Faults, options: Record<string, unknown>) {
-  const simulator = await startSimulator({ latencyMs: ROUND_TRIP_MS, faults });
-  const daemon = await spawnDaemonOn(simulator, { options });
-  return { simulator, stop: () => daemon.stop().then(() => simulator.stop()) };
-}
-
 function requestsInLastMinute({ received, connections }: Simulator): number {
   if (connections === 0) throw new Error("Nothing is connected to a receiver whose requests were to be counted.");
   const since = Date.now() - MINUTE_MS;
   return received.filter(({ at }) => at > since).length;
 }
 
-function requestsRow(condition: string, simulator: Simulator, most: number, builtIn?: number): Row {
-  const requests = requestsInLastMinute(simulator);
+function requestsRow(condition: string, [first, second]: [Simulator, Simulator?], most: number, builtIn?: number): Row {
+  const [helpers, integration] = [requestsInLastMinute(first), requestsInLastMinute(second ?? first)];
   const label = condition.replace(/^./, (letter) => letter.toUpperCase());
   return {
     measure: `Idle requests a minute, ${condition}`,
-    bridge: String(requests),
-    target: { text: most > 0 ? `≤ ${most}` : "0", met: requests <= most },
+    helpers: String(helpers),
+    integration: second ? String(integration) : SAME_FOR_BOTH,
+    target: { text: most > 0 ? `≤ ${most}` : "0", met: Math.max(helpers, integration) <= most },
     ...(builtIn !== undefined && {
       builtIn: String(builtIn),
-      bars: { panel: PANEL, label, bridge: [requests], builtIn: [builtIn] },
+      bars: { panel: PANEL, label, helpers: [helpers], integration: [integration], builtIn: [builtIn] },
     }),
   };
 }
 
-function memoryRow(condition: string, { memoryMiB }: Usage): Row {
+function memoryRow(condition: string, helpers: Usage, integration: Usage): Row {
   return {
     measure: `Idle memory, ${condition}`,
-    bridge: `${formatNumber(memoryMiB, 1)} MiB`,
+    helpers: `${formatNumber(helpers.memoryMiB, 1)} MiB`,
+    integration: `${formatNumber(integration.memoryMiB, 1)} MiB`,
     builtIn: "part of Core",
-    target: { text: "≤ 85 MiB", met: memoryMiB <= 85 },
+    target: { text: "≤ 85 MiB", met: helpers.memoryMiB <= 85 },
+    integrationTarget: { text: "≤ helpers", met: integration.memoryMiB <= helpers.memoryMiB },
   };
 }
 
@@ -100,7 +105,7 @@ function homesRow(what: string, large: number, small: number, unit: string): Row
   const difference = `${percent < 0 ? "" : "+"}${formatNumber(percent, 1)}%`;
   return {
     measure: `5,000 entities against 500: ${what}`,
-    bridge: `${formatNumber(large, 1)} against ${formatNumber(small, 1)} ${unit}, ${difference}`,
+    helpers: `${formatNumber(large, 1)} against ${formatNumber(small, 1)} ${unit}, ${difference}`,
     target: { text: "within 10%", met: Math.abs(percent) <= 10 },
   };
 }

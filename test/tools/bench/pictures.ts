@@ -7,7 +7,7 @@ import { waitFor } from "../../rig/wait.ts";
 import { startSimulator } from "../../simulator/index.ts";
 import { spawnDaemonOn } from "./bridge.ts";
 import { FIRST_READING_MS } from "./contender.ts";
-import { formatNumber, type Row } from "./results.ts";
+import { formatNumber, type Row, SAME_FOR_BOTH } from "./results.ts";
 import { familyMiB, residentMiB } from "./usage.ts";
 
 const REST_MS = 10_000;
@@ -58,7 +58,7 @@ export async function measurePictures(): Promise<Row[]> {
   const [simulator, supervisor] = await Promise.all([startSimulator(), startSupervisor(core)]);
   const options = { entities: "none", mcp_token: TOKEN, mcp_home_assistant: "read" };
   const daemon = await spawnDaemonOn(simulator, { options, supervisor });
-  await waitFor(() => daemon.output().includes("Connected to Home Assistant"));
+  await waitFor(() => daemon.output().includes("Connected to Home Assistant"), { timeoutMs: 60_000 });
   const client = new Client({ name: "benchmark", version: "1.0.0" });
   await client.connect(new StreamableHTTPClientTransport(new URL(`${daemon.url}/mcp/${TOKEN}`)));
   await client.callTool({ name: "get_state", arguments: { entity_id: "camera.large_png" } });
@@ -78,7 +78,8 @@ export async function measurePictures(): Promise<Row[]> {
     const memory = `${formatNumber(before, 1)} to ${formatNumber(after, 1)} MiB, peak ${formatNumber(peak)}`;
     rows.push({
       measure: `Memory 10 s after 4K pictures: ${name}`,
-      bridge: shown < pictures ? `${memory}; ${shown} in time` : memory,
+      integration: SAME_FOR_BOTH,
+      helpers: shown < pictures ? `${memory}; ${shown} in time` : memory,
       target: { text: `within ${MOST_GROWTH_MIB} MiB`, met: after - before <= MOST_GROWTH_MIB },
     });
   }

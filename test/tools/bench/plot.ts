@@ -5,43 +5,44 @@ const MARGIN = 20;
 const BARS_LEFT = 180;
 const LONGEST_BAR = 470;
 const BAR_HEIGHT = 14;
-const PAIR_HEIGHT = 44;
+const GROUP_HEIGHT = 60;
 const HEADING_HEIGHT = 40;
 const LEGEND_HEIGHT = 40;
+const KINDS = ["helpers", "integration", "builtIn"] as const;
 
 // It has a background of its own, because the page around it may not follow the system's theme.
 const STYLE = `
-  svg { --paper: #fff; --ink: #1f2328; --faint: #59636e; --bridge: #0969da; --builtIn: #d4a04a; }
+  svg { --paper: #fff; --ink: #1f2328; --faint: #59636e; --helpers: #54aeff; --integration: #0550ae; --builtIn: #d4a04a; }
   @media (prefers-color-scheme: dark) {
-    svg { --paper: #0d1117; --ink: #e6edf3; --faint: #9198a1; --bridge: #4493f8; --builtIn: #c69026; }
+    svg { --paper: #0d1117; --ink: #e6edf3; --faint: #9198a1; --helpers: #a5d6ff; --integration: #4493f8; --builtIn: #c69026; }
   }
   text { font: 13px system-ui, sans-serif; fill: var(--ink); dominant-baseline: central; }
   path { stroke: var(--faint); fill: none; }
   .heading { font-size: 14px; font-weight: 600; }
   .faint { fill: var(--faint); }
   .paper { fill: var(--paper); }
-  .bridge { fill: var(--bridge); }
+  .helpers { fill: var(--helpers); }
+  .integration { fill: var(--integration); }
   .builtIn { fill: var(--builtIn); }
 `;
 
 /** An SVG with one panel for each unit, each on a scale that starts at zero. */
-export function drawPlot(pairs: Bars[]): string {
+export function drawPlot(groups: Bars[]): string {
   const shapes = [drawLegend()];
   let y = LEGEND_HEIGHT;
-  for (const heading of new Set(pairs.map(({ panel }) => panel))) {
-    const inPanel = pairs.filter(({ panel }) => panel === heading);
-    const all = inPanel.flatMap(({ bridge, builtIn }) => [bridge, builtIn]);
+  for (const heading of new Set(groups.map(({ panel }) => panel))) {
+    const inPanel = groups.filter(({ panel }) => panel === heading);
+    const all = inPanel.flatMap((group) => KINDS.map((kind) => group[kind]));
     // One long tail must not squash every bar, so it is cut off.
     const scale = LONGEST_BAR / Math.min(Math.max(...all.map(p95)), 1.5 * Math.max(...all.map(median)));
     shapes.push(`<text class="heading" x="${MARGIN}" y="${y + HEADING_HEIGHT / 2}">${heading}</text>`);
     y += HEADING_HEIGHT;
-    for (const pair of inPanel) {
+    for (const group of inPanel) {
       shapes.push(
-        `<text x="${MARGIN}" y="${y + BAR_HEIGHT + 1}">${pair.label}</text>`,
-        drawBar("bridge", pair.bridge, y, scale),
-        drawBar("builtIn", pair.builtIn, y + BAR_HEIGHT + 2, scale),
+        `<text x="${MARGIN}" y="${y + 1.5 * BAR_HEIGHT + 2}">${group.label}</text>`,
+        ...KINDS.map((kind, index) => drawBar(kind, group[kind], y + index * (BAR_HEIGHT + 2), scale)),
       );
-      y += PAIR_HEIGHT;
+      y += GROUP_HEIGHT;
     }
   }
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${y + 6}" viewBox="0 0 ${WIDTH} ${y + 6}" role="img">
@@ -56,8 +57,8 @@ ${shapes.join("\n")}
 function drawLegend(): string {
   const key = (kind: string, name: string, x: number) =>
     `<rect class="${kind}" x="${x}" y="16" width="12" height="12" rx="2"/><text x="${x + 18}" y="22">${name}</text>`;
-  const note = "Bar: median. Line: 95th percentile. Shorter is better. Simulated receiver.";
-  return `${key("bridge", "AVR Bridge", MARGIN)}${key("builtIn", "arcam_fmj", MARGIN + 110)}
+  const note = "Bar: median. Line: 95th percentile. Simulated receiver.";
+  return `${key("helpers", "Helpers", MARGIN)}${key("integration", "Integration", MARGIN + 85)}${key("builtIn", "arcam_fmj", MARGIN + 190)}
 <text class="faint" x="${WIDTH - MARGIN}" y="22" text-anchor="end">${note}</text>`;
 }
 

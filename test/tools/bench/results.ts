@@ -1,18 +1,40 @@
+import type { Contenders } from "./contender.ts";
+
+/** For what the daemon does whichever kind of entity it has. */
+export const SAME_FOR_BOTH = "the same";
+
+interface Target {
+  text: string;
+  met: boolean;
+}
+
 /** One line of the table. */
 export interface Row {
   measure: string;
-  bridge: string;
+  helpers: string;
+  integration?: string;
   builtIn?: string;
-  target?: { text: string; met: boolean };
+  target?: Target;
+  /** Where the integration is held to more. */
+  integrationTarget?: Target;
   bars?: Bars;
 }
 
-/** A pair of bars in the plot. Each is drawn from the median and the 95th percentile of its samples. */
-export interface Bars {
+export type Samples = Record<keyof Contenders, number[]>;
+
+/** A group of bars in the plot. Each is drawn from the median and the 95th percentile of its samples. */
+export interface Bars extends Samples {
   panel: string;
   label: string;
-  bridge: number[];
-  builtIn: number[];
+}
+
+export const isMissed = ({ target, integrationTarget }: Row) =>
+  target?.met === false || integrationTarget?.met === false;
+
+function verdictOf(row: Row): string {
+  if (!row.target) return "";
+  if (!isMissed(row)) return "met";
+  return row.target.met ? "**missed** by the integration" : "**missed**";
 }
 
 /** By nearest rank, so it is always a value that was seen. */
@@ -35,9 +57,11 @@ export function formatTimes(samples: number[]): string {
 
 /** Markdown, padded so that it reads in a terminal too. */
 export function formatTable(rows: Row[]): string {
-  const head = ["Measure", "AVR Bridge", "`arcam_fmj`", "Target", "Verdict"];
-  const body = rows.map(({ measure, bridge, builtIn = "", target }) => {
-    return [measure, bridge, builtIn, target?.text ?? "", target ? (target.met ? "met" : "**missed**") : ""];
+  const head = ["Measure", "Helpers", "Integration", "`arcam_fmj`", "Target", "Verdict"];
+  const body = rows.map((row) => {
+    const { measure, helpers, integration = "", builtIn = "", target, integrationTarget } = row;
+    const stricter = integrationTarget ? `; integration ${integrationTarget.text}` : "";
+    return [measure, helpers, integration, builtIn, (target?.text ?? "") + stricter, verdictOf(row)];
   });
   const widths = head.map((_, column) => Math.max(...[head, ...body].map((cells) => cells[column]?.length ?? 0)));
   return [head, widths.map((width) => "-".repeat(width)), ...body]

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { StatePatch } from "../../simulator/index.ts";
 import type { Contender, Zone } from "./contender.ts";
+import { formatNumber } from "./results.ts";
 
 /** One change to a zone: as an action, as the receiver's own state, and as a media player shows it. */
 export interface Change {
@@ -24,12 +25,6 @@ export const zone2Power: NextChange = ({ simulator }) => {
   const power = !simulator.state.zone2.power;
   const state = power ? "on" : "off";
   return { zone: "zone2", service: `turn_${state}`, patch: { zone2: { power } }, isShown: ({ s }) => s === state };
-};
-
-export const mainPower: NextChange = ({ simulator }) => {
-  const power = !simulator.state.main.power;
-  const state = power ? "on" : "off";
-  return { zone: "main", service: `turn_${state}`, patch: { main: { power } }, isShown: ({ s }) => s === state };
 };
 
 export const mainVolume: NextChange = ({ simulator }) => {
@@ -81,4 +76,23 @@ export async function timeUntilShown(
   ]);
   await unsubscribe();
   return shownAt - startedAt;
+}
+
+export function byAction(next: NextChange) {
+  return (contender: Contender) => {
+    const change = next(contender);
+    const data = { entity_id: contender.players[change.zone], ...change.data };
+    return timeUntilShown(contender, change, () => contender.client.callService("media_player", change.service, data));
+  };
+}
+
+export function byRemote(next: NextChange) {
+  return (contender: Contender) => {
+    const change = next(contender);
+    return timeUntilShown(contender, change, () => contender.simulator.remote(change.patch));
+  };
+}
+
+export function formatOnlyTry(ms: number): string {
+  return Number.isFinite(ms) ? `${formatNumber(ms)} ms` : `not within ${PATIENCE_MS / 1000} s`;
 }
