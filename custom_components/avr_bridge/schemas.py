@@ -4,6 +4,7 @@ from typing import Any
 
 import voluptuous as vol
 from homeassistant.const import EntityCategory
+from yarl import URL
 
 from .const import PLATFORMS
 
@@ -18,8 +19,21 @@ def _list_of(item: Any) -> vol.All:
     return vol.All([item], vol.Length(max=MOST_ITEMS))
 
 
+def _no_boolean(value: float) -> float:
+    if isinstance(value, bool):
+        raise vol.Invalid("expected a number")
+    return value
+
+
+def _with_host(url: str) -> str:
+    """Refuse what the device registry would, before the description is stored."""
+    if not URL(url).host:
+        raise vol.Invalid("expected a host")
+    return url
+
+
 TEXT = vol.All(str, vol.Length(max=255))
-NUMBER = vol.Any(int, float)
+NUMBER = vol.All(vol.Any(int, float), _no_boolean)
 ENTITY_ID = vol.All(TEXT, vol.Match(rf"({'|'.join(PLATFORMS)})\.[a-z0-9]+(_[a-z0-9]+)*\Z"))
 
 _DEVICE = _record(
@@ -29,7 +43,7 @@ _DEVICE = _record(
         vol.Optional("manufacturer"): TEXT,
         vol.Optional("model"): TEXT,
         vol.Optional("sw_version"): TEXT,
-        vol.Optional("configuration_url"): vol.All(TEXT, vol.Match(r"(https?|homeassistant)://[^/]")),
+        vol.Optional("configuration_url"): vol.All(TEXT, vol.Match(r"(https?|homeassistant)://"), _with_host),
     }
 )
 

@@ -42,6 +42,7 @@ export interface Outcome {
   shown: Value | undefined;
   /** Our sentence, or empty if the receiver confirmed the change. */
   problem: string;
+  /** A newer command took its place, and only that one's failure is announced. */
   replaced: boolean;
 }
 
@@ -119,11 +120,12 @@ export class Commands extends EventEmitter<CommandsEvents> {
     const { receiver, publish, log } = this.#options;
     const { control } = command;
     let error = await this.#apply(command).catch((reason: unknown) => reason);
-    const followsSuccessor = command.native && command.request === undefined;
-    while (followsSuccessor && wasReplaced(error))
-      error = await receiver.newest(control).catch((reason: unknown) => reason);
-    const problem = error === undefined ? "" : messageOf(error);
     const replaced = wasReplaced(error);
+    const followsSuccessor = command.native && typeof command.value !== "boolean";
+    while (followsSuccessor && wasReplaced(error)) {
+      error = await receiver.newest(control).catch((reason: unknown) => reason);
+    }
+    const problem = error === undefined ? "" : messageOf(error);
     if (problem && !replaced) log.warn(problem);
     const [row, value] = [receiver.control(control), receiver.value(control)];
     const shown = row && typeof value === "string" ? labelOf(row, value) : value;

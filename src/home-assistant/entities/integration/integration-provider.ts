@@ -18,6 +18,8 @@ import { UserSettings } from "./user-settings.ts";
 export const PROTOCOL = 1;
 const HEARTBEATS_IN_A_LEASE = 3;
 
+const TOO_LATE = "AVR Bridge was held up for too long, and did not pass this on. Try again.";
+
 const commandSchema = z.object({
   type: z.literal("command"),
   request: z.number(),
@@ -52,6 +54,8 @@ export class IntegrationProvider implements EntityProvider {
   /** The entity id that each has now, by the one that it is meant to have. */
   #entityIds: Record<string, string> = {};
   #pageUrl: string | undefined;
+  /** Until when the integration is sure not to have given up on us. */
+  #trustedUntil = 0;
 
   constructor(options: IntegrationOptions) {
     const { session, inventory, log } = options;
@@ -67,10 +71,15 @@ export class IntegrationProvider implements EntityProvider {
     if (this.#attached) return;
     const { session, timing } = this.#options;
     const message = { type: "avr_bridge/attach", protocol: PROTOCOL, silence_s: timing.leaseMs / 1000 };
+    this.#trustedUntil = performance.now() + timing.leaseMs;
     const unsubscribe = await session.subscribe(message, (event) => this.#hear(event));
     // A daemon that hangs keeps its socket open, so only its silence tells. This adds nothing to the database.
-    const beat = () => session.send({ type: "avr_bridge/update", changes: [] }).catch(() => {});
-    const heartbeat = setInterval(() => void beat(), timing.leaseMs / HEARTBEATS_IN_A_LEASE).unref();
+    const beat = async () => {
+      const sentAt = performance.now();
+      await session.send({ type: "avr_bridge/update", changes: [] });
+      this.#trustedUntil = sentAt + timing.leaseMs;
+    };
+    const heartbeat = setInterval(() => beat().catch(() => {}), timing.leaseMs / HEARTBEATS_IN_A_LEASE).unref();
     this.#attached = { publisher: new StatePublisher(this.#options), heartbeat, unsubscribe };
   }
 
@@ -153,6 +162,8 @@ export class IntegrationProvider implements EntityProvider {
 
   async #carryOut({ request: number, entity: id, field, context, step, ...asked }: z.infer<typeof commandSchema>) {
     const { receiver, commands } = this.#options;
+    // It has lain in the socket while we hung, and its caller may have been told long ago that it failed.
+    if (performance.now() > this.#trustedUntil) return { problem: TOO_LATE };
     const entity = CATALOGUE.find((one) => one.id === id);
     const control = entity && controlsByField(entity, receiver).get(field);
     if (!control) return { problem: "The receiver does not have that." };
