@@ -1,33 +1,41 @@
+import type { BridgeSettings } from "../../src/bridge.ts";
 import type { Client } from "./core/client.ts";
+import { LATEST_CORE, OLDEST_CORE } from "./core/core.ts";
 import { type HomeOptions, setUpHome } from "./home.ts";
 import { waitFor } from "./wait.ts";
 
-type Home = Awaited<ReturnType<typeof setUpHome>>;
+export const KINDS = ["helpers", "integration"] as const;
+export type Kind = (typeof KINDS)[number];
 
-/** All that the household tests may use: Core, and the receiver in the room. */
-export interface Household extends Pick<Home, "core" | "simulator"> {
-  client: Client;
-  hasPlayers: boolean;
-  /** Resolves when nothing is on its way to Core any more. */
-  settled(): Promise<void>;
+/** Each kind of entities on each Core. */
+export const HOMES = KINDS.flatMap((kind) => [LATEST_CORE, OLDEST_CORE].map((version) => ({ kind, version })));
+
+/** Resolves when the daemon runs, and its entities are all there under their released ids. */
+export async function setUpHousehold(
+  { kind, ...setup }: HomeOptions & { kind: Kind },
+  options: object = {},
+  settings: Partial<BridgeSettings> = {},
+) {
+  const home = await setUpHome(setup);
+  const entryId = kind === "integration" ? await home.client.addIntegration() : undefined;
+  const running = await home.bridge(options, settings);
+  await waitFor(() => running.receiver.isUpToDate, { timeoutMs: 30_000 });
+  await home.settled();
+  return {
+    ...home,
+    running,
+    entryId,
+    hasPlayers: kind === "integration" || home.core.version !== OLDEST_CORE,
+    act: (entityId: string, service: string, data = {}) => act(home.client, entityId, service, data),
+    attributes: async (entityId: string) => (await home.client.state(entityId))?.attributes,
+  };
 }
 
-/** Each way in which entities get into Core. It resolves when they are all there, under their released ids. */
-export const KINDS_OF_ENTITIES: Record<string, (setup: HomeOptions, options: object) => Promise<Household>> = {
-  async helpers(setup, options) {
-    const home = await setUpHome(setup);
-    const { receiver } = await home.bridge(options);
-    await waitFor(() => receiver.isUpToDate);
-    await home.settled();
-    return { ...home, hasPlayers: !home.core.version.startsWith("2026.6.") };
-  },
+export const act = (client: Client, entity_id: string, service: string, data = {}) =>
+  client.callService(entity_id.replace(/\..*/, ""), service, { entity_id, ...data });
 
-  async integration(setup, options) {
-    const home = await setUpHome(setup);
-    await home.client.addIntegration();
-    const { receiver } = await home.bridge(options);
-    await waitFor(() => receiver.isUpToDate);
-    await home.settled();
-    return { ...home, hasPlayers: true };
-  },
-};
+export const failureOf = (action: Promise<unknown>) =>
+  action.then(
+    () => "no failure",
+    (error: Error) => error.message,
+  );

@@ -2,9 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { type Client, connectOrdinaryUser } from "../../rig/core/client.ts";
-import { LATEST_CORE, OLDEST_CORE } from "../../rig/core/core.ts";
-import { KINDS_OF_ENTITIES } from "../../rig/household.ts";
+import { connectOrdinaryUser } from "../../rig/core/client.ts";
+import { act, failureOf, HOMES, KINDS, setUpHousehold } from "../../rig/household.ts";
 import { waitFor } from "../../rig/wait.ts";
 
 const SWITCH = "switch.avr_zone_2";
@@ -12,23 +11,10 @@ const PLAYER = "media_player.avr_zone_2";
 const VOLUME = "number.avr_zone_2_volume";
 const ZONE_2_ON = { zone2: { power: true } };
 
-const act = (client: Client, entity_id: string, service: string, data = {}) =>
-  client.callService(entity_id.replace(/\..*/, ""), service, { entity_id, ...data });
-
-const failureOf = (action: Promise<unknown>) =>
-  action.then(
-    () => "no failure",
-    (error: Error) => error.message,
-  );
-
-const homes = Object.entries(KINDS_OF_ENTITIES).flatMap(([kind, setUp]) =>
-  [LATEST_CORE, OLDEST_CORE].map((version) => ({ kind, setUp, version })),
-);
-
-describe.each(homes)("$kind on Core $version", ({ setUp, version }) => {
+describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
   it("switch both zones by voice, and mute them; players also take a volume", async () => {
-    const { client, simulator, hasPlayers } = await setUp(
-      { version, state: { main: { power: false } } },
+    const { client, simulator, hasPlayers } = await setUpHousehold(
+      { kind, version, state: { main: { power: false } } },
       { entities: "both_zones", max_volume: 60 },
     );
     for (const [zone, name] of [
@@ -51,9 +37,9 @@ describe.each(homes)("$kind on Core $version", ({ setUp, version }) => {
     }
   });
 
-  it("change power and nothing else for an area, a floor or a label", async () => {
+  it("change power and nothing else for an area, a floor, a label or the devices", async () => {
     // The highest level has every entity of the others.
-    const { client, simulator } = await setUp({ version, state: ZONE_2_ON }, { entities: "all" });
+    const { client, simulator } = await setUpHousehold({ kind, version, state: ZONE_2_ON }, { entities: "all" });
     const { floor_id } = await client.send({ type: "config/floor_registry/create", name: "Outside" });
     const { area_id } = await client.send({ type: "config/area_registry/create", name: "Terrace", floor_id });
     onTestFinished(async () => {
@@ -61,12 +47,21 @@ describe.each(homes)("$kind on Core $version", ({ setUp, version }) => {
       await client.send({ type: "config/floor_registry/delete", floor_id });
     });
     const ours = (await client.registry()).filter(({ entity_id }) => /^(?!input_text)\w+\.avr_/.test(entity_id));
-    for (const { entity_id } of ours) await client.edit(entity_id, { area_id });
+    for (const { entity_id, device_id } of ours) {
+      if (device_id) await client.send({ type: "config/device_registry/update", device_id, area_id });
+      else await client.edit(entity_id, { area_id });
+    }
     const { events } = await client.recordEvents("state_changed");
     const before = structuredClone(simulator.state);
 
+    // Only helpers come with a label, and only native entities with devices.
+    const { label_id } = await client.send({ type: "config/label_registry/create", name: "Music" });
+    for (const { entity_id, labels } of ours) await client.edit(entity_id, { labels: [...labels, label_id] });
+    const device_id = [...new Set(ours.map((entry) => entry.device_id))];
+    const ofKind = kind === "helpers" ? { label_id: "avr_bridge" } : { device_id };
+
     let power = true;
-    for (const target of [{ area_id }, { floor_id }, { label_id: "avr_bridge" }]) {
+    for (const target of [{ area_id }, { floor_id }, { label_id }, ofKind]) {
       for (const service of ["turn_off", "turn_on", "toggle", "toggle"]) {
         await client.callService("homeassistant", service, target);
         power = !power;
@@ -84,8 +79,8 @@ describe.each(homes)("$kind on Core $version", ({ setUp, version }) => {
   });
 
   it("fail with our sentence, which continue_on_error gets past, for automations and for every user", async () => {
-    const { core, client, simulator, hasPlayers, settled } = await setUp(
-      { version, state: ZONE_2_ON },
+    const { core, client, simulator, hasPlayers, settled } = await setUpHousehold(
+      { kind, version, state: ZONE_2_ON },
       { max_volume: 60 },
     );
     const guest = await connectOrdinaryUser(core, client);
@@ -156,28 +151,58 @@ describe.each(homes)("$kind on Core $version", ({ setUp, version }) => {
     await act(guest.client, "automation.bedtime", "trigger");
     await waitFor(() => finished.length === 2);
   });
+
+  it("carry out a command event once, and fire the events that automations listen to", async () => {
+    const state = { zone2: { power: true, maxVolume: 50 } };
+    const { client, simulator, settled } = await setUpHousehold({ kind, version, state });
+    const heard = await Promise.all(
+      ["command", "result", "failed"].map((name) => client.recordEvents(`avr_bridge_${name}`)),
+    );
+    async function eventsOf(action: Promise<unknown>, last: number) {
+      await failureOf(action);
+      await waitFor(() => heard[last].events.length > 0);
+      await settled();
+      return heard.map(({ events }) => events.splice(0).map(({ data }) => data));
+    }
+
+    const step = { control: "zone2.volume", step: 1 };
+    const fired = client.runScript([{ event: "avr_bridge_command", event_data: step }]);
+    expect(await eventsOf(fired, 0)).toEqual([[step], [], []]);
+    await client.waitForState(VOLUME, "31.0");
+    expect(await eventsOf(act(client, VOLUME, "set_value", { value: 33 }), 0)).toMatchObject([
+      [{ control: "zone2.volume", value: 33 }],
+      [],
+      [],
+    ]);
+    expect(simulator.state.zone2.volume).toBe(33);
+    expect(await eventsOf(act(client, VOLUME, "set_value", { value: 60 }), 2)).toMatchObject([
+      [{ control: "zone2.volume" }],
+      [],
+      [{ control: "zone2.volume", value: 60, message: expect.stringContaining("limit it to 50") }],
+    ]);
+    const [commands, results] = await eventsOf(act(client, SWITCH, "turn_off"), 1);
+    expect(commands).toMatchObject([{ control: "zone2.power", value: false }]);
+    expect(results).toEqual([{ request: commands[0].request, problem: "" }]);
+  });
 });
 
-it.each(Object.entries(KINDS_OF_ENTITIES))(
-  "%s lose no step of a slider, and refuse only those too loud",
-  async (_, setUp) => {
-    const { client, simulator } = await setUp({ state: ZONE_2_ON }, { max_volume: 60 });
-    const slideTo = (volume: number) => failureOf(act(client, PLAYER, "volume_set", { volume_level: volume / 99 }));
-    await Promise.all([41, 42, 43, 44, 45].map(slideTo));
-    await client.waitForState(VOLUME, "45.0");
+it.each(KINDS)("%s lose no step of a slider, and refuse only those too loud", async (kind) => {
+  const { client, simulator } = await setUpHousehold({ kind, state: ZONE_2_ON }, { max_volume: 60 });
+  const slideTo = (volume: number) => failureOf(act(client, PLAYER, "volume_set", { volume_level: volume / 99 }));
+  await Promise.all([41, 42, 43, 44, 45].map(slideTo));
+  await client.waitForState(VOLUME, "45.0");
 
-    const results = [];
-    for (const volume of [59, 60, 61, 62, 61, 60, 58]) results.push(await slideTo(volume));
-    expect(results.map((result) => result.includes("max_volume"))).toEqual([
-      false,
-      false,
-      true,
-      true,
-      true,
-      false,
-      false,
-    ]);
-    await client.waitForState(VOLUME, "58.0");
-    expect(simulator.state.zone2.volume).toBe(58);
-  },
-);
+  const results = [];
+  for (const volume of [59, 60, 61, 62, 61, 60, 58]) results.push(await slideTo(volume));
+  expect(results.map((result) => result.includes("max_volume"))).toEqual([
+    false,
+    false,
+    true,
+    true,
+    true,
+    false,
+    false,
+  ]);
+  await client.waitForState(VOLUME, "58.0");
+  expect(simulator.state.zone2.volume).toBe(58);
+});

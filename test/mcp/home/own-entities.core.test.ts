@@ -1,6 +1,8 @@
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { expect, onTestFinished, test } from "vitest";
+import { LATEST_CORE, OLDEST_CORE } from "../../rig/core/core.ts";
 import { type HomeOptions, setUpHome } from "../../rig/home.ts";
+import { setUpHousehold } from "../../rig/household.ts";
 import { connectAssistant, MCP_TOKEN } from "../../rig/mcp.ts";
 import { projectPath } from "../../rig/paths.ts";
 import { waitFor } from "../../rig/wait.ts";
@@ -83,6 +85,39 @@ test("a call that reaches our entities gets the receiver's outcome, and only its
   simulator.faults.busy = false;
   await owners;
 });
+
+test.each([LATEST_CORE, OLDEST_CORE])(
+  "a call that reaches native entities gets the outcome too, on Core %s",
+  async (version) => {
+    const { running, core } = await setUpHousehold(
+      { kind: "integration", version, state: { zone2: { power: true, maxVolume: 50 } } },
+      { mcp_token: MCP_TOKEN, mcp_home_assistant: "control" },
+    );
+    const { call, failure } = await connectAssistant(`${running.url}/mcp`, { token: MCP_TOKEN });
+    const confirmed = { done: true, receiver_confirmed: { "zone2.volume": 35 }, states: { [VOLUME]: "35.0" } };
+    expect(await call("call_service", setVolume(35))).toEqual(confirmed);
+    expect(await call("call_service", setVolume(35))).toEqual(confirmed);
+    for (const tooLoud of [setVolume(60), service("scene.apply", { entities: { [VOLUME]: "60" } })]) {
+      const sentence = await failure("call_service", tooLoud);
+      expect(sentence).toMatch(OWN_MAXIMUM);
+      expect(sentence).not.toContain("describe_service");
+    }
+    expect(await failure("run_script", { sequence: volumeStep(60) })).toMatch(OWN_MAXIMUM);
+    expect(await call("call_service", service("media_player.turn_off", { entity_id: PLAYER }))).toMatchObject({
+      done: true,
+      receiver_confirmed: { "zone2.power": false },
+    });
+    expect((await call("get_receiver")).zones).toMatchObject({ zone2: { name: "AVR Zone 2" } });
+
+    // The action itself waits, so another process is in no doubt either.
+    const env = { HA_BASE_URL: core.url, HA_ACCESS_TOKEN: core.token };
+    const args = [projectPath("dist/avr-bridge.js"), "stdio"];
+    const apart = await connectAssistant(
+      new StdioClientTransport({ command: process.execPath, args, env, stderr: "ignore" }),
+    );
+    expect(await apart.call("call_service", setVolume(40))).toEqual({ done: true, states: { [VOLUME]: "40.0" } });
+  },
+);
 
 test("get_receiver tells what the household calls a zone, also while Core does not answer", async () => {
   const { client, supervisor, area_id, call, entry } = await setUp("off");

@@ -13,13 +13,19 @@ export interface Report {
 export interface Following {
   /** `entityIds` are those that the call is known to have been aimed at, whether ours or not. */
   reportOn(contextId: string, entityIds: string[]): Promise<Report>;
+  /** Whether a command has failed with this sentence. Core tells no context for a call that failed. */
+  isRefusal(message: string): boolean;
   stop(): void;
 }
 
 /** Notes every command from now on, since Core tells a call's context only at its end. */
 export function follow(commands: Commands, oursAmong: (entityIds: string[]) => Promise<[string, Entity][]>): Following {
   const heard: { contextId: string; outcome: Promise<Outcome> }[] = [];
-  const hear = (contextId: string, outcome: Promise<Outcome>) => heard.push({ contextId, outcome });
+  const problems = new Set<string>();
+  const hear = (contextId: string, outcome: Promise<Outcome>) => {
+    heard.push({ contextId, outcome });
+    outcome.then(({ problem }) => problem && problems.add(problem)).catch(() => {});
+  };
   commands.on("command", hear);
   return {
     async reportOn(contextId, entityIds) {
@@ -34,6 +40,7 @@ export function follow(commands: Commands, oursAmong: (entityIds: string[]) => P
       }
       return report;
     },
+    isRefusal: (message) => problems.has(message),
     stop: () => void commands.off("command", hear),
   };
 }

@@ -90,6 +90,9 @@ export const callService = homeTool({
         states.state_as_before && AS_BEFORE,
       ];
       return answerOf(!reachedNothing, confirmation, notes, { response: responded, ...states });
+    } catch (error) {
+      // The call was well made, so advice on its fields would mislead.
+      throw error instanceof CoreError && listener.isRefusal(error.message) ? new ToolError(error.message) : error;
     } finally {
       changes.stop();
       listener.stop();

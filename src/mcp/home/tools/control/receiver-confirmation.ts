@@ -23,6 +23,7 @@ export interface Confirmation extends Omit<Report, "outcomes"> {
 
 export interface Listener {
   confirmationFor(contextId: string, entityIds: string[]): Promise<Confirmation>;
+  isRefusal(message: string): boolean;
   stop(): void;
 }
 
@@ -40,6 +41,7 @@ export async function listenToReceiver(core: CoreClient, entities: Entities | un
       over.abort();
       return report ? confirmationOf(report) : inDoubt(NOT_YET);
     },
+    isRefusal: following.isRefusal,
     stop: following.stop,
   };
 }
@@ -63,7 +65,11 @@ async function listenFromOutside({ session, limits }: CoreClient): Promise<Liste
   const message = { type: "subscribe_events", event_type: COMMAND_EVENT };
   // Only an administrator may listen, and others can still call services.
   const stop = await session.subscribe(message, hear, limits).catch(() => () => {});
-  return { confirmationFor: async (contextId) => inDoubt(contextIds.has(contextId) ? OUT_OF_SIGHT : undefined), stop };
+  return {
+    confirmationFor: async (contextId) => inDoubt(contextIds.has(contextId) ? OUT_OF_SIGHT : undefined),
+    isRefusal: () => false,
+    stop,
+  };
 }
 
 /** A refusal is an error, unless that would lose the call's response. */
