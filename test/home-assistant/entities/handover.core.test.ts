@@ -46,6 +46,8 @@ describe.each([LATEST_CORE, OLDEST_CORE])("on Core %s", (version) => {
     const hasPlayer = version !== OLDEST_CORE;
     for (const name of ["Patio", "Attic"]) {
       await untilAll("template", SWITCH);
+      expect(await client.say("Turn on AVR Zone 2")).toMatchObject({ type: "action_done" });
+      await client.waitForState(SWITCH, "on");
       await client.edit(SWITCH, { area_id: await area(name) });
       await client.edit(MUTE, { area_id: await area("Shed"), hidden_by: null });
       await client.send({ type: "homeassistant/expose_entity", ...exposure });
@@ -56,8 +58,10 @@ describe.each([LATEST_CORE, OLDEST_CORE])("on Core %s", (version) => {
       expect(await template(`area_name('${PLAYER}')`)).toBe(hasPlayer ? "Shed" : name);
       expect((await client.state(SWITCH)).attributes.friendly_name).toBe("AVR Zone 2");
       expect(await issues()).toEqual([]);
-      await client.callService("switch", "turn_on", { entity_id: SWITCH });
-      expect(await client.say("Turn off AVR Zone 2 mute")).toMatchObject({ type: "action_done" });
+      // On the oldest Core the player is new, and takes over from the switches.
+      const answer = await client.say(hasPlayer ? "Turn off AVR Zone 2 mute" : "Turn off AVR Zone 2");
+      expect(answer.type, answer.speech).toBe("action_done");
+      if (!hasPlayer) await client.waitForState(SWITCH, "off");
       await client.deleteIntegration();
     }
   });

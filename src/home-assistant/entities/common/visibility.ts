@@ -8,6 +8,8 @@ import type { EntityProvider } from "./provider.ts";
 const ASSIST = "conversation";
 /** Our options in an entity's registry entry. Kept there, they outlast the data folder. */
 const OPTIONS_DOMAIN = "avr_bridge";
+/** Among the steps done: it was we who took the switch from Assist, in favour of its player. */
+const YIELDED = "yielded";
 const optionsSchema = z.object({ done: z.array(z.string()) }).catch(() => ({ done: [] }));
 
 /**
@@ -47,7 +49,13 @@ export class Visibility {
     };
     if (!isPower(control)) await once("hidden", () => this.#hide(entry, isMute(control)));
     if (!control.guarded && (playerEntry || !hasStandIn)) {
-      await once("voice", () => this.#leaveAssist(entry, playerEntry, isPower(control)));
+      await once("voice", () => this.#leaveAssist(entry, playerEntry, isPower(control), done));
+    }
+    // The player went with the integration, on a Core that has no such helper, so Assist needs the switch again.
+    if (!playerEntry && done.includes(YIELDED) && exposureOf(entry) === false) {
+      await expose(this.#session, entry.entity_id, [ASSIST], true);
+      const options = { done: done.filter((step) => step !== YIELDED && step !== "voice") };
+      await updateEntry(this.#session, entry.entity_id, { options_domain: OPTIONS_DOMAIN, options });
     }
     if (playerEntry || !ids[1]) this.#seen.add(ids.join());
   }
@@ -62,7 +70,7 @@ export class Visibility {
   }
 
   /** Assist goes by exposure alone, also when it acts on an area. */
-  async #leaveAssist(entry: RegistryEntry, player: RegistryEntry | undefined, sharesName: boolean) {
+  async #leaveAssist(entry: RegistryEntry, player: RegistryEntry | undefined, sharesName: boolean, done: string[]) {
     // Core stores its own default like a user's choice. Only where it exposes nothing by itself can one tell.
     if (!(await this.#exposesByItself())) return undefined;
     if (player && !isHeard(player)) return undefined;
@@ -72,6 +80,7 @@ export class Visibility {
       if (ownAliases.length > 0) return { aliases: ownAliases };
     } else if (entry.name !== null || ownAliases.length > 0) return undefined;
     await expose(this.#session, entry.entity_id, [ASSIST], false);
+    if (player) done.push(YIELDED);
     return undefined;
   }
 
