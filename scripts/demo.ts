@@ -1,5 +1,7 @@
 // `npm run demo`: a simulated receiver, a real Home Assistant, and AVR Bridge between them, all on this machine.
+// With `-- --integration`, the entities are the custom integration's instead of helpers.
 
+import { parseArgs } from "node:util";
 import { messageOf } from "../src/support/errors.ts";
 import { build } from "../test/rig/build.ts";
 import { connectClient } from "../test/rig/core/client.ts";
@@ -13,6 +15,9 @@ import { waitFor } from "../test/rig/wait.ts";
 import { type Simulator, startSimulator } from "../test/simulator/index.ts";
 
 const START_TIMEOUT_MS = 60_000;
+const INTEGRATION_PATH = "/config/integrations/integration/avr_bridge";
+
+const { values: flags } = parseArgs({ options: { integration: { type: "boolean" } } });
 
 /** How to stop each part, the latest first. */
 const stops: (() => Promise<unknown>)[] = [];
@@ -63,9 +68,16 @@ async function startHomeAssistant(): Promise<{ core: Core; supervisor: Superviso
   say("Starting Home Assistant…");
   const core = await startCore();
   stops.unshift(core.dispose);
+  if (flags.integration) await addIntegration(core);
   const supervisor = await startSupervisor(core);
   stops.unshift(supervisor.stop);
   return { core, supervisor };
+}
+
+async function addIntegration(core: Core): Promise<void> {
+  say("Adding the integration…");
+  const client = await connectClient(core);
+  await client.addIntegration().finally(() => client.close());
 }
 
 async function startBridge(host: string, supervisor: Supervisor | undefined): Promise<Daemon> {
@@ -112,6 +124,7 @@ async function runDemo(): Promise<void> {
   say("\nThe demo is ready.\n");
   if (dashboard) {
     say(`  Dashboard    ${dashboard}`);
+    if (flags.integration) say(`  Devices      ${new URL(INTEGRATION_PATH, dashboard)}`);
     say(`  Login        username ${LOGIN.username}, password ${LOGIN.password}`);
   }
   say(`  AVR Bridge   ${page}`);

@@ -1,5 +1,6 @@
 import { execFile, execFileSync } from "node:child_process";
 import { promisify } from "node:util";
+import type { Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { launchBrowser } from "../rig/browser.ts";
 import { dashboardToggle } from "../rig/dashboard.ts";
@@ -9,8 +10,8 @@ import { waitFor } from "../rig/wait.ts";
 
 const READY_TIMEOUT_MS = 180_000;
 
-function startDemo(env: NodeJS.ProcessEnv = {}): OwnedProcess {
-  const demo = spawnOwned("npm", ["--prefix", projectPath(), "run", "demo"], {
+function startDemo(env: NodeJS.ProcessEnv = {}, flags: string[] = []): OwnedProcess {
+  const demo = spawnOwned("npm", ["--prefix", projectPath(), "run", "demo", "--", ...flags], {
     name: "the demo",
     env: { ...process.env, npm_config_update_notifier: "false", ...env },
   });
@@ -56,12 +57,10 @@ async function expectCtrlCToEnd(demo: OwnedProcess, programs: string[]): Promise
   await expect.poll(survivors, { timeout: 5000 }).toEqual([]);
 }
 
-test("the printed address and login lead to a toggle that switches Zone 2, and Ctrl-C ends it all", async () => {
-  const demo = startDemo();
-  const [, address = "", username = "", password = ""] = await demo.waitForLog(
-    /Dashboard +(\S+)\n +Login +username (\w+), password (\w+)/,
-    READY_TIMEOUT_MS,
-  );
+/** Opens the address that is printed after this label, with the printed login. */
+async function logIn(demo: OwnedProcess, label: string): Promise<Page> {
+  const [, username = "", password = ""] = await demo.waitForLog(/username (\w+), password (\w+)\n/, READY_TIMEOUT_MS);
+  const [, address = ""] = await demo.waitForLog(new RegExp(`${label} +(http\\S+)\n`));
 
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());
@@ -71,6 +70,12 @@ test("the printed address and login lead to a toggle that switches Zone 2, and C
   await page.locator("input[name=username]").fill(username);
   await page.locator("input[name=password]").fill(password);
   await page.keyboard.press("Enter");
+  return page;
+}
+
+test("the printed address and login lead to a toggle that switches Zone 2, and Ctrl-C ends it all", async () => {
+  const demo = startDemo();
+  const page = await logIn(demo, "Dashboard");
   await dashboardToggle(page).click();
   await demo.waitForLog(/\[receiver] Zone 2 is on/);
 
@@ -80,6 +85,15 @@ test("the printed address and login lead to a toggle that switches Zone 2, and C
   await demo.waitForLog(/\[receiver] Zone 2 is off/);
 
   await expectCtrlCToEnd(demo, ["run_core.py", "avr-bridge.js"]);
+});
+
+test("with --integration, the printed address leads to Zone 2's device, whose toggle switches it", async () => {
+  const demo = startDemo({}, ["--integration"]);
+  const page = await logIn(demo, "Devices");
+  // The row, which lies over its own text, takes the click.
+  await page.getByText("AVR Zone 2", { exact: true }).click({ force: true });
+  await page.locator("ha-device-entities-card ha-entity-toggle ha-switch").first().click();
+  await demo.waitForLog(/\[receiver] Zone 2 is on/);
 });
 
 test("Ctrl-C while Home Assistant is starting leaves no process", async () => {
