@@ -16,12 +16,15 @@ const ALLOWED_GROWTH = {
 const LOOKS = 8;
 /** Leases of earlier connections take this long to run out, with room to spare. */
 const OLD_LEASES_MS = 20_000;
+/** The deadline of a call to the Supervisor runs its 10 s even once it is answered, and a new connection makes some. */
+const OLD_DEADLINES_MS = 11_000;
 
 export type Holdings = Record<keyof typeof ALLOWED_GROWTH, number>;
 
 /** The least of several looks, since a poll or a renewal of the lease holds a little more for a moment. */
 export async function measureHoldings(house: House): Promise<Holdings> {
-  // If they never do, the comparison tells.
+  await sleep(OLD_DEADLINES_MS);
+  // If the old leases never run out, the comparison tells.
   await waitFor(async () => (await inCore(house)).webhooks <= 1, { timeoutMs: OLD_LEASES_MS, intervalMs: 500 }).catch(
     () => {},
   );
