@@ -1,5 +1,5 @@
 // What the integration is told of devices and entities. It knows no control itself.
-import { CONNECTION, isWritable, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
+import { CONNECTION, isPower, isWritable, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
 import { controlsByField } from "./states.ts";
 
@@ -14,7 +14,9 @@ export function describeDevices({ identity, firmware }: Receiver, pageUrl: strin
 /** `helper` is the config entry of the helper whose place it takes. */
 export function describeEntity(entity: Entity, receiver: Receiver, helper: string | undefined) {
   const { id, name, domain, control } = entity;
-  const { shape, zone, icon } = control;
+  const { shape, zone } = control;
+  // A zone's switch and player have the same name, and stand side by side on the device's page.
+  const icon = domain === "switch" && isPower(control) ? "mdi:power" : control.icon;
   const ownName = name.slice(DEVICE_NAMES[zone].length + 1).replace(/^./, (letter) => letter.toUpperCase());
   const described = { id, device: zone, name: ownName || null, icon, helper, category: categoryOf(entity) };
   if (domain === "media_player") {
