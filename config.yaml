@@ -34,7 +34,7 @@ schema:
   family: list(auto|hda|860|450)
   entities: list(zone2|both_zones|all|none)
   sources:
-    - input: list(CD|BD|AV|SAT|PVR|VCR|UHD|STB|GAME|FM|DAB|NET|BT|AUX|DISPLAY|USB|FOLLOW)
+    - input: list(CD|BD|AV|SAT|PVR|VCR|UHD|STB|GAME|FM|DAB|NET|BT|AUX|DISPLAY|USB|FOLLOW|PHONO|ARC|DIG1|DIG2|DIG3|DIG4)
       # Not str, which refuses a name that has only digits.
       name: match(^.{0,60}$)?
   max_volume: int(0,99)

@@ -6,6 +6,7 @@ import { asTrimmedText, choice, fields, mustBe } from "./values.ts";
 // biome-ignore format: one input a line would hide the list
 export const SOURCE_INPUTS = [
   "CD", "BD", "AV", "SAT", "PVR", "VCR", "UHD", "STB", "GAME", "FM", "DAB", "NET", "BT", "AUX", "DISPLAY", "USB", "FOLLOW",
+  "PHONO", "ARC", "DIG1", "DIG2", "DIG3", "DIG4",
 ] as const;
 
 const MAX_NAME_LENGTH = 60;

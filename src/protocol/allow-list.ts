@@ -1,11 +1,23 @@
-import { Command, FIRMWARE_VERSION, NowPlaying, READ, type Request, ZONE_BYTE } from "./commands.ts";
-import { DIRECT_MODE_KEYS, MUTE_KEYS, POWER_KEYS } from "./keys.ts";
+// The protocol also has factory resets, reboots and writes of whole menus, and some of them are started by the byte
+// that elsewhere means "read". One family's code does something else in another. So nothing is sent that is not named
+// here for the family, and while that is not known, nothing but what all receivers share.
 import {
-  ALL_SOUND_MODES,
+  AMPLIFIER_BALANCE_RANGE,
+  AMPLIFIER_ROOM_EQ_SLOTS,
+  AMPLIFIERS,
+  type AmplifierFamily,
+  isAmplifier,
+} from "./amplifiers.ts";
+import { Command, FIRMWARE_VERSION, NowPlaying, READ, type Request, SECOND_SENSOR, ZONE_BYTE } from "./commands.ts";
+import { type Family, forFamily, type ReceiverFamily } from "./families.ts";
+import { DIRECT_MODE_KEYS, DISPLAY_KEYS, type Key, MUTE_KEYS, POWER_KEYS, TRANSPORT_KEYS } from "./keys.ts";
+import {
   BALANCE_RANGE,
+  IMAX_WRITES,
   LIP_SYNC_RANGE,
   OLDER_ROOM_EQ,
   SUBWOOFER_TRIM_RANGE,
+  soundModeKeys,
   TONE_RANGE,
   TUNER_PRESET_RANGE,
 } from "./sound.ts";
@@ -13,49 +25,105 @@ import { SOURCES } from "./sources.ts";
 import { type Range, stepped, VOLUME_RANGE } from "./values.ts";
 import { ZONE2_SETTINGS_LENGTH } from "./zone2-settings.ts";
 
-// The protocol also has factory resets, reboots and writes of whole menus, and some of them are started
-// by the byte that elsewhere means "read". So nothing is sent that is not named here.
+type Check = (data: readonly number[]) => boolean;
 
-const READABLE = new Set<number>(Object.values(Command).filter((command) => command !== Command.key));
-
-const KEYS = new Set([
-  ...[...Object.values(POWER_KEYS), ...Object.values(MUTE_KEYS), DIRECT_MODE_KEYS]
-    .flatMap(({ on, off }) => [on, off])
-    .concat(SOURCES.flatMap(({ keys }) => [keys.main, keys.zone2]))
-    .flatMap((byFamily) => Object.values(byFamily)),
-  ...ALL_SOUND_MODES.map(({ key }) => key),
-]);
-
-function within(range: Range): (byte: number) => boolean {
-  const codec = stepped(range);
-  return (byte) => codec.decode(byte) !== undefined;
+interface Rules {
+  zones: readonly number[];
+  /** For each command, the data that it may carry. */
+  commands: Map<number, Check[]>;
 }
 
-const oneOf = (bytes: number[]) => (byte: number) => bytes.includes(byte);
+const oneOf =
+  (...bytes: number[]): Check =>
+  (data) =>
+    data.length === 1 && bytes.some((byte) => byte === data[0]);
+const isRead = oneOf(READ);
 
-/** The commands that take a single byte other than "read", and which bytes. */
-const ARGUMENTS = new Map<number, (byte: number) => boolean>([
-  [Command.volume, within(VOLUME_RANGE)],
-  [Command.bass, within(TONE_RANGE)],
-  [Command.treble, within(TONE_RANGE)],
-  [Command.balance, within(BALANCE_RANGE)],
-  [Command.subwooferTrim, within(SUBWOOFER_TRIM_RANGE)],
-  [Command.lipSync, within(LIP_SYNC_RANGE)],
-  [Command.tunerPreset, within(TUNER_PRESET_RANGE)],
-  [Command.roomEq, oneOf([0, 1, 2, 3, OLDER_ROOM_EQ.on, OLDER_ROOM_EQ.off])],
-  [Command.dolbyAudio, oneOf([0, 1, 2, 3])],
-  [Command.compression, oneOf([0, 1, 2])],
-  [Command.versions, oneOf([FIRMWARE_VERSION])],
-  [Command.nowPlaying, oneOf(Object.values(NowPlaying))],
-]);
+function within(range: Range): Check {
+  const codec = stepped(range);
+  return (data) => data.length === 1 && codec.decode(data[0]) !== undefined;
+}
 
-export function isAllowed({ zone, command, data }: Request): boolean {
+function keysOf(family: Family | undefined, more: Key[] = []): Check {
+  const tables = [
+    ...[...Object.values(POWER_KEYS), ...Object.values(MUTE_KEYS), DIRECT_MODE_KEYS].flatMap(({ on, off }) => [
+      on,
+      off,
+    ]),
+    ...SOURCES.flatMap(({ keys }) => [keys.main, keys.zone2]),
+    ...Object.values(DISPLAY_KEYS),
+    ...Object.values(TRANSPORT_KEYS),
+  ];
+  const keys = new Set([...tables.map((table) => forFamily(family, table)), ...more]);
+  return ([system = 0, code = 0, ...rest]) => rest.length === 0 && keys.has((system << 8) | code);
+}
+
+function receiverRules(family: ReceiverFamily | undefined): Rules {
+  const { key, dcOffset, shortCircuit, lifterTemperature, outputTemperature, imaxEnhanced } = Command;
+  const notRead: number[] = [key, dcOffset, shortCircuit, lifterTemperature, outputTemperature];
+  const commands = new Map<number, Check[]>([
+    ...Object.values(Command).flatMap((command) =>
+      notRead.includes(command) ? [] : [[command, [isRead]] as [number, Check[]]],
+    ),
+    [key, [keysOf(family, soundModeKeys(family))]],
+    [Command.volume, [isRead, within(VOLUME_RANGE)]],
+    [Command.bass, [isRead, within(TONE_RANGE)]],
+    [Command.treble, [isRead, within(TONE_RANGE)]],
+    [Command.balance, [isRead, within(BALANCE_RANGE)]],
+    [Command.subwooferTrim, [isRead, within(SUBWOOFER_TRIM_RANGE)]],
+    [Command.lipSync, [isRead, within(LIP_SYNC_RANGE)]],
+    [Command.tunerPreset, [isRead, within(TUNER_PRESET_RANGE)]],
+    [Command.presetDetails, [within(TUNER_PRESET_RANGE)]],
+    [Command.roomEq, [oneOf(READ, 0, 1, 2, 3, OLDER_ROOM_EQ.on, OLDER_ROOM_EQ.off)]],
+    [Command.dolbyAudio, [oneOf(READ, 0, 1, 2, 3)]],
+    [Command.compression, [oneOf(READ, 0, 1, 2)]],
+    [Command.hdmiOutput, [oneOf(READ, 2, 3, 4)]],
+    [Command.versions, [oneOf(READ, FIRMWARE_VERSION)]],
+    [Command.nowPlaying, [oneOf(...Object.values(NowPlaying))]],
+    [Command.zone2Settings, [isRead, (data) => data.length === ZONE2_SETTINGS_LENGTH]],
+    // On a 450 it is the type of the video input.
+    [imaxEnhanced, family === "hda" || family === "860" ? [oneOf(READ, ...Object.values(IMAX_WRITES))] : []],
+  ]);
+  return { zones: Object.values(ZONE_BYTE), commands };
+}
+
+function amplifierRules(family: AmplifierFamily): Rules {
+  const { commands, sources = {}, hasSensorPairs } = AMPLIFIERS[family];
+  const inputs = Object.values(sources);
+  const secondSensor = oneOf(...(hasSensorPairs ? [SECOND_SENSOR] : []));
+  const writes = new Map<number, Check>([
+    [Command.volume, within(VOLUME_RANGE)],
+    [Command.source, oneOf(...inputs)],
+    [Command.display, oneOf(0, 1, 2)],
+    [Command.balance, within(AMPLIFIER_BALANCE_RANGE)],
+    [Command.roomEq, within({ min: 0, max: AMPLIFIER_ROOM_EQ_SLOTS, step: 1 })],
+    [Command.directMode, ([input = 0, ...on]) => inputs.includes(input) && oneOf(0, 1)(on)],
+    [Command.nowPlaying, oneOf(...Object.values(NowPlaying))],
+    [Command.lifterTemperature, secondSensor],
+    [Command.outputTemperature, secondSensor],
+  ]);
+  return {
+    zones: [ZONE_BYTE.main],
+    commands: new Map<number, Check[]>([
+      ...commands.map((command): [number, Check[]] => [command, [isRead, writes.get(command) ?? isRead]]),
+      // 02 would toggle.
+      [Command.power, [oneOf(READ, 0, 1)]],
+      [Command.mute, [oneOf(READ, 0, 1)]],
+      [Command.key, [keysOf(family)]],
+      [Command.versions, [oneOf(FIRMWARE_VERSION)]],
+      // No amplifier has it, but every connection begins with it: another unit may have taken the address.
+      [Command.zone2Settings, [isRead]],
+    ]),
+  };
+}
+
+const rulesByFamily = new Map<Family | undefined, Rules>();
+
+export function isAllowed({ zone, command, data }: Request, family: Family | undefined): boolean {
   if (command === Command.identity) return true;
-  if (zone !== ZONE_BYTE.main && zone !== ZONE_BYTE.zone2) return false;
-  if (data.some((byte) => (byte & 0xff) !== byte)) return false;
-
-  const [first = 0, second = 0] = data;
-  if (data.length === 1) return first === READ ? READABLE.has(command) : (ARGUMENTS.get(command)?.(first) ?? false);
-  if (command === Command.key) return data.length === 2 && KEYS.has((first << 8) | second);
-  return command === Command.zone2Settings && zone === ZONE_BYTE.main && data.length === ZONE2_SETTINGS_LENGTH;
+  const rules = rulesByFamily.get(family) ?? (isAmplifier(family) ? amplifierRules(family) : receiverRules(family));
+  rulesByFamily.set(family, rules);
+  if (!rules.zones.includes(zone) || data.some((byte) => (byte & 0xff) !== byte)) return false;
+  if (command === Command.zone2Settings && zone !== ZONE_BYTE.main) return false;
+  return rules.commands.get(command)?.some((allows) => allows(data)) ?? false;
 }

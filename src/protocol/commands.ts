@@ -17,8 +17,11 @@ export const ZONE_BYTE = { main: 0x01, zone2: 0x02 } as const satisfies Record<Z
 
 export const Command = {
   power: 0x00,
+  display: 0x01,
+  headphones: 0x02,
   versions: 0x04,
   key: 0x08,
+  imaxEnhanced: 0x0c,
   volume: 0x0d,
   mute: 0x0e,
   directMode: 0x0f,
@@ -30,6 +33,7 @@ export const Command = {
   fmFrequency: 0x16,
   dabStation: 0x18,
   dabText: 0x1a,
+  presetDetails: 0x1b,
   networkPlayback: 0x1c,
   source: 0x1d,
   generalSetup: 0x29,
@@ -47,6 +51,11 @@ export const Command = {
   incomingVideo: 0x42,
   incomingAudio: 0x43,
   sampleRate: 0x44,
+  hdmiOutput: 0x4f,
+  dcOffset: 0x51,
+  shortCircuit: 0x52,
+  lifterTemperature: 0x56,
+  outputTemperature: 0x57,
   nowPlaying: 0x64,
   /** The AMX exchange is text, not a frame. A number that no byte can have lets it travel like one. */
   identity: 0x100,
@@ -67,6 +76,7 @@ export const READ = 0xf0;
 export const NowPlaying = { title: 0xf0, artist: 0xf1, album: 0xf2 } as const;
 
 export const FIRMWARE_VERSION = 0xf1;
+export const SECOND_SENSOR = 0xf1;
 
 export const IDENTIFY: Request = { zone: 0, command: Command.identity, data: [] };
 
@@ -79,10 +89,16 @@ export function write(zone: Zone, command: number, byte: number): Request {
 }
 
 /** The commands whose data byte says what to read, and that cannot be written. */
-const ONLY_READ: readonly number[] = [Command.identity, Command.nowPlaying, Command.versions];
+export const ONLY_READ: readonly number[] = [
+  Command.nowPlaying,
+  Command.versions,
+  Command.presetDetails,
+  Command.lifterTemperature,
+  Command.outputTemperature,
+];
 
 export function isRead({ command, data }: Request): boolean {
-  return ONLY_READ.includes(command) || (data.length === 1 && data[0] === READ);
+  return command === Command.identity || ONLY_READ.includes(command) || (data.length === 1 && data[0] === READ);
 }
 
 /** There is no request id: zone and command are all that ties a reply to its request. */

@@ -14,7 +14,7 @@ const COMMAND_WORDS = new Map<number, string>(
     name
       .replace(/[A-Z2]/g, " $&")
       .toLowerCase()
-      .replace(/\b(fm|dab|eq)\b/, (word) => word.toUpperCase()),
+      .replace(/\b(fm|dab|eq|dc|hdmi|imax)\b/, (word) => word.toUpperCase()),
   ]),
 );
 

@@ -1,5 +1,6 @@
 import { isAllowed } from "./allow-list.ts";
 import { Command, IDENTIFY, idOf, type Reply, type Request, Status } from "./commands.ts";
+import type { Family } from "./families.ts";
 
 const START = 0x21;
 const END = 0x0d;
@@ -9,8 +10,8 @@ const AMX_REPLY = new TextEncoder().encode("AMXB");
 const LONGEST_AMX_REPLY = 512;
 
 /** The only way from a request to bytes, so the allow-list holds whatever a caller passes. */
-export function encodeRequest(request: Request): Uint8Array {
-  if (!isAllowed(request)) throw new Error(`The request ${idOf(request)} is not on the allow-list.`);
+export function encodeRequest(request: Request, family?: Family): Uint8Array {
+  if (!isAllowed(request, family)) throw new Error(`The request ${idOf(request)} is not on the allow-list.`);
   if (request.command === Command.identity) return AMX_REQUEST;
   return Uint8Array.of(START, request.zone, request.command, request.data.length, ...request.data, END);
 }

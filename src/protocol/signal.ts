@@ -56,23 +56,37 @@ export function isMultichannel([, layout]: Bytes): boolean {
   return layout !== undefined && !NOT_MULTICHANNEL.includes(layout);
 }
 
-const SAMPLE_RATES_KHZ = [32, 44.1, 48, 88.2, 96, 176.4, 192];
+const SAMPLE_RATES_KHZ = [32, 44.1, 48, 88.2, 96, 176.4, 192, undefined, undefined, 352.8, 384];
 
 export const decodeSampleRate = ([rate = -1]: Bytes): number | undefined => SAMPLE_RATES_KHZ[rate];
 
 // biome-ignore format: a table reads best with one family to a line
 const PLAYBACK = {
-  hda: new Map([[0x00, "Stopped"], [0x01, "Loading"], [0x02, "Playing"], [0x03, "Paused"]]),
+  newer: new Map([[0x00, "Stopped"], [0x01, "Loading"], [0x02, "Playing"], [0x03, "Paused"]]),
   older: new Map([[0x00, "Browsing"], [0x01, "Playing"], [0x02, "Paused"], [0xff, "Stopped"]]),
 };
 
 export function decodePlayback([state = -1]: Bytes, family: Family): string | undefined {
-  return PLAYBACK[family === "hda" ? "hda" : "older"].get(state);
+  return PLAYBACK[family === "860" || family === "450" ? "older" : "newer"].get(state);
 }
 
 /** Before HDA the playback status carries the file's name, or while browsing a folder's. */
 export function decodeFileName([state, ...name]: Bytes): string | undefined {
   return state === 0x01 || state === 0x02 ? decodeText(name) : undefined;
+}
+
+export interface Preset {
+  number: number;
+  name: string;
+}
+
+const PRESET_TYPE = { am: 0x00, frequency: 0x01 };
+
+/** The maker's sample labels a DAB name as an RDS name, so both are taken as text. */
+export function decodePreset([number, type, ...rest]: Bytes): Preset | undefined {
+  if (number === undefined || type === undefined || type === PRESET_TYPE.am) return undefined;
+  const name = type === PRESET_TYPE.frequency ? decodeFrequency(rest) : decodeText(rest);
+  return name === undefined ? undefined : { number, name };
 }
 
 export function decodeFrequency([megahertz, hundredths]: Bytes): string | undefined {

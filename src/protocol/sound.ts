@@ -1,5 +1,5 @@
 import type { Bytes } from "./commands.ts";
-import { type Family, hasLogic16, lacksAuro } from "./families.ts";
+import { type Family, hasLogic16, lacksAuroAndImax } from "./families.ts";
 import type { Key } from "./keys.ts";
 import { decodeText, type Range } from "./values.ts";
 
@@ -11,6 +11,9 @@ export const TUNER_PRESET_RANGE: Range = { min: 1, max: 50, step: 1 };
 
 /** The 860 and 450 families have one room EQ, which they switch with these bytes. */
 export const OLDER_ROOM_EQ = { on: 0xf1, off: 0xf2 } as const;
+
+/** The reply has other numbers: 0 off, 1 on, 2 auto. */
+export const IMAX_WRITES: Record<string, number> = { auto: 0xf1, on: 0xf2, off: 0xf3 };
 
 export interface SoundMode {
   readonly name: string;
@@ -52,29 +55,23 @@ const AURO_MODES: SoundMode[] = [
   { name: "Auro-2D", key: 0x1068, twoChannel: 0x10, multichannel: 0x10 },
 ];
 
-export const ALL_SOUND_MODES = [
-  COMMON_MODES,
-  MODES_OF_450,
-  MODES_SINCE_860,
-  VIRTUAL_HEIGHT,
-  LOGIC_16,
-  AURO_MODES,
-].flat();
+export function soundModeKeys(family: Family | undefined): Key[] {
+  return [...soundModes(family, undefined), ...(family === "hda" ? [LOGIC_16] : [])].map(({ key }) => key);
+}
 
 export function soundModes(family: Family | undefined, model: string | undefined): SoundMode[] {
   if (family === undefined) return COMMON_MODES;
   if (family === "450") return [...COMMON_MODES, ...MODES_OF_450];
   if (family === "860") return [...COMMON_MODES, ...MODES_SINCE_860];
-  const extras = [...(hasLogic16(model) ? [LOGIC_16] : []), ...(lacksAuro(model) ? [] : AURO_MODES)];
+  const extras = [...(hasLogic16(model) ? [LOGIC_16] : []), ...(lacksAuroAndImax(model) ? [] : AURO_MODES)];
   return [...COMMON_MODES, ...MODES_SINCE_860, VIRTUAL_HEIGHT, ...extras];
 }
 
-const ROOM_EQ_SLOTS = 3;
 const ROOM_EQ_NAME_LENGTH = 20;
 
 /** One name for each slot that the reply covers; an unnamed slot gives "". */
 export function decodeRoomEqNames(data: Bytes): string[] {
-  const length = Math.min(ROOM_EQ_SLOTS, Math.ceil(data.length / ROOM_EQ_NAME_LENGTH));
+  const length = Math.ceil(data.length / ROOM_EQ_NAME_LENGTH);
   return Array.from({ length }, (_, slot) => {
     return decodeText(data.slice(slot * ROOM_EQ_NAME_LENGTH, (slot + 1) * ROOM_EQ_NAME_LENGTH)) ?? "";
   });

@@ -1,5 +1,5 @@
 import type { Zone } from "./commands.ts";
-import { type ByFamily, inAllFamilies } from "./families.ts";
+import { type ByFamily, inAllReceivers } from "./families.ts";
 import type { Key } from "./keys.ts";
 
 export interface Source {
@@ -13,7 +13,7 @@ export interface Source {
 
 export const FOLLOW = "FOLLOW";
 
-const all = inAllFamilies;
+const all = inAllReceivers;
 const mainKey = (on450: Key, onLater: Key): ByFamily<Key> => ({ hda: onLater, 860: onLater, 450: on450 });
 
 // biome-ignore format: a table reads best with one row to a line

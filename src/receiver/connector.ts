@@ -6,6 +6,7 @@ import { type LinkError, toLinkError } from "./link/problems.ts";
 import { FollowUps } from "./session/follow-ups.ts";
 import { Poller } from "./session/poller.ts";
 import { PortChoice, type PortOptions } from "./session/port-choice.ts";
+import { PresetReader } from "./session/preset-reader.ts";
 import { Session } from "./session/session.ts";
 
 export interface ConnectorOptions extends Omit<PortOptions, "signal"> {
@@ -29,6 +30,7 @@ export class Connector {
   readonly #stop = new AbortController();
   readonly #followUps: FollowUps;
   readonly #ports: PortChoice;
+  readonly #presets: PresetReader;
   #grace: NodeJS.Timeout | undefined;
   #everConnected = false;
 
@@ -36,6 +38,7 @@ export class Connector {
     this.#address = address;
     this.#options = options;
     this.#followUps = new FollowUps(options.timing);
+    this.#presets = new PresetReader(options.device, options.timing);
     this.#ports = new PortChoice(address, { ...options, signal: this.#stop.signal }, this.#followUps);
   }
 
@@ -71,6 +74,7 @@ export class Connector {
       if (this.problem?.kind === "flood") await pause(timing.steadyMs, link.ended);
       if (link.ended.aborted) throw link.problem;
       this.#declareConnected(session);
+      this.#presets.watch(session);
       void this.#ports.watch(session);
       await poller.run();
     } finally {

@@ -3,11 +3,12 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
-import type { Family, Identity } from "../protocol/families.ts";
+import { type Family, familyOf, type Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
 import { CommandError } from "./commands/errors.ts";
 import { CommandQueue } from "./commands/queue.ts";
+import { skip } from "./commands/skip.ts";
 import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
 import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
@@ -164,7 +165,9 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   presenceOf(control: Control): Presence {
     if (control === CONNECTION) return "present";
     const row = this.#device.table.find(({ key }) => key === control.key);
-    return row ? this.#device.profile.presenceOf(row) : "undecided";
+    const { profile } = this.#device;
+    if (row) return profile.presenceOf(row);
+    return familyOf(profile.identity) ? "absent" : "undecided";
   }
 
   /** Whether it can be used now. Its value may still be unknown. */
@@ -235,10 +238,14 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     return !objectionTo(control, value, this) && this.#queue.offer(control, value);
   }
 
-  /** Moves a zone's volume by a signed number of steps from where the receiver says it is, at most to its limit. */
+  /**
+   * Moves a zone's volume by a signed number of steps from where the receiver says it is, at most to its limit.
+   * For the playback, it goes to the next or the previous track.
+   */
   step(key: string, steps: number, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
     return this.journal.counting(() => {
       const control = this.#usable(key, undefined);
+      if (control.skipKeys) return this.#skip(control, steps);
       if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
       return this.#queue.step(control, steps, timeoutMs);
     });
@@ -246,6 +253,12 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   get #released(): boolean {
     return this.#connection.value.released;
+  }
+
+  #skip(control: Control, direction: number): Promise<void> {
+    const session = this.#connector?.session;
+    if (!session) throw CommandError.of("offline", control, undefined, "the connection is being made again.");
+    return skip(control, direction, session, this.#device, this.#timing);
   }
 
   #usable(key: string, value: Value | undefined): Control {
@@ -280,6 +293,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
         ...this.#options,
         timing: this.#timing,
         device: this.#device,
+        familyNow: () => this.#device.profile.family,
         onChange: () => this.#announce(),
         onReconnection: () => this.journal.counters.reconnections++,
         onTraffic: (traffic) => this.#note(traffic),

@@ -30,6 +30,7 @@ export const QUICK_TIMING: Timing = {
   landingMs: 400,
   readBackMs: 40,
   powerWaitMs: 300,
+  presetsFreshMs: 60_000,
 };
 
 /** A log that keeps its lines for the test to read. */

@@ -71,8 +71,8 @@ export class Attempt {
     if (reply && reply.status !== Status.ok) return this.#explainRefusal(reply, query);
 
     const isStatus = reply?.command === query.command;
-    // The reply to a direct write is the result, so nothing can land later and overtake the newer command.
-    if (isStatus && request.command !== Command.key && !this.#goal.stillWanted()) return "dropped";
+    // The reply to a direct write is the result, so nothing but a power-on can land later and overtake a newer command.
+    if (isStatus && request.command !== Command.key && !isPower(control) && !this.#goal.stillWanted()) return "dropped";
     // A key takes its time, but a volume is set as soon as it is heard.
     const landingMs = isVolume(control) ? this.#timing.readBackMs : this.#timing.landingMs;
     const outcome = await this.#awaitLanding(query, reply ? this.#timing.readBackMs : 0, landingMs);

@@ -114,6 +114,9 @@ export class Job {
   }
 
   #error(code: FailureCode, cause: string): CommandError {
-    return CommandError.of(code, this.control, this.target, cause);
+    const { caveat } = this.control;
+    const mayExplain =
+      caveat && (code === "refused" || code === "busy" || code === "unanswered") && !this.externalChange;
+    return CommandError.of(code, this.control, this.target, mayExplain ? `${cause} ${caveat}` : cause);
   }
 }

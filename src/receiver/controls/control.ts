@@ -1,5 +1,6 @@
 import type { Bytes, Request, Zone } from "../../protocol/commands.ts";
 import type { Family } from "../../protocol/families.ts";
+import type { Preset } from "../../protocol/signal.ts";
 import { type Range, type Value, VOLUME_RANGE } from "../../protocol/values.ts";
 import type { Zone2Setting } from "../../protocol/zone2-settings.ts";
 
@@ -19,11 +20,17 @@ export interface Control {
   /** Changed only on purpose: hidden from Assist, and read-only to assistants. */
   readonly guarded?: boolean;
 
+  /** It is a part of the media player, and no entity of its own. */
+  readonly hasNoEntity?: boolean;
+
   readonly readings: readonly Reading[];
   /** Its own command, a key or a direct write. Undefined for a value that has none. */
   readonly write?: (value: Value, known: Known) => Request | undefined;
   /** Its place in the Zone 2 settings (0x2F), the other way to read and write it. */
   readonly zone2Setting?: Zone2Setting;
+
+  /** The keys that a step up and a step down send, where it is no volume. */
+  readonly skipKeys?: { next: Request; previous: Request };
 
   /** The key of a control after whose change this one is read again. */
   readonly follows?: string;
@@ -31,6 +38,8 @@ export interface Control {
   readonly needs?: string;
   /** Which values the receiver takes depends on the incoming signal. */
   readonly dependsOnSignal?: boolean;
+  /** A known reason why the receiver may not take it, to be named when it does not. */
+  readonly caveat?: string;
   /** Whether a report other than the value asked for also confirms it. */
   readonly confirmedBy?: (asked: Value, reported: Value) => boolean;
 }
@@ -41,8 +50,9 @@ export type Shape =
   | { readonly kind: "choice"; readonly choices: readonly Choice[] }
   /** Read-only. `long` is free text from the receiver. */
   | { readonly kind: "text"; readonly long?: boolean }
-  /** Read-only. */
-  | { readonly kind: "measure"; readonly unit: string };
+  /** Read-only, like the next. The device classes are Home Assistant's. */
+  | { readonly kind: "measure"; readonly unit: string; readonly deviceClass: string }
+  | { readonly kind: "flag"; readonly deviceClass: string };
 
 export interface Choice {
   readonly value: string;
@@ -70,6 +80,8 @@ export interface Known {
 export interface Setup {
   readonly family: Family | undefined;
   readonly model: string | undefined;
+  readonly hasZone2Settings: boolean;
+  readonly presets: readonly Preset[];
   readonly roomEqNames: readonly string[];
   readonly maxVolume: number;
   readonly sources: readonly { readonly input: string; readonly name?: string | undefined }[];
@@ -94,7 +106,7 @@ export function whileOn(zone: Zone): (known: Known) => boolean {
 }
 
 export function isWritable({ shape }: Control): boolean {
-  return shape.kind !== "text" && shape.kind !== "measure";
+  return shape.kind === "switch" || shape.kind === "number" || shape.kind === "choice";
 }
 
 /** A value as a person says it. */

@@ -1,10 +1,13 @@
+import { isAmplifier } from "../../protocol/amplifiers.ts";
 import { Command, NowPlaying, READ, read, type Zone } from "../../protocol/commands.ts";
+import { forFamily } from "../../protocol/families.ts";
+import { press, TRANSPORT_KEYS } from "../../protocol/keys.ts";
 import { decodeFileName, decodeFrequency, decodePlayback } from "../../protocol/signal.ts";
 import { TUNER_PRESET_RANGE } from "../../protocol/sound.ts";
 import { FOLLOW } from "../../protocol/sources.ts";
 import { decodeText, stepped } from "../../protocol/values.ts";
-import { type Control, type Known, powerKey, type Reading, type Setup, ZONES } from "./control.ts";
-import { withByte } from "./rows.ts";
+import { type Control, type Known, powerKey, type Reading, type Setup, type Value, ZONES } from "./control.ts";
+import { codeFor, withByte, withDistinctLabels } from "./rows.ts";
 
 type Values = Pick<Known, "value">;
 
@@ -12,10 +15,11 @@ const TUNER = ["FM", "DAB"];
 const PLAYER = ["NET", "USB"];
 
 /** What the network input or the tuner is playing: in the main zone if it has one of them, and else in Zone 2. */
-export function playingControls({ family }: Setup): Control[] {
-  const hda = family === "hda";
-  const fromNetwork = (what: number) => (hda ? playing(PLAYER, Command.nowPlaying, decodeText, what) : []);
-  const fileName = family && !hda ? playing(PLAYER, Command.networkPlayback, decodeFileName) : [];
+export function playingControls(setup: Setup): Control[] {
+  const { family } = setup;
+  const isNewer = family === "hda" || isAmplifier(family);
+  const fromNetwork = (what: number) => (isNewer ? playing(PLAYER, Command.nowPlaying, decodeText, what) : []);
+  const fileName = family && !isNewer ? playing(PLAYER, Command.networkPlayback, decodeFileName) : [];
   const radioText = [...playing(["FM"], Command.fmText, decodeText), ...playing(["DAB"], Command.dabText, decodeText)];
   const station = [
     ...playing(["FM"], Command.fmFrequency, decodeFrequency),
@@ -33,7 +37,12 @@ export function playingControls({ family }: Setup): Control[] {
     { ...text("station", "Station", "mdi:radio-tower", station), follows: "tuner.preset" },
     { ...text("state", "Playback", "mdi:play-pause", playback), shape: { kind: "text" } },
   ];
-  return [tunerPreset(), ...sensors.filter(({ readings }) => readings.length > 0)];
+  return [
+    tunerPreset(),
+    ...sensors.filter(({ readings }) => readings.length > 0),
+    ...transport(setup),
+    ...namedPresets(setup),
+  ];
 }
 
 function text(key: string, name: string, icon: string, readings: Reading[]): Control {
@@ -81,4 +90,62 @@ function tunerPreset(): Control {
     write: (value, known) => withByte(query(listenerTo(TUNER, known) ?? "main"), codec.encode(value)),
     needs: "no zone is on with FM or DAB as its source.",
   };
+}
+
+/** The same presets under their stations' names, once those have been read. */
+function namedPresets({ presets }: Setup): Control[] {
+  const { readings, write, ...preset } = tunerPreset();
+  const choices = withDistinctLabels(presets.map(({ number, name }) => ({ value: String(number), label: name })));
+  const row: Control = {
+    ...preset,
+    key: "tuner.preset_name",
+    name: "Preset",
+    shape: { kind: "choice", choices },
+    hasNoEntity: true,
+    readings: readings.map((reading) => ({
+      ...reading,
+      decode: ([byte]) => choices.find(({ value }) => value === String(byte))?.value,
+    })),
+    write: (value, known) => write?.(Number(value), known),
+  };
+  return presets.length > 0 ? [row] : [];
+}
+
+/** What each playback status confirms. A model that is stopped may go back to browsing. */
+const TRANSPORT_STATES: Record<string, string> = {
+  Playing: "playing",
+  Paused: "paused",
+  Stopped: "stopped",
+  Browsing: "stopped",
+};
+
+/** Zone 2's remote has no such keys. */
+function transport({ family }: Setup): Control[] {
+  const keys = new Map(Object.entries(TRANSPORT_KEYS).map(([name, table]) => [name, forFamily(family, table)]));
+  const request = (name: Value) => {
+    const key = keys.get(String(name));
+    return key === undefined ? undefined : press("main", key);
+  };
+  const [next, previous] = [request("next"), request("previous")];
+  if (!family || !next || !previous) return [];
+  const choices = ["Playing", "Paused", "Stopped"].map((label) => ({
+    value: codeFor(label),
+    label,
+    hidden: !request(codeFor(label)),
+  }));
+  const decode: Reading["decode"] = (data) => TRANSPORT_STATES[decodePlayback(data, family) ?? ""];
+  return [
+    {
+      key: "playing.transport",
+      name: "Playback",
+      icon: "mdi:play-pause",
+      zone: "main",
+      shape: { kind: "choice", choices },
+      hasNoEntity: true,
+      readings: playing(PLAYER, Command.networkPlayback, decode).slice(0, 1),
+      write: request,
+      skipKeys: { next, previous },
+      needs: "the main zone is not on with the network input.",
+    },
+  ];
 }

@@ -1,10 +1,31 @@
 import { type Request, read, type Zone } from "../../protocol/commands.ts";
 import { type Family, forFamily } from "../../protocol/families.ts";
 import { type OnOffKeys, press } from "../../protocol/keys.ts";
-import type { Codec, Value } from "../../protocol/values.ts";
+import { type Codec, listed, type Value } from "../../protocol/values.ts";
 import { type Choice, type Control, type Reading, whileOn } from "./control.ts";
 
 // The pieces that rows of the table are made of.
+
+export type Mechanics = Omit<Control, "key" | "name" | "icon">;
+
+/** A row without mechanics is one that this family lacks. */
+export function group(
+  name: string,
+  rows: [key: string, name: string, icon: string, Mechanics | undefined | false][],
+): Control[] {
+  return rows.flatMap(([key, title, icon, mechanics]) =>
+    mechanics ? [{ key: `${name}.${key}`, name: title, icon, ...mechanics }] : [],
+  );
+}
+
+export const codeFor = (label: string) => label.toLowerCase().replace(/[^a-z0-9]+/g, "_");
+
+/** `labels` are in the order of their bytes. */
+export function choice(command: number, labels: string[], firstByte = 0): Mechanics {
+  const choices = labels.map((label) => ({ value: codeFor(label), label }));
+  const codec = listed(choices.map(({ value }, index) => [value, firstByte + index]));
+  return { shape: { kind: "choice", choices }, ...directly("main", command, codec) };
+}
 
 /** A value that is the first byte of its status, and that a zone reports only while it is on. */
 export function byteReading(zone: Zone, command: number, codec: Codec): Reading {

@@ -35,7 +35,7 @@ function sensor(
     name,
     icon,
     zone: "main",
-    shape: unit ? { kind: "measure", unit } : { kind: "text" },
+    shape: unit ? { kind: "measure", unit, deviceClass: "frequency" } : { kind: "text" },
     readings: [{ query: read("main", command), decode, when: whileOn("main"), unpushed: true }],
     follows: "main.source",
   };

@@ -1,8 +1,18 @@
+import {
+  AMPLIFIER_BALANCE_RANGE,
+  AMPLIFIER_ROOM_EQ_SLOTS,
+  AMPLIFIERS,
+  type AmplifierFamily,
+  ANALOGUE_INPUTS,
+  isAmplifier,
+} from "../../protocol/amplifiers.ts";
 import { Command, read, write } from "../../protocol/commands.ts";
+import { lacksAuroAndImax } from "../../protocol/families.ts";
 import { DIRECT_MODE_KEYS, press } from "../../protocol/keys.ts";
 import { isMultichannel } from "../../protocol/signal.ts";
 import {
   BALANCE_RANGE,
+  IMAX_WRITES,
   LIP_SYNC_RANGE,
   OLDER_ROOM_EQ,
   SUBWOOFER_TRIM_RANGE,
@@ -11,20 +21,38 @@ import {
 } from "../../protocol/sound.ts";
 import { listed, ON_OFF, type Range, stepped } from "../../protocol/values.ts";
 import { type Control, type Known, type Reading, type Setup, type Value, whileOn } from "./control.ts";
-import { byKeys, byteReading, directly, withDistinctLabels } from "./rows.ts";
-
-type Mechanics = Omit<Control, "key" | "name" | "icon">;
+import {
+  byKeys,
+  byteReading,
+  choice,
+  codeFor,
+  directly,
+  group,
+  type Mechanics,
+  withByte,
+  withDistinctLabels,
+} from "./rows.ts";
 
 export function soundControls(setup: Setup): Control[] {
   const { family } = setup;
   const isOlder = family === "860" || family === "450";
-  const rows: [key: string, name: string, icon: string, mechanics: Mechanics | undefined | false][] = [
+  const rows = group("sound", [
     ["mode", "Sound mode", "mdi:surround-sound", soundMode(setup)],
-    ["direct", "Direct mode", "mdi:ray-start-arrow", directMode(setup)],
-    ["room_eq", "Room EQ", "mdi:equalizer", family === "hda" ? roomEqSlots(setup) : isOlder && singleRoomEq()],
+    [
+      "direct",
+      "Direct mode",
+      "mdi:ray-start-arrow",
+      isAmplifier(family) ? amplifierDirectMode(family) : directMode(setup),
+    ],
+    ["room_eq", "Room EQ", "mdi:equalizer", isOlder ? singleRoomEq() : family && roomEqSlots(setup)],
     ["bass", "Bass", "mdi:music-clef-bass", number(Command.bass, TONE_RANGE, "dB")],
     ["treble", "Treble", "mdi:music-clef-treble", number(Command.treble, TONE_RANGE, "dB")],
-    ["balance", "Balance", "mdi:pan-horizontal", number(Command.balance, BALANCE_RANGE)],
+    [
+      "balance",
+      "Balance",
+      "mdi:pan-horizontal",
+      number(Command.balance, isAmplifier(family) ? AMPLIFIER_BALANCE_RANGE : BALANCE_RANGE),
+    ],
     ["subwoofer_trim", "Subwoofer trim", "mdi:speaker", number(Command.subwooferTrim, SUBWOOFER_TRIM_RANGE, "dB")],
     ["lip_sync", "Lip sync", "mdi:timer-sync-outline", number(Command.lipSync, LIP_SYNC_RANGE, "ms")],
     // Before HDA the same command switches Dolby Volume.
@@ -40,26 +68,39 @@ export function soundControls(setup: Setup): Control[] {
       "mdi:arrow-collapse-vertical",
       choice(Command.compression, ["Off", "Medium", "High"]),
     ],
-  ];
+    ["imax", "IMAX Enhanced", "mdi:theater", !lacksAuroAndImax(setup.model) && imaxEnhanced()],
+  ]);
   // The receiver keeps these for each input.
-  return rows.flatMap(([key, name, icon, mechanics]) =>
-    mechanics ? [{ key: `sound.${key}`, name, icon, follows: "main.source", ...mechanics }] : [],
-  );
+  return rows.map((row) => ({ ...row, follows: "main.source" }));
 }
 
 const DOLBY_MODES = ["Off", "Movie", "Music", "Night"];
-
-const codeFor = (label: string) => label.toLowerCase().replace(/[^a-z0-9]+/g, "_");
 
 function number(command: number, range: Range, unit?: string): Mechanics {
   return { shape: { kind: "number", ...range, unit }, ...directly("main", command, stepped(range)) };
 }
 
-/** `labels` are in the order of their bytes, from 0. */
-function choice(command: number, labels: string[]): Mechanics {
-  const choices = labels.map((label) => ({ value: codeFor(label), label }));
-  const codec = listed(choices.map(({ value }, byte) => [value, byte]));
-  return { shape: { kind: "choice", choices }, ...directly("main", command, codec) };
+function imaxEnhanced(): Mechanics {
+  const write: Control["write"] = (value) => withByte(read("main", Command.imaxEnhanced), IMAX_WRITES[String(value)]);
+  return { ...choice(Command.imaxEnhanced, ["Off", "On", "Auto"]), write };
+}
+
+/** Two bytes: the input, and whether that has it on. */
+function amplifierDirectMode(family: AmplifierFamily): Mechanics {
+  const query = read("main", Command.directMode);
+  const sourceIn = (known: Known) => String(known.value("main.source"));
+  return {
+    zone: "main",
+    shape: { kind: "switch" },
+    readings: [
+      { query, decode: ([, byte]) => ON_OFF.decode(byte), when: (known) => ANALOGUE_INPUTS.includes(sourceIn(known)) },
+    ],
+    write(value, known) {
+      const input = AMPLIFIERS[family].sources?.[sourceIn(known)];
+      return input === undefined ? undefined : { ...query, data: [input, Number(value)] };
+    },
+    needs: "the amplifier is not on with an analogue input.",
+  };
 }
 
 function directMode({ family }: Setup): Mechanics {
@@ -95,8 +136,8 @@ function soundMode({ family, model }: Setup): Mechanics {
   };
 }
 
-/** The last code means "not calculated", which is off too. */
-function roomEq(labels: (string | undefined)[], byteFor: (slot: number) => number): Mechanics {
+/** "Not calculated" is off too. */
+function roomEq(labels: (string | undefined)[], notCalculated: number, byteFor: (slot: number) => number): Mechanics {
   const values = ["off", ...labels.map((_, index) => `eq${index + 1}`)];
   const choices = values.map((value, slot) => {
     const label = slot === 0 ? "Off" : labels[slot - 1];
@@ -106,20 +147,21 @@ function roomEq(labels: (string | undefined)[], byteFor: (slot: number) => numbe
   return {
     zone: "main",
     shape: { kind: "choice", choices: withDistinctLabels(choices) },
-    readings: [{ query, decode: ([byte = -1]) => [...values, "off"][byte], when: whileOn("main") }],
+    readings: [
+      { query, decode: ([byte = -1]) => (byte === notCalculated ? "off" : values[byte]), when: whileOn("main") },
+    ],
     write: (value) => write("main", Command.roomEq, byteFor(values.indexOf(String(value)))),
   };
 }
 
 /** Once the receiver has named its slots, only the filled ones are offered. */
-function roomEqSlots({ roomEqNames }: Setup): Mechanics {
+function roomEqSlots({ family, roomEqNames }: Setup): Mechanics {
+  const [slots, notCalculated] = isAmplifier(family) ? [AMPLIFIER_ROOM_EQ_SLOTS, 0x0a] : [3, 0x04];
   const named = roomEqNames.some((name) => name !== "");
-  return roomEq(
-    [0, 1, 2].map((slot) => (named ? roomEqNames[slot] : "")),
-    (slot) => slot,
-  );
+  const labels = Array.from({ length: slots }, (_, slot) => (named ? roomEqNames[slot] : ""));
+  return roomEq(labels, notCalculated, (slot) => slot);
 }
 
 function singleRoomEq(): Mechanics {
-  return roomEq(["On"], (slot) => (slot === 0 ? OLDER_ROOM_EQ.off : OLDER_ROOM_EQ.on));
+  return roomEq(["On"], 0x02, (slot) => (slot === 0 ? OLDER_ROOM_EQ.off : OLDER_ROOM_EQ.on));
 }

@@ -1,6 +1,9 @@
+import { isAllowed } from "../../protocol/allow-list.ts";
+import { isAmplifier } from "../../protocol/amplifiers.ts";
 import { FAMILIES } from "../../protocol/families.ts";
 import { VOLUME_RANGE } from "../../protocol/values.ts";
 import type { Control, Setup } from "./control.ts";
+import { deviceControls } from "./device.ts";
 import { playingControls } from "./playing.ts";
 import { signalControls } from "./signal.ts";
 import { soundControls } from "./sound.ts";
@@ -19,19 +22,32 @@ export const CONNECTION: Control = {
 
 /** The table of controls for one kind of receiver. A row depends only on rows above it. */
 export function controlsFor(setup: Setup): Control[] {
-  return [
+  const rows = [
     ...zoneControls("zone2", setup),
     ...zoneControls("main", setup),
-    ...ZONE_2_LIMITS,
+    ...(isAmplifier(setup.family) ? [] : ZONE_2_LIMITS),
     ...signalControls(setup),
     ...soundControls(setup),
     ...playingControls(setup),
+    ...deviceControls(setup),
   ];
+  // A family lacks what it may not be asked.
+  return rows.flatMap((row) => {
+    const readings = row.readings.filter(({ query }) => isAllowed(query, setup.family));
+    return readings.length > 0 || row.readings.length === 0 ? [{ ...row, readings }] : [];
+  });
 }
 
 /** Every control of any family, once. */
 export function allControls(): Control[] {
-  const setup = { model: undefined, roomEqNames: [], maxVolume: VOLUME_RANGE.max, sources: [] };
+  const setup = {
+    model: undefined,
+    hasZone2Settings: true,
+    presets: [],
+    roomEqNames: [],
+    maxVolume: VOLUME_RANGE.max,
+    sources: [],
+  };
   const rows = [...FAMILIES.flatMap((family) => controlsFor({ ...setup, family })), CONNECTION];
   return rows.filter((row, index) => rows.findIndex(({ key }) => key === row.key) === index);
 }

@@ -1,15 +1,23 @@
+import { AMPLIFIERS, type AmplifierFamily, isAmplifier, PROCESSOR_MODE } from "../../protocol/amplifiers.ts";
 import { Command, type Zone } from "../../protocol/commands.ts";
-import { forFamily } from "../../protocol/families.ts";
-import { MUTE_KEYS, POWER_KEYS, press } from "../../protocol/keys.ts";
+import { forFamily, lacksDab } from "../../protocol/families.ts";
+import { MUTE_KEYS, type OnOffKeys, POWER_KEYS, press } from "../../protocol/keys.ts";
 import { FOLLOW, SOURCES } from "../../protocol/sources.ts";
-import { listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
+import { type Codec, listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
 import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import { type Choice, type Control, powerKey, type Setup, ZONE_NAMES } from "./control.ts";
 import { byKeys, byteReading, directly, withDistinctLabels } from "./rows.ts";
 
+const NO_POWER_OVER_IP =
+  "The maker lists the main zone's power as unavailable over IP on this model, so use its remote or an IR blaster.";
+
 export function zoneControls(zone: Zone, setup: Setup): Control[] {
   const name = ZONE_NAMES[zone];
   const settings = zone === "zone2" ? ZONE2_SETTINGS : undefined;
+  const { family } = setup;
+  // Some amplifiers ignore their keys, and others have none.
+  const onOrOff = (command: number, codec: Codec, keys: OnOffKeys) =>
+    isAmplifier(family) ? directly(zone, command, codec).write : byKeys(zone, keys, family);
   const rows: Control[] = [
     {
       key: powerKey(zone),
@@ -18,7 +26,8 @@ export function zoneControls(zone: Zone, setup: Setup): Control[] {
       zone,
       shape: { kind: "switch" },
       readings: [{ ...byteReading(zone, Command.power, ON_OFF), when: () => true }],
-      write: byKeys(zone, POWER_KEYS[zone], setup.family),
+      write: onOrOff(Command.power, ON_OFF, POWER_KEYS[zone]),
+      caveat: family === "450" && zone === "main" ? NO_POWER_OVER_IP : undefined,
       zone2Setting: settings?.power,
     },
     {
@@ -36,26 +45,38 @@ export function zoneControls(zone: Zone, setup: Setup): Control[] {
       zone,
       shape: { kind: "switch" },
       readings: [byteReading(zone, Command.mute, MUTED)],
-      write: byKeys(zone, MUTE_KEYS[zone], setup.family),
+      write: onOrOff(Command.mute, MUTED, MUTE_KEYS[zone]),
     },
     {
       key: `${zone}.source`,
       name: `${name} source`,
       icon: "mdi:import",
       zone,
-      ...source(zone, setup),
+      ...(isAmplifier(family) ? amplifierSource(zone, family, setup) : source(zone, setup)),
       zone2Setting: settings?.source,
     },
   ];
   return rows.filter((row) => row.write).map((row) => ({ ...row, basic: true }));
 }
 
-function source(zone: Zone, { family, sources }: Setup): Pick<Control, "shape" | "readings" | "write"> {
+type SourceMechanics = Pick<Control, "shape" | "readings" | "write">;
+
+function amplifierSource(zone: Zone, family: AmplifierFamily, { sources }: Setup): SourceMechanics {
+  const codes = Object.entries(AMPLIFIERS[family].sources ?? {});
+  const { encode, decode } = listed(codes);
+  const inputs = codes.map(([name]) => ({ name, selectable: true }));
+  return {
+    shape: { kind: "choice", choices: sourceChoices(inputs, sources) },
+    ...directly(zone, Command.source, { encode, decode: (byte = 0) => decode(byte & ~PROCESSOR_MODE) }),
+  };
+}
+
+function source(zone: Zone, { family, model, hasZone2Settings, sources }: Setup): SourceMechanics {
   const inputs = SOURCES.flatMap(({ name, status, keys, inZone2Settings }) => {
     const code = forFamily(family, status);
-    if (code === undefined || (name === FOLLOW && zone === "main")) return [];
+    if (code === undefined || (name === FOLLOW && zone === "main") || (name === "DAB" && lacksDab(model))) return [];
     const key = forFamily(family, keys[zone]);
-    const selectable = key !== undefined || (zone === "zone2" && family === "hda" && inZone2Settings !== undefined);
+    const selectable = key !== undefined || (zone === "zone2" && hasZone2Settings && inZone2Settings !== undefined);
     return [{ name, code, key, selectable }];
   });
   const write: Control["write"] = (value) => {
@@ -71,7 +92,9 @@ function source(zone: Zone, { family, sources }: Setup): Pick<Control, "shape" |
 }
 
 /** The owner's inputs first, in their order and under their names. Following the main zone is never hidden. */
-function sourceChoices(inputs: { name: string; selectable: boolean }[], owners: Setup["sources"]): Choice[] {
+function sourceChoices(inputs: { name: string; selectable: boolean }[], listedByOwner: Setup["sources"]): Choice[] {
+  // A list that has none of this unit's inputs was written for another.
+  const owners = inputs.some(({ name }) => listedByOwner.some(({ input }) => input === name)) ? listedByOwner : [];
   const placeOf = (name: string) => {
     const place = owners.findIndex(({ input }) => input === name);
     return place === -1 ? owners.length : place;

@@ -23,7 +23,8 @@ export function inWords(frame: Request | Reply, table: readonly Control[]): stri
 
 function textIn(frame: Reply): string | undefined {
   const { command, data } = frame;
-  if (command === Command.identity) return `Identity: ${Object.values(decodeIdentity(data)).join(" ").trim()}`;
+  const { make = "", model = "", revision = "" } = decodeIdentity(data);
+  if (command === Command.identity) return `Identity: ${make} ${model} ${revision}`.trim();
   if (command === Command.roomEqNames) return `Room EQ names: ${decodeRoomEqNames(data).join(", ")}`;
   // The reply does not say whether it is the title, the artist or the album.
   return command === Command.nowPlaying ? `${subjectOf(frame)}: ${decodeText(data) ?? "nothing"}` : undefined;

@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
 import { Command, isRead, type Reply, type Request, Status, topicOf } from "../../protocol/commands.ts";
+import type { Family } from "../../protocol/families.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import { pause } from "../../support/alarm.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
@@ -33,6 +34,8 @@ export interface RequestOptions {
 export interface LinkOptions extends NameOptions {
   timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs">;
   signal?: AbortSignal;
+  /** Decides what may be sent. */
+  familyNow?: () => Family | undefined;
   onTraffic?: (traffic: Traffic) => void;
   onEnd?: (end: LinkEnd) => void;
 }
@@ -104,7 +107,7 @@ export class Link extends EventEmitter<LinkEvents> {
 
   /** Resolves with the reply, or with undefined when none came in time or the link ended. */
   async request(request: Request, options: RequestOptions = {}): Promise<Reply | undefined> {
-    const bytes = encodeRequest(request);
+    const bytes = encodeRequest(request, this.#options.familyNow?.());
     if (this.ended.aborted || this.#waiting.length >= MOST_WAITING_REQUESTS) return undefined;
     return new Promise((resolve) => {
       this.#waiting.push({ ...options, request, bytes, resolve, sentAt: 0, doubted: [] });

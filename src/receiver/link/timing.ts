@@ -39,6 +39,8 @@ export const DEFAULT_TIMING = {
   readBackMs: 250,
   /** How long a command for a zone that is off waits for a power-on sent with it. */
   powerWaitMs: 2_000,
+  /** How long the names of the presets are not read again. */
+  presetsFreshMs: 600_000,
 };
 
 export type Timing = typeof DEFAULT_TIMING;

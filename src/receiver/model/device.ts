@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
-import { Command, isRead, READ, type Reply, type Request, Status } from "../../protocol/commands.ts";
+import { Command, isRead, ONLY_READ, READ, type Reply, type Request, Status } from "../../protocol/commands.ts";
+import type { Preset } from "../../protocol/signal.ts";
 import { ZONE2_SETTINGS_LENGTH } from "../../protocol/zone2-settings.ts";
 import type { Control, Setup, Value } from "../controls/control.ts";
 import { controlsFor } from "../controls/table.ts";
@@ -45,6 +46,12 @@ export class Device extends EventEmitter<DeviceEvents> {
     this.#derive(false);
   }
 
+  learnPresets(presets: Preset[]): void {
+    if (!this.profile.learnPresets(presets)) return;
+    this.table = this.#makeTable();
+    this.#derive(true);
+  }
+
   forgetValues(): void {
     this.state.clear();
     this.#derive(false);
@@ -66,21 +73,22 @@ export class Device extends EventEmitter<DeviceEvents> {
   }
 
   #makeTable(): Control[] {
-    const { family, identity, roomEqNames } = this.profile;
-    return controlsFor({ ...this.#options, family, model: identity.model, roomEqNames });
+    const { family, identity, hasZone2Settings, presets, roomEqNames } = this.profile;
+    return controlsFor({ ...this.#options, family, model: identity.model, hasZone2Settings, presets, roomEqNames });
   }
 }
 
 /**
  * The query that a frame reports on, or undefined when it proves nothing: the echo of a key, the refusal of a write,
- * the acknowledgement of a 0x2F write, or a now-playing text that we cannot pair with its question.
+ * the acknowledgement of a 0x2F write, a preset's name, or an answer that we cannot pair with its question.
  */
 export function queryReportedOn(reply: Reply, request: Request | undefined): Request | undefined {
   const { zone, command, status, data } = reply;
   if (command === Command.zone2Settings && status === Status.ok && data.length < ZONE2_SETTINGS_LENGTH)
     return undefined;
+  if (command === Command.presetDetails) return undefined;
   if (request && isRead(request)) return request;
   if (status !== Status.ok) return undefined;
-  if (command === Command.key || command === Command.zone2Settings || command === Command.nowPlaying) return undefined;
+  if (command === Command.key || command === Command.zone2Settings || ONLY_READ.includes(command)) return undefined;
   return { zone, command, data: command === Command.identity ? [] : [READ] };
 }

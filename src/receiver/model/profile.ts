@@ -10,6 +10,7 @@ import {
   Status,
 } from "../../protocol/commands.ts";
 import { decodeIdentity, type Family, familyOf, type Identity, lacksZone2 } from "../../protocol/families.ts";
+import type { Preset } from "../../protocol/signal.ts";
 import { decodeRoomEqNames } from "../../protocol/sound.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Memory } from "../../support/store.ts";
@@ -26,10 +27,14 @@ const answerSchema = z.enum(["yes", "later", "no"]);
 export type Answer = z.infer<typeof answerSchema>;
 
 export const profileSchema = z.object({
-  identity: z.object({ make: z.string(), model: z.string(), revision: z.string() }).partial().default({}),
+  identity: z
+    .object({ make: z.string(), model: z.string(), revision: z.string(), amplifier: z.literal(true) })
+    .partial()
+    .default({}),
   firmware: z.string().optional(),
   answers: z.record(z.string(), answerSchema).default({}),
   roomEqNames: z.array(z.string()).default([]),
+  presets: z.array(z.object({ number: z.number(), name: z.string() })).default([]),
   /** The port that last answered more than the Zone 2 settings. */
   port: z.enum(["websocket", "tcp"]).default("websocket"),
   hasPushedOn: z.object({ websocket: z.boolean(), tcp: z.boolean() }).partial().default({}),
@@ -60,12 +65,16 @@ export class Profile {
     return this.#memory.value.roomEqNames;
   }
 
+  get presets(): readonly Preset[] {
+    return this.#memory.value.presets;
+  }
+
   get answers(): Readonly<Record<string, Answer>> {
     return this.#memory.value.answers;
   }
 
   get family(): Family | undefined {
-    return familyOf(this.identity.model) ?? (this.hasZone2Settings ? "hda" : this.#familyOption);
+    return familyOf(this.identity) ?? (this.hasZone2Settings ? "hda" : this.#familyOption);
   }
 
   get hasZone2Settings(): boolean {
@@ -105,6 +114,13 @@ export class Profile {
     const answer = nextAnswer(this.answers[id], status);
     if (answer !== this.answers[id]) this.#memory.update({ answers: { ...this.answers, [id]: answer } });
     return this.#memory.value !== before;
+  }
+
+  /** Says whether that was news. */
+  learnPresets(presets: Preset[]): boolean {
+    const isNews = JSON.stringify(presets) !== JSON.stringify(this.presets);
+    if (isNews) this.#memory.update({ presets });
+    return isNews;
   }
 
   /** For when the address leads to another unit. */

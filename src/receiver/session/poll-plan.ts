@@ -1,3 +1,5 @@
+import { isAllowed } from "../../protocol/allow-list.ts";
+import { isAmplifier } from "../../protocol/amplifiers.ts";
 import { Command, IDENTIFY, idOf, type Request, read, type Zone } from "../../protocol/commands.ts";
 import { READ_ZONE2_SETTINGS, ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { type Control, powerKey, type Reading } from "../controls/control.ts";
@@ -114,12 +116,18 @@ export class PollPlan {
   /** The names of the room EQ slots belong to no control, but shape one. */
   roomEqNames(): Request[] {
     const { profile, state } = this.#device;
-    const readable = this.#session.answersCommands && profile.family === "hda" && state.value("main.power") !== false;
+    const hasSlots = profile.family === "hda" || isAmplifier(profile.family);
+    const readable =
+      this.#session.answersCommands &&
+      hasSlots &&
+      isAllowed(READ_ROOM_EQ_NAMES, profile.family) &&
+      state.value("main.power") !== false;
     return readable && profile.answerTo(READ_ROOM_EQ_NAMES) !== "no" ? [READ_ROOM_EQ_NAMES] : [];
   }
 
   /** What tells the family, as far as the receiver has not said yes or no to it. */
   get #untold(): Request[] {
+    if (isAmplifier(this.#device.profile.family)) return [];
     return [READ_ZONE2_SETTINGS, IDENTIFY].filter(
       (query) => (this.#device.profile.answerTo(query) ?? "later") === "later",
     );

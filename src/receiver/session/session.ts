@@ -1,3 +1,4 @@
+import { isAllowed } from "../../protocol/allow-list.ts";
 import { Command, IDENTIFY, idOf, isRead, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
 import { lacksZone2 } from "../../protocol/families.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
@@ -74,7 +75,9 @@ export class Session {
     if (!profile.hasZone2Settings && !lacksZone2(profile.identity.model)) await ask(read("zone2", Command.power));
   }
 
-  read(query: Request, { urgent = false } = {}): Promise<Reply | undefined> {
+  /** A question that this family does not have gets no answer. */
+  async read(query: Request, { urgent = false } = {}): Promise<Reply | undefined> {
+    if (!isAllowed(query, this.#device.profile.family)) return undefined;
     return this.link.request(query, { urgent, brief: !this.#device.state.isAnswering(query) });
   }
 

@@ -34,7 +34,7 @@ export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
     ],
   ],
   allowList: [
-    ["protocol/frames.ts", "if (!isAllowed(request))", "if (false)"],
+    ["protocol/frames.ts", "if (!isAllowed(request, family))", "if (false)"],
     [
       "receiver/session/session.ts",
       "const { profile } = this.#device;",

@@ -23,8 +23,9 @@ export const KEYS = ["main", "zone2"].flatMap((zone) =>
 /** Written from the maker's documents, not from our tables. It has no relative key: no toggle, and no volume step. */
 const ALLOWED = [
   /^41 4D 58 0D$/,
-  /^21 0[12] (00|0[D-F]|1[01245689ACD]|2F|3[4-8BF]|4[0-4]) 01 F0 0D$/,
+  /^21 0[12] (0[012C-F]|1[01245689ACD]|2F|3[4-8BF]|4[0-4F]) 01 F0 0D$/,
   /^21 01 04 01 F1 0D$/,
+  /^21 0[12] 1B 01 ([0-2].|3[0-2]) 0D$/,
   /^21 0[12] 64 01 F[0-2] 0D$/,
   /^21 0[12] 0D 01 ([0-5].|6[0-3]) 0D$/,
   /^21 01 08 02 10 (7[BC8]|1A|48|76|1C|5C|63|64) 0D$/,

@@ -3,7 +3,7 @@ import { allControls, CONNECTION, type Control, powerKey, type Receiver } from "
 export const LEVELS = ["none", "zone2", "both_zones", "all"] as const;
 export type Level = (typeof LEVELS)[number];
 
-export type Domain = "switch" | "number" | "select" | "sensor" | "media_player";
+export type Domain = "switch" | "number" | "select" | "sensor" | "binary_sensor" | "media_player";
 
 export interface Entity {
   /** The entity id that it is meant to have, and our name for it wherever the user moves it. */
@@ -14,13 +14,22 @@ export interface Entity {
   readonly control: Control;
 }
 
-const DOMAINS = { switch: "switch", number: "number", choice: "select", text: "sensor", measure: "sensor" } as const;
+const DOMAINS = {
+  switch: "switch",
+  number: "number",
+  choice: "select",
+  text: "sensor",
+  measure: "sensor",
+  flag: "binary_sensor",
+} as const;
 
 /** An entity for each control, and a media player for each zone. */
 export function entitiesOf(controls: readonly Control[]): Entity[] {
   const zones = controls.filter(({ key, zone }) => key === powerKey(zone));
   return [
-    ...controls.map((control) => entity(DOMAINS[control.shape.kind], control)),
+    ...controls
+      .filter(({ hasNoEntity }) => !hasNoEntity)
+      .map((control) => entity(DOMAINS[control.shape.kind], control)),
     ...zones.map((power) => entity("media_player", power)),
   ];
 }
@@ -52,7 +61,7 @@ export function isAway({ status: { connected, kind } }: Receiver): boolean {
 }
 
 export function isWithin(level: Level, { control }: Pick<Entity, "control">): boolean {
-  return LEVELS.indexOf(levelOf(control)) <= LEVELS.indexOf(level);
+  return !control.hasNoEntity && LEVELS.indexOf(levelOf(control)) <= LEVELS.indexOf(level);
 }
 
 function entity(domain: Domain, control: Control): Entity {

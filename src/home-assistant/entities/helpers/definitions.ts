@@ -71,7 +71,9 @@ function fieldsOf(control: Control, read: Read): Definition["fields"] {
     case "text":
       return { state };
     case "measure":
-      return { state, unit_of_measurement: shape.unit, device_class: "frequency" };
+      return { state, unit_of_measurement: shape.unit, device_class: shape.deviceClass };
+    case "flag":
+      return { state, device_class: shape.deviceClass };
   }
 }
 

@@ -22,7 +22,8 @@ export function describeEntity(entity: Entity, receiver: Receiver, helper: strin
   if (domain === "media_player") {
     return { ...described, device_class: "receiver", features: [...controlsByField(entity, receiver).keys()] };
   }
-  if (shape.kind === "measure") return { ...described, unit: shape.unit, device_class: "frequency" };
+  if (shape.kind === "measure") return { ...described, unit: shape.unit, device_class: shape.deviceClass };
+  if (shape.kind === "flag") return { ...described, device_class: shape.deviceClass };
   if (shape.kind !== "number") return described;
   const { min, max, step, unit } = shape;
   return { ...described, unit, range: { min, max: Math.max(max, min + step), step } };
