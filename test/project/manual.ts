@@ -26,6 +26,7 @@ function valuesOf({ domain, control: { key, shape, basic } }: Entity): string {
   if (domain === "media_player") return "power, volume, mute and source";
   switch (shape.kind) {
     case "switch":
+    case "flag":
       return "on, off";
     case "number":
       return basic ? "0 to `max_volume`" : `${shape.min} to ${shape.max} ${shape.unit ?? ""}`.trim();
