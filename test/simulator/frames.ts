@@ -22,8 +22,11 @@ export const Status = {
 
 export const Command = {
   power: 0x00,
+  display: 0x01,
+  headphones: 0x02,
   version: 0x04,
   key: 0x08,
+  imax: 0x0c,
   volume: 0x0d,
   mute: 0x0e,
   direct: 0x0f,
@@ -35,6 +38,7 @@ export const Command = {
   frequency: 0x16,
   dabStation: 0x18,
   dabText: 0x1a,
+  presetDetails: 0x1b,
   playback: 0x1c,
   source: 0x1d,
   heartbeat: 0x25,
@@ -51,6 +55,7 @@ export const Command = {
   video: 0x42,
   audioFormat: 0x43,
   sampleRate: 0x44,
+  hdmiOutput: 0x4f,
   nowPlaying: 0x64,
 } as const;
 

@@ -3,12 +3,12 @@
 import type { Device } from "./device.ts";
 import { Command, MAIN_ZONE, ZONE_2 } from "./frames.ts";
 import type { Family, Source } from "./models.ts";
-import { playsMultichannel, type StatePatch, type ZoneState, zoneState } from "./state.ts";
+import { playsMultichannel, type SimulatorState, type StatePatch, type ZoneState, zoneState } from "./state.ts";
 import { volumePatch } from "./writes.ts";
 
 export interface KeyEffect {
-  /** The command whose status frame follows the key. */
-  reports: number;
+  /** The command whose status frame follows the key, if one does. */
+  reports?: number;
   patch: StatePatch;
 }
 
@@ -61,7 +61,38 @@ const virtualHeight: Key = (device, zone) => {
   return mode({ two: code, multi: code })(device, zone);
 };
 
+function display(level: number): Key {
+  return () => ({ reports: Command.display, patch: { panel: { display: level } } });
+}
+
+const [STOPPED, PLAYING, PAUSED] = [0x00, 0x02, 0x03];
+const nothing: Key = () => ({ patch: {} });
+
+/** No status follows a key of the network player. On other inputs it is the key `elsewhere`. */
+function player(change: (network: SimulatorState["network"]) => StatePatch["network"], elsewhere = nothing): Key {
+  return (device, zone) => {
+    const { main, network } = device.state;
+    return ["NET", "USB"].includes(main.source)
+      ? { patch: { network: change(network) ?? {} } }
+      : elsewhere(device, zone);
+  };
+}
+
+function skip(step: number): Key {
+  return player(({ track, tracks }) => {
+    const title = tracks[track + step];
+    return title === undefined ? {} : { track: track + step, title };
+  });
+}
+
+const toggleDolbyVolume: Key = ({ state }) => ({
+  reports: Command.dolbyAudio,
+  patch: { sound: { dolbyAudio: Number(!state.sound.dolbyAudio) } },
+});
+
 const MAIN_COMMON: Keypad = {
+  "10 1F": display(0),
+  "10 23": display(2),
   "10 7B": powerOn,
   "10 7C": power(false),
   "10 0C": togglePower,
@@ -92,6 +123,12 @@ const MAIN_450: Keypad = {
   "10 05": source("GAME"),
   "10 36": source("FM"),
   "10 0B": source("NET"),
+  "10 35": source("NET"),
+  "10 21": display(1),
+  "10 46": player(({ playback }) => ({ playback: playback === PLAYING ? PAUSED : PLAYING }), toggleDolbyVolume),
+  "10 32": player(() => ({ playback: STOPPED })),
+  // Random order, which no status shows.
+  "10 30": nothing,
   "10 08": source("AUX"),
   "10 09": source("DISPLAY"),
   "10 12": source("USB"),
@@ -105,6 +142,12 @@ const MAIN_450: Keypad = {
 const MAIN_SINCE_860: Keypad = {
   ...MAIN_COMMON,
   "10 1A": mute(true),
+  "10 22": display(1),
+  "10 35": player(() => ({ playback: PLAYING })),
+  "10 30": player(({ playback }) => ({ playback: playback === STOPPED ? STOPPED : PAUSED })),
+  "10 36": player(() => ({ playback: STOPPED })),
+  "10 0B": skip(+1),
+  "10 21": skip(-1),
   "10 76": source("CD"),
   "10 62": source("BD"),
   "10 5E": source("AV"),

@@ -2,7 +2,7 @@
 
 import type { Device } from "./device.ts";
 import { Command, MAIN_ZONE, READ, type Reply, Status, ZONE_2 } from "./frames.ts";
-import { SOURCE_CODES, type Source } from "./models.ts";
+import { type Model, SOURCE_CODES, type Source } from "./models.ts";
 import { playsMultichannel, type SimulatorState, sourcePlayingIn, zoneState } from "./state.ts";
 import { encodeZone2Block } from "./zone2-block.ts";
 
@@ -15,8 +15,10 @@ export interface Reading {
   neverPushed?: boolean;
   /** The data bytes that ask for it, where there is more than 0xF0. */
   selectors?: number[];
+  /** When this is true, the answer is 0x83. */
+  isMissingOn?(model: Model): boolean;
   /** When this is false, the answer is 0x85. */
-  available?(state: SimulatorState, zone: number): boolean;
+  available?(state: SimulatorState, zone: number, selector?: number): boolean;
   encode(device: Device, zone: number, selector: number): number[];
 }
 
@@ -24,6 +26,7 @@ export interface Reading {
 const OLDER_PLAYBACK_CODES = [0xff, 0x00, 0x01, 0x02];
 const NOW_PLAYING_LENGTH = 100;
 const FLAC = 0x03;
+const COMPOSITE_VIDEO = 0x04;
 
 const word = (value: number) => [value >> 8, value & 0xff];
 const signAndMagnitude = (value: number) => [value < 0 ? 0x80 | -value : value];
@@ -49,6 +52,15 @@ export const READINGS: Record<number, Reading> = {
   [Command.heartbeat]: { inStandby: true, encode: () => [0x00] },
   [Command.menu]: { inStandby: true, encode: ({ faults }) => [faults.setupMenuOpen ? 0x02 : 0x00] },
 
+  [Command.display]: { encode: ({ state }) => [state.panel.display] },
+  [Command.headphones]: { encode: ({ state }) => [Number(state.panel.headphones)] },
+  [Command.hdmiOutput]: { encode: ({ state }) => [state.panel.hdmiOutput] },
+  // On a 450 this command is the type of the video input.
+  [Command.imax]: {
+    isMissingOn: ({ name }) => name === "AVR5",
+    encode: ({ model, state }) => [model.family === "450" ? COMPOSITE_VIDEO : state.sound.imax],
+  },
+
   [Command.direct]: { encode: ({ state }) => [Number(state.sound.direct)] },
   [Command.twoChannelMode]: {
     available: (state) => !playsMultichannel(state),
@@ -70,7 +82,15 @@ export const READINGS: Record<number, Reading> = {
   [Command.sampleRate]: { encode: ({ state }) => [state.signal.sampleRate] },
 
   [Command.preset]: { ...whilePlaying("FM", "DAB"), encode: ({ state }) => [state.tuner.preset] },
-  [Command.frequency]: { ...whilePlaying("FM"), encode: encodeFrequency },
+  [Command.frequency]: { ...whilePlaying("FM"), encode: ({ state }) => encodeFrequency(state.tuner.frequency) },
+  [Command.presetDetails]: {
+    perZone: true,
+    neverPushed: true,
+    selectors: Array.from({ length: 50 }, (_, index) => index + 1),
+    available: (state, zone, preset = 0) =>
+      ["FM", "DAB"].includes(sourcePlayingIn(state, zone)) && state.tuner.presets.includes(preset),
+    encode: encodePresetDetails,
+  },
   // In the maker's examples both radio texts begin with a zero byte.
   [Command.rdsText]: { ...whilePlaying("FM"), encode: ({ state }) => [0x00, ...text(state.tuner.rdsText, 64)] },
   [Command.dabText]: { ...whilePlaying("DAB"), encode: ({ state }) => [0x00, ...paddedText(state.tuner.dabText, 127)] },
@@ -101,8 +121,16 @@ function encodeVideo({ model, state: { signal } }: Device): number[] {
   return model.family === "hda" ? [...picture, signal.hdr] : picture;
 }
 
-function encodeFrequency({ state }: Device): number[] {
-  const tensOfKilohertz = Math.round(state.tuner.frequency * 100);
+function encodePresetDetails({ state }: Device, _zone: number, preset: number): number[] {
+  const station = state.tuner.stations[preset] ?? { megahertz: 88 + preset / 4 };
+  if ("megahertz" in station) return [preset, 0x01, ...encodeFrequency(station.megahertz)];
+  return "rds" in station
+    ? [preset, 0x02, ...paddedText(station.rds, 8)]
+    : [preset, 0x03, ...paddedText(station.dab, 16)];
+}
+
+function encodeFrequency(megahertz: number): number[] {
+  const tensOfKilohertz = Math.round(megahertz * 100);
   return [Math.floor(tensOfKilohertz / 100), tensOfKilohertz % 100];
 }
 
@@ -128,7 +156,7 @@ export function pushableStatus(device: Device): Reply[] {
   const { model, state, faults } = device;
   return Object.entries(READINGS).flatMap(([code, reading]) => {
     const command = Number(code);
-    if (reading.neverPushed || model.missingCommands.includes(command)) return [];
+    if (reading.neverPushed || reading.isMissingOn?.(model) || model.missingCommands.includes(command)) return [];
     if (command === Command.zone2Block && !faults.pushesZone2Block) return [];
     const zones = reading.perZone && model.hasZone2 ? [MAIN_ZONE, ZONE_2] : [MAIN_ZONE];
     return zones

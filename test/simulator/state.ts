@@ -8,6 +8,8 @@ export interface ZoneState {
   source: Source;
 }
 
+export type Station = { rds: string } | { dab: string } | { megahertz: number };
+
 /** Levels are in dB and delays in ms. Modes, formats and other choices are the protocol's own codes. */
 export interface SimulatorState {
   main: ZoneState;
@@ -25,7 +27,9 @@ export interface SimulatorState {
     lipSync: number;
     dolbyAudio: number;
     compression: number;
+    imax: number;
   };
+  panel: { display: number; hdmiOutput: number; headphones: boolean };
   signal: {
     width: number;
     height: number;
@@ -38,9 +42,18 @@ export interface SimulatorState {
     sampleRate: number;
   };
   /** `playback` is the HDA family's code on every model: 0 stopped, 1 changing, 2 playing, 3 paused. */
-  network: { playback: number; title: string; artist: string; album: string };
+  network: { playback: number; title: string; artist: string; album: string; track: number; tracks: string[] };
   /** `preset` is 0xFF when none is selected, `presets` lists the filled slots, and `frequency` is in MHz. */
-  tuner: { preset: number; presets: number[]; frequency: number; rdsText: string; dabStation: string; dabText: string };
+  tuner: {
+    preset: number;
+    presets: number[];
+    /** What a filled slot holds: an RDS name, a DAB name, or a frequency. One that is not listed holds a frequency. */
+    stations: Record<number, Station>;
+    frequency: number;
+    rdsText: string;
+    dabStation: string;
+    dabText: string;
+  };
 }
 
 export type StatePatch = { [Group in keyof SimulatorState]?: Partial<SimulatorState[Group]> };
@@ -66,7 +79,9 @@ export function defaultState(): SimulatorState {
       lipSync: 0,
       dolbyAudio: 0,
       compression: 0,
+      imax: 0x02,
     },
+    panel: { display: 0x02, hdmiOutput: 0x04, headphones: false },
     signal: {
       width: 3840,
       height: 2160,
@@ -78,10 +93,18 @@ export function defaultState(): SimulatorState {
       channels: 0x1c,
       sampleRate: 0x02,
     },
-    network: { playback: 0x02, title: "Clair de lune", artist: "Claude Debussy", album: "Suite bergamasque" },
+    network: {
+      playback: 0x02,
+      title: "Clair de lune",
+      artist: "Claude Debussy",
+      album: "Suite bergamasque",
+      track: 2,
+      tracks: ["Prelude", "Menuet", "Clair de lune", "Passepied"],
+    },
     tuner: {
       preset: 1,
       presets: [1, 2, 3, 4, 5],
+      stations: { 1: { rds: "CLASSIC" }, 2: { rds: "JAZZ FM" }, 3: { dab: "World News" }, 4: { megahertz: 101.05 } },
       frequency: 98.5,
       rdsText: "The evening concert",
       dabStation: "Classical One",

@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Device } from "./device.ts";
 import { Command, type Frame, MAIN_ZONE, READ, type Reply, replyTo, Status, toHex, ZONE_2 } from "./frames.ts";
-import { keyEffect } from "./keys.ts";
+import { type KeyEffect, keyEffect } from "./keys.ts";
 import { pushableStatus, READINGS, type Reading, statusFrame } from "./readings.ts";
 import { applyPatch, type StatePatch, zoneState } from "./state.ts";
 import type { Timers } from "./timers.ts";
@@ -139,7 +139,7 @@ export class Unit {
     const isRead = data.length === 1 && (reading?.selectors ?? [READ]).some((selector) => selector === byte);
     const rawReply = this.#device.faults.rawReplies?.[command];
     if (isRead && rawReply) return answer(frame, Status.ok, rawReply);
-    if (!reading) return answer(frame, Status.unknownCommand);
+    if (!reading || reading.isMissingOn?.(this.#device.model)) return answer(frame, Status.unknownCommand);
     if (byte === undefined || data.length > 1) return answer(frame, Status.wrongLength);
     // An AV40 lets such a request time out.
     if (frame.zone === ZONE_2 && !reading.perZone) return SILENCE;
@@ -151,7 +151,7 @@ export class Unit {
     if (!zoneState(state, frame.zone).power && !reading.inStandby && faults.standby !== "answers") {
       return faults.standby === "silent" ? SILENCE : refuse(frame);
     }
-    if (reading.available?.(state, frame.zone) === false) return refuse(frame);
+    if (reading.available?.(state, frame.zone, selector) === false) return refuse(frame);
     return answer(frame, Status.ok, reading.encode(this.#device, frame.zone, selector));
   }
 
@@ -200,7 +200,7 @@ export class Unit {
 
     const echo = faults.noEcho ? [] : [replyTo(frame, Status.ok, data)];
     if (faults.ignoreKeys) return { replies: echo, changes: [] };
-    const firstReplies = faults.staleStatusAfterKey ? [...echo, statusFrame(this.#device, zone, effect.reports)] : echo;
+    const firstReplies = faults.staleStatusAfterKey ? [...echo, ...this.#statusAfter(effect, zone)] : echo;
 
     const delayMs = (faults.keyStatusDelayMs ?? 0) + this.#powerOnDelayMs(effect.patch);
     if (delayMs > 0) {
@@ -217,7 +217,11 @@ export class Unit {
     const effect = keyEffect(this.#device, zone, code);
     if (!effect) return SILENCE;
     const changes = faults.lyingAcks ? [] : this.change(effect.patch);
-    return faults.noStatusAfterKey ? SILENCE : { replies: [statusFrame(this.#device, zone, effect.reports)], changes };
+    return faults.noStatusAfterKey ? SILENCE : { replies: this.#statusAfter(effect, zone), changes };
+  }
+
+  #statusAfter({ reports }: KeyEffect, zone: number): Reply[] {
+    return reports === undefined ? [] : [statusFrame(this.#device, zone, reports)];
   }
 
   #powerOnDelayMs({ main, zone2 }: StatePatch): number {

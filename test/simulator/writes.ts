@@ -24,6 +24,8 @@ export const WRITES: Record<number, Write> = {
   [Command.subwooferTrim]: level("subwooferTrim", { min: -10, max: 10, step: 0.5 }),
   [Command.lipSync]: level("lipSync", { min: 0, max: 250, step: 5 }),
   [Command.compression]: (_, byte) => (byte <= 2 ? { sound: { compression: byte } } : undefined),
+  [Command.hdmiOutput]: (_, byte) => (byte >= 2 && byte <= 4 ? { panel: { hdmiOutput: byte } } : undefined),
+  [Command.imax]: writeImax,
   [Command.dolbyAudio]: writeDolbyAudio,
   [Command.roomEq]: writeRoomEq,
   [Command.preset]: writePreset,
@@ -45,6 +47,12 @@ function level(name: Level, { min, max, step }: { min: number; max: number; step
     const value = (byte > 0x80 ? 0x80 - byte : byte) * step;
     return value >= min && value <= max ? { sound: { [name]: value } } : undefined;
   };
+}
+
+/** It is written in other codes than it is reported in. */
+function writeImax({ model }: Device, byte: number): StatePatch | undefined {
+  const imax = [0xf3, 0xf2, 0xf1].indexOf(byte);
+  return imax < 0 || model.family === "450" ? undefined : { sound: { imax } };
 }
 
 /** Before the HDA family this is Dolby Volume, which is only on or off. */
