@@ -1,12 +1,10 @@
 """Names that the parts of the integration share."""
 
-from homeassistant.const import Platform
-
 DOMAIN = "avr_bridge"
 
 # The add-on and the integration are updated apart, so both keep to this version of their protocol.
 PROTOCOL = 1
 
-PLATFORMS = [Platform.MEDIA_PLAYER, Platform.NUMBER, Platform.SELECT, Platform.SENSOR, Platform.SWITCH]
+PLATFORMS = ["binary_sensor", "media_player", "number", "select", "sensor", "switch"]
 
 ISSUE_PROTOCOL = "protocol"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from homeassistant.const import EntityCategory
-from homeassistant.core import Context, callback
+from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity
@@ -37,7 +37,7 @@ class BridgeEntity(Entity):
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, description["device"])})
 
     @classmethod
-    def async_setup_platform(cls, entry: BridgeConfigEntry) -> None:
+    async def async_setup_platform(cls, hass: HomeAssistant, entry: BridgeConfigEntry, _: object) -> None:
         """Have the catalogue make this class for the platform that is being set up."""
         platform = async_get_current_platform()
         bridge = entry.runtime_data

@@ -6,10 +6,7 @@ from homeassistant.components.media_player import (
     MediaPlayerState,
     MediaType,
 )
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .bridge import BridgeConfigEntry
 from .entity import BridgeEntity, from_state
 
 # The add-on keeps the order, and replaces a value that is no longer wanted.
@@ -22,11 +19,6 @@ FEATURES = {
     "source": MediaPlayerEntityFeature.SELECT_SOURCE,
     "sound_mode": MediaPlayerEntityFeature.SELECT_SOUND_MODE,
 }
-
-
-async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: AddConfigEntryEntitiesCallback) -> None:
-    """Set up the platform."""
-    BridgePlayer.async_setup_platform(entry)
 
 
 class BridgePlayer(BridgeEntity, MediaPlayerEntity):
@@ -92,3 +84,6 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
     async def async_select_sound_mode(self, sound_mode: str) -> None:
         """Choose a sound mode."""
         await self.async_command("sound_mode", value=sound_mode)
+
+
+async_setup_entry = BridgePlayer.async_setup_platform

@@ -1,19 +1,11 @@
 """Numbers."""
 
 from homeassistant.components.number import NumberEntity
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .bridge import BridgeConfigEntry
 from .entity import BridgeEntity
 
 # The add-on keeps the order, and replaces a value that is no longer wanted.
 PARALLEL_UPDATES = 0
-
-
-async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: AddConfigEntryEntitiesCallback) -> None:
-    """Set up the platform."""
-    BridgeNumber.async_setup_platform(entry)
 
 
 class BridgeNumber(BridgeEntity, NumberEntity):
@@ -51,3 +43,6 @@ class BridgeNumber(BridgeEntity, NumberEntity):
 
     def _range(self, key: str) -> float:
         return float(self.description.get("range", {}).get(key, 1))
+
+
+async_setup_entry = BridgeNumber.async_setup_platform

@@ -89,6 +89,7 @@ def _state(**fields: Any) -> vol.Any:
 
 
 _STATES = {
+    "binary_sensor": _state(value=bool),
     "media_player": _state(
         power=bool,
         volume=vol.All(NUMBER, vol.Range(min=0, max=1)),

@@ -1,19 +1,11 @@
 """Selects."""
 
 from homeassistant.components.select import SelectEntity
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .bridge import BridgeConfigEntry
 from .entity import BridgeEntity, from_state
 
 # The add-on keeps the order, and replaces a value that is no longer wanted.
 PARALLEL_UPDATES = 0
-
-
-async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry, _: AddConfigEntryEntitiesCallback) -> None:
-    """Set up the platform."""
-    BridgeSelect.async_setup_platform(entry)
 
 
 class BridgeSelect(BridgeEntity, SelectEntity):
@@ -29,3 +21,6 @@ class BridgeSelect(BridgeEntity, SelectEntity):
     async def async_select_option(self, option: str) -> None:
         """Choose one."""
         await self.async_command(value=option)
+
+
+async_setup_entry = BridgeSelect.async_setup_platform
