@@ -18,6 +18,8 @@ export interface Faults {
   amxPrefix?: boolean;
   /** A version reply without its selector byte. */
   shortVersionReply?: boolean;
+  /** A PA's temperature without the byte that names the sensor, as from a PA720 with firmware 1.8. */
+  shortTemperatureReply?: boolean;
   /** The Virtual Height key is reported as DTS Virtual:X, with which it shares a code. */
   virtualHeightReportsAsVirtualX?: boolean;
 

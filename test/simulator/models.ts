@@ -1,8 +1,11 @@
 // What differs between receivers: the family, its sources, and the commands it has.
 
+import { type AmplifierModel, amplifierModel } from "./amplifier-models.ts";
 import { Command } from "./frames.ts";
 
 export type Family = "hda" | "860" | "450";
+
+const NOT_ON_RECEIVERS = 0xff;
 
 /** Each source's code in command 0x1D. VCR and UHD are one socket under two names. */
 export const SOURCE_CODES = {
@@ -23,6 +26,12 @@ export const SOURCE_CODES = {
   STB: 0x10,
   GAME: 0x11,
   BT: 0x12,
+  PHONO: NOT_ON_RECEIVERS,
+  ARC: NOT_ON_RECEIVERS,
+  DIG1: NOT_ON_RECEIVERS,
+  DIG2: NOT_ON_RECEIVERS,
+  DIG3: NOT_ON_RECEIVERS,
+  DIG4: NOT_ON_RECEIVERS,
 } as const;
 
 export type Source = keyof typeof SOURCE_CODES;
@@ -31,6 +40,8 @@ export interface Model {
   name: string;
   make: string;
   family: Family;
+  /** Set for an amplifier or a streamer, to which the family and the rest do not apply. */
+  amplifier?: AmplifierModel | undefined;
   hasZone2: boolean;
   hasAuro: boolean;
   hasLogic16: boolean;
@@ -47,11 +58,13 @@ const HDA_ONLY_COMMANDS = [Command.zone2Block, Command.roomEqNames, Command.nowP
 export function describeModel(name: string): Model {
   const family = familyOf(name);
   const isJbl = JBL_SYNTHESIS.includes(name);
-  const hasZone2 = !SINGLE_ZONE.includes(name);
+  const amplifier = amplifierModel(name);
+  const hasZone2 = !amplifier && !SINGLE_ZONE.includes(name);
   return {
     name,
-    make: isJbl ? "JBL SYNTHESIS" : "ARCAM",
+    make: amplifier?.make ?? (isJbl ? "JBL SYNTHESIS" : "ARCAM"),
     family,
+    amplifier,
     hasZone2,
     hasAuro: family === "hda" && name !== "AVR5",
     hasLogic16: isJbl,
@@ -65,8 +78,9 @@ function familyOf(name: string): Family {
   return "hda";
 }
 
-export function amxReply({ make, name }: Model): Buffer {
+export function amxReply({ make, name, amplifier }: Model): Buffer {
+  const kind = amplifier ? "Amplifier" : "Receiver";
   return Buffer.from(
-    `AMXB<Device-SDKClass=Receiver><Device-Make=${make}><Device-Model=${name}><Device-Revision=2.0.0>\r`,
+    `AMXB<Device-SDKClass=${kind}><Device-Make=${make}><Device-Model=${name}><Device-Revision=2.0.0>\r`,
   );
 }

@@ -1,5 +1,7 @@
 // The simulator as its users see it: the ports, the log, and the life of each request.
 
+import { AmplifierUnit } from "./amplifier.ts";
+import { type AmplifierState, defaultAmplifierState } from "./amplifier-values.ts";
 import { Client } from "./client.ts";
 import type { Faults } from "./faults.ts";
 import type { Reply, Request } from "./frames.ts";
@@ -21,6 +23,7 @@ export interface SimulatorOptions {
   latencyMs?: number;
   faults?: Faults;
   state?: StatePatch;
+  amplifier?: Partial<AmplifierState>;
 }
 
 export interface ReceivedRequest extends Request {
@@ -42,6 +45,8 @@ export class Simulator {
   readonly host: string;
   /** Changing this directly tells nobody; `remote()` does. */
   readonly state: SimulatorState = defaultState();
+  /** What only an amplifier has. Its power, volume, mute, source and sound are in `state`. */
+  readonly amplifier = defaultAmplifierState();
   /** The latest requests, including those that were ignored. */
   readonly received: ReceivedRequest[] = [];
   /** A request takes effect, and is answered, this long after it arrives. */
@@ -54,12 +59,7 @@ export class Simulator {
   readonly #changeListeners = new Set<() => void>();
   readonly #requestListeners = new Set<(request: ReceivedRequest) => void>();
   readonly #switchboard = new Switchboard(this);
-  readonly #unit = new Unit(this, this.#timers, {
-    changed: () => {
-      for (const listener of this.#changeListeners) listener();
-    },
-    announce: (changes) => this.#announce(changes),
-  });
+  readonly #unit: Pick<Unit, "handle" | "change">;
   #lastTransition: Promise<void> = Promise.resolve();
 
   constructor(options: SimulatorOptions = {}) {
@@ -68,7 +68,11 @@ export class Simulator {
     this.latencyMs = options.latencyMs ?? 75;
     this.faults = { ...options.faults };
     this.#portNumbers = { websocket: options.websocketPort ?? 0, tcp: options.tcpPort ?? 0 };
+    this.#unit = this.#makeUnit();
+    const inputs = this.model.amplifier?.inputs;
+    if (inputs && !inputs[this.state.main.source]) this.state.main.source = "DIG1";
     applyPatch(this.state, options.state ?? {});
+    Object.assign(this.amplifier, options.amplifier);
   }
 
   get websocketPort(): number {
@@ -94,8 +98,9 @@ export class Simulator {
         await this.#shutDown();
         throw error;
       }
-      // An older model's port was opened only to learn a number on which nothing listens.
-      if (this.model.family !== "hda" && !this.faults.websocketOnOlderModels) await this.#openPorts.pop()?.close();
+      // An older model's or an amplifier's port was opened only to learn a number on which nothing listens.
+      const hasWebsocket = this.model.family === "hda" && !this.model.amplifier;
+      if (!hasWebsocket && !this.faults.websocketOnOlderModels) await this.#openPorts.pop()?.close();
     });
   }
 
@@ -132,6 +137,15 @@ export class Simulator {
   onRequest(listener: (request: ReceivedRequest) => void): () => void {
     this.#requestListeners.add(listener);
     return () => void this.#requestListeners.delete(listener);
+  }
+
+  #makeUnit(): Unit | AmplifierUnit {
+    const { amplifier: model } = this.model;
+    const changed = () => {
+      for (const listener of this.#changeListeners) listener();
+    };
+    if (!model) return new Unit(this, this.#timers, { changed, announce: (changes) => this.#announce(changes) });
+    return new AmplifierUnit(() => ({ model, state: this.state, own: this.amplifier, faults: this.faults }), changed);
   }
 
   #announce(changes: Reply[]): void {
