@@ -16,6 +16,8 @@ export class PresetReader {
   readonly #missing = new Set<unknown>();
   #readAt = Number.NEGATIVE_INFINITY;
   #isReading = false;
+  /** It tells no names, so a preset that is not on the list is no news. */
+  #tellsNone = false;
 
   constructor(device: Device, timing: Timing) {
     this.#device = device;
@@ -31,7 +33,7 @@ export class PresetReader {
       const isTuned = query !== undefined && state.isAnswering(query);
       const preset = state.value(PRESET);
       const isListed = this.#device.profile.presets.some(({ number }) => number === preset);
-      const isNew = preset !== undefined && !isListed && !this.#missing.has(preset);
+      const isNew = preset !== undefined && !isListed && !this.#tellsNone && !this.#missing.has(preset);
       const isOld = !wasTuned && performance.now() - this.#readAt >= this.#timing.presetsFreshMs;
       wasTuned = isTuned;
       if (!isTuned || this.#isReading || !(isNew || isOld)) return;
@@ -50,29 +52,36 @@ export class PresetReader {
 
   async #read(session: Session, query: Request): Promise<void> {
     this.#isReading = true;
-    const presets = await this.#readAll(session, query);
+    const { presets, tellsNone = false } = (await this.#readAll(session, query)) ?? {};
     // A receiver that has become busy refuses a preset just as it does an empty one.
     const isSound = presets && (await session.read(query))?.status === Status.ok;
-    if (isSound) this.#device.learnPresets(presets);
     // One that was cut short is made up for the next time that a zone comes to the tuner.
-    if (isSound) this.#readAt = performance.now();
+    if (isSound) {
+      this.#readAt = performance.now();
+      this.#tellsNone = tellsNone;
+      this.#device.learnPresets(presets);
+    }
     this.#isReading = false;
   }
 
-  async #readAll(session: Session, query: Request): Promise<Preset[] | undefined> {
+  async #readAll(session: Session, query: Request): Promise<{ presets: Preset[]; tellsNone?: boolean } | undefined> {
     const { link } = session;
     const presets: Preset[] = [];
     for (let number = TUNER_PRESET_RANGE.min; number <= TUNER_PRESET_RANGE.max; number++) {
       while (session.isWriting && !link.ended.aborted) await pause(this.#timing.readBackMs, link.ended);
       if (this.#query?.zone !== query.zone) return undefined;
       const request = { zone: query.zone, command: Command.presetDetails, data: [number] };
-      const reply = await link.request(request, { brief: true });
-      // Each silence would hold the link for a second.
-      if (!reply || reply.status === Status.unknownCommand)
-        return presets.length > 0 && !link.ended.aborted ? presets : undefined;
+      const ask = () => link.request(request, { brief: true });
+      const known = this.#device.profile.presets;
+      const hasTold = number > TUNER_PRESET_RANGE.min || known.length > 0;
+      const reply = (await ask()) ?? (hasTold ? await ask() : undefined);
+      // Each silence would hold the link for a second, so the rest stays as it was known.
+      if (!reply || reply.status === Status.unknownCommand) {
+        return { presets: [...presets, ...known.filter((one) => one.number >= number)], tellsNone: !hasTold };
+      }
       const preset = reply.status === Status.ok ? decodePreset(reply.data) : undefined;
       if (preset?.number === number) presets.push(preset);
     }
-    return presets;
+    return { presets };
   }
 }
