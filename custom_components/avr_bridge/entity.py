@@ -19,6 +19,15 @@ def from_state(name: str = "value") -> Any:
     return property(lambda entity: entity.field(name))
 
 
+def action(field: str = "value", **change: Any) -> Any:
+    """Make a method that always asks for the same change."""
+
+    async def method(entity: "BridgeEntity", **_: Any) -> None:
+        await entity.async_command(field, **change)
+
+    return method
+
+
 class BridgeEntity(Entity):
     """Shows the state that the add-on sent last."""
 

@@ -58,6 +58,7 @@ _ENTITY = _record(
         vol.Optional("unit"): TEXT,
         vol.Optional("range"): _record({vol.Required(key): NUMBER for key in ("min", "max", "step")}),
         vol.Optional("features"): _list_of(TEXT),
+        vol.Optional("media"): _list_of(_record({vol.Required("id"): TEXT, vol.Required("title"): TEXT})),
         vol.Optional("helper"): TEXT,
     }
 )
@@ -94,8 +95,8 @@ _STATES = {
         power=bool,
         volume=vol.All(NUMBER, vol.Range(min=0, max=1)),
         mute=bool,
-        **dict.fromkeys(("source", "sound_mode", "title", "artist", "album", "station"), TEXT),
-        **dict.fromkeys(("sources", "sound_modes"), _list_of(TEXT)),
+        **dict.fromkeys(("source", "sound_mode", "title", "artist", "album", "station", "transport"), TEXT),
+        **dict.fromkeys(("sources", "sound_modes", "features"), _list_of(TEXT)),
     ),
     "number": _state(value=NUMBER),
     "select": _state(value=TEXT, options=_list_of(TEXT)),

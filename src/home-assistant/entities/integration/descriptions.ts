@@ -1,6 +1,7 @@
 // What the integration is told of devices and entities. It knows no control itself.
 import { CONNECTION, isPower, isWritable, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
+import { describePresets } from "./presets.ts";
 import { controlsByField } from "./states.ts";
 
 /** Core puts a device's name before an entity's, which so gives the helpers' names. */
@@ -20,7 +21,8 @@ export function describeEntity(entity: Entity, receiver: Receiver, helper: strin
   const ownName = name.slice(DEVICE_NAMES[zone].length + 1).replace(/^./, (letter) => letter.toUpperCase());
   const described = { id, device: zone, name: ownName || null, icon, helper, category: categoryOf(entity) };
   if (domain === "media_player") {
-    return { ...described, device_class: "receiver", features: [...controlsByField(entity, receiver).keys()] };
+    const features = [...controlsByField(entity, receiver).keys()];
+    return { ...described, device_class: "receiver", features, media: describePresets(receiver) };
   }
   if (shape.kind === "measure") return { ...described, unit: shape.unit, device_class: shape.deviceClass };
   if (shape.kind === "flag") return { ...described, device_class: shape.deviceClass };

@@ -10,6 +10,7 @@ import { Feeds } from "../helpers/feeds.ts";
 import { findLabel, removeLabel } from "../helpers/label.ts";
 import { TemplateHelpers } from "../helpers/template-helpers.ts";
 import { describeDevices, describeEntity } from "./descriptions.ts";
+import { changesToPlay } from "./presets.ts";
 import { type Request, StatePublisher } from "./publisher.ts";
 import { controlsByField, fromField } from "./states.ts";
 import { UserSettings } from "./user-settings.ts";
@@ -161,7 +162,7 @@ export class IntegrationProvider implements EntityProvider {
   }
 
   async #carryOut({ request: number, entity: id, field, context, step, ...asked }: z.infer<typeof commandSchema>) {
-    const { receiver, commands } = this.#options;
+    const { receiver } = this.#options;
     // It has lain in the socket while we hung, and its caller may have been told long ago that it failed.
     if (performance.now() > this.#trustedUntil) return { problem: TOO_LATE };
     const entity = CATALOGUE.find((one) => one.id === id);
@@ -169,13 +170,26 @@ export class IntegrationProvider implements EntityProvider {
     if (!control) return { problem: "The receiver does not have that." };
 
     const value = asked.value === undefined ? undefined : fromField(field, control, asked.value);
-    const request: Request = { number, control, value, step };
-    const requests = this.#attached?.publisher.requests;
+    const changes =
+      field === "media"
+        ? changesToPlay(String(value), entity.control.zone, control, receiver)
+        : [{ control, value, step }];
     const isOnOrOff = entity.domain === "switch" || field === "power";
+    for (const change of changes) {
+      const problem = await this.#change({ number, ...change }, context, isOnOrOff);
+      if (problem) return { problem };
+    }
+    return { problem: "" };
+  }
+
+  async #change(request: Request, context: string, isOnOrOff: boolean): Promise<string> {
+    const { control, value, step } = request;
+    const { commands } = this.#options;
+    const requests = this.#attached?.publisher.requests;
     requests?.add(request);
     try {
       const { problem } = await commands.carryOutNative({ control: control.key, value, step }, context, isOnOrOff);
-      return { problem };
+      return problem;
     } finally {
       requests?.delete(request);
     }

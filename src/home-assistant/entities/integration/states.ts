@@ -4,6 +4,7 @@ import type { Entity } from "../common/catalogue.ts";
 
 const LONGEST_TEXT = 255;
 const NOW_PLAYING = ["title", "artist", "album", "station"];
+const NETWORK = ["NET", "USB"];
 const LISTS: Record<string, string> = { value: "options", source: "sources", sound_mode: "sound_modes" };
 
 /** Null while it is unavailable. What the receiver has not told is left out. */
@@ -14,7 +15,13 @@ export function controlsByField({ domain, control }: Entity, receiver: Receiver)
   const { zone } = control;
   const ofPlayer = () => [
     ...["power", "volume", "mute", "source"].map((field) => [field, `${zone}.${field}`]),
-    ...(zone === "main" ? [["sound_mode", "sound.mode"]] : []),
+    ...(zone === "main"
+      ? [
+          ["sound_mode", "sound.mode"],
+          ["transport", "playing.transport"],
+        ]
+      : []),
+    ["media", "tuner.preset"],
     ...NOW_PLAYING.map((field) => [field, `playing.${field}`]),
   ];
   const keys = domain === "media_player" ? ofPlayer() : [["value", control.key]];
@@ -30,6 +37,8 @@ export function stateOf(entity: Entity, controls: ReadonlyMap<string, Control>, 
   if (controls.size === 0 || !receiver.isAvailable(entity.control)) return null;
   const state: EntityState = {};
   for (const [field, control] of controls) {
+    if (field === "transport") Object.assign(state, transportOf(control, receiver));
+    if (field === "transport" || field === "media") continue;
     const isElsewhere = NOW_PLAYING.includes(field) && !playsIn(entity.control.zone, receiver);
     const value = isElsewhere ? undefined : receiver.value(control.key);
     state[field] = value === undefined ? undefined : toField(field, control, value);
@@ -39,6 +48,15 @@ export function stateOf(entity: Entity, controls: ReadonlyMap<string, Control>, 
     state[LISTS[field] ?? field] = [...offered, ...current].map(({ label }) => label);
   }
   return state;
+}
+
+/** What is offered goes by the input alone, so that it is there as soon as the input has been chosen. */
+function transportOf({ key, zone, shape }: Control, receiver: Receiver): EntityState {
+  const applies =
+    receiver.value(`${zone}.power`) === true && NETWORK.includes(String(receiver.value(`${zone}.source`)));
+  if (!applies || shape.kind !== "choice") return {};
+  const offered = shape.choices.filter(({ hidden }) => !hidden).map(({ value }) => value);
+  return { transport: receiver.value(key), features: [...offered, "skip"] };
 }
 
 function toField(field: string, control: Control, value: Value): Value {
