@@ -16,6 +16,7 @@ configuration:
     description: >-
       Belasse es bei „auto“, außer der Receiver meldet sein Modell nicht. „hda“ steht für AVR10, AVR20, AVR30, AV40
       und verwandte Modelle, „860“ für AV860, AVR850, AVR550, AVR390 und SR250, „450“ für AVR380, AVR450 und AVR750.
+      Bei einem bekannten Modell sowie bei Verstärkern und Streamern hat die Option keine Wirkung.
   entities:
     name: Zu erstellende Entitäten
     description: >-
@@ -31,7 +32,8 @@ configuration:
       input:
         name: Eingang
         description: >-
-          Der Eingang, wie er am Receiver heißt. Mit FOLLOW spielt Zone 2 dasselbe wie die Hauptzone.
+          Der Eingang, wie er am Receiver heißt. Mit FOLLOW spielt Zone 2 dasselbe wie die Hauptzone. PHONO, ARC und
+          DIG1 bis DIG4 sind Eingänge von Verstärkern und Streamern.
       name:
         name: Name
         description: >-

@@ -15,6 +15,7 @@ configuration:
     description: >-
       Leave this at "auto" unless the receiver does not report its model. "hda" is the AVR10, AVR20, AVR30, AV40 and
       their relatives; "860" is the AV860, AVR850, AVR550, AVR390 and SR250; "450" is the AVR380, AVR450 and AVR750.
+      It is ignored for a known model, and for any amplifier or streamer.
   entities:
     name: Entities to create
     description: >-
@@ -29,7 +30,8 @@ configuration:
       input:
         name: Input
         description: >-
-          The input as the receiver calls it. FOLLOW makes Zone 2 play what the main zone plays.
+          The input as the receiver calls it. FOLLOW makes Zone 2 play what the main zone plays. PHONO, ARC and DIG1
+          to DIG4 are inputs of amplifiers and streamers.
       name:
         name: Name
         description: >-

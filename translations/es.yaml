@@ -14,7 +14,8 @@ configuration:
     name: Serie del receptor
     description: >-
       Déjalo en "auto" salvo que el receptor no indique su modelo. "hda" corresponde a los AVR10, AVR20, AVR30, AV40 y
-      modelos afines; "860", a los AV860, AVR850, AVR550, AVR390 y SR250; "450", a los AVR380, AVR450 y AVR750.
+      modelos afines; "860", a los AV860, AVR850, AVR550, AVR390 y SR250; "450", a los AVR380, AVR450 y AVR750. No
+      tiene efecto con un modelo conocido, ni con amplificadores o reproductores de red.
   entities:
     name: Entidades que se crean
     description: >-
@@ -31,6 +32,7 @@ configuration:
         name: Entrada
         description: >-
           La entrada tal como la llama el receptor. Con FOLLOW, la Zona 2 reproduce lo mismo que la zona principal.
+          PHONO, ARC y DIG1 a DIG4 son entradas de amplificadores y reproductores de red.
       name:
         name: Nombre
         description: >-

@@ -16,7 +16,8 @@ configuration:
     description: >-
       Laissez « auto », sauf si l'amplificateur n'indique pas son modèle. « hda » désigne les AVR10, AVR20, AVR30,
       AV40 et les modèles apparentés ; « 860 » les AV860, AVR850, AVR550, AVR390 et SR250 ; « 450 » les AVR380, AVR450
-      et AVR750.
+      et AVR750. Cette option est sans effet pour un modèle connu, un amplificateur stéréo ou de puissance, ou un
+      lecteur réseau.
   entities:
     name: Entités à créer
     description: >-
@@ -33,7 +34,7 @@ configuration:
         name: Entrée
         description: >-
           L'entrée telle que l'amplificateur la nomme. Avec FOLLOW, la Zone 2 diffuse la même source que la zone
-          principale.
+          principale. PHONO, ARC et DIG1 à DIG4 sont des entrées des amplificateurs stéréo et des lecteurs réseau.
       name:
         name: Nom
         description: >-

@@ -16,7 +16,7 @@ configuration:
     description: >-
       Laat dit op "auto" staan, tenzij de receiver zijn model niet meldt. "hda" staat voor de AVR10, AVR20, AVR30,
       AV40 en verwante modellen; "860" voor de AV860, AVR850, AVR550, AVR390 en SR250; "450" voor de AVR380, AVR450 en
-      AVR750.
+      AVR750. Bij een bekend model en bij versterkers en streamers heeft deze optie geen effect.
   entities:
     name: Aan te maken entiteiten
     description: >-
@@ -32,7 +32,8 @@ configuration:
       input:
         name: Ingang
         description: >-
-          De ingang zoals de receiver die noemt. Met FOLLOW speelt Zone 2 hetzelfde af als de hoofdzone.
+          De ingang zoals de receiver die noemt. Met FOLLOW speelt Zone 2 hetzelfde af als de hoofdzone. PHONO, ARC en
+          DIG1 tot en met DIG4 zijn ingangen van versterkers en streamers.
       name:
         name: Naam
         description: >-

@@ -14,7 +14,8 @@ configuration:
     name: Linha do receiver
     description: >-
       Deixe em "auto", a menos que o receiver não informe o modelo. "hda" corresponde aos AVR10, AVR20, AVR30, AV40 e
-      modelos relacionados; "860", aos AV860, AVR850, AVR550, AVR390 e SR250; "450", aos AVR380, AVR450 e AVR750.
+      modelos relacionados; "860", aos AV860, AVR850, AVR550, AVR390 e SR250; "450", aos AVR380, AVR450 e AVR750. Não
+      tem efeito com um modelo conhecido, nem com amplificadores ou streamers.
   entities:
     name: Entidades a criar
     description: >-
@@ -30,7 +31,8 @@ configuration:
       input:
         name: Entrada
         description: >-
-          A entrada, como o receiver a chama. Com FOLLOW, a Zona 2 toca o mesmo que a zona principal.
+          A entrada, como o receiver a chama. Com FOLLOW, a Zona 2 toca o mesmo que a zona principal. PHONO, ARC e
+          DIG1 a DIG4 são entradas de amplificadores e streamers.
       name:
         name: Nome
         description: >-
