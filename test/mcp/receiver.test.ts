@@ -48,9 +48,13 @@ describe("the clients", () => {
 });
 
 describe("the list of tools", () => {
-  it("is under 6 KiB, also with the longest names for all sources", async () => {
+  it("is under 6 KiB, also with the longest names for all sources and 50 presets", async () => {
     const sources = SOURCE_INPUTS.map((input) => ({ input, name: input.padEnd(60, "é") }));
-    const { tools } = await setUp({ model: "SDR-35", options: { sources } });
+    const presets = Array.from({ length: 50 }, (_, index) => index + 1);
+    const stations = Object.fromEntries(presets.map((number) => [number, { dab: String(number).padEnd(16, "x") }]));
+    const state = { main: { source: "FM" }, tuner: { presets, stations } } as const;
+    const { tools, receiver } = await setUp({ model: "SDR-35", options: { sources }, state });
+    await waitFor(() => receiver.control("tuner.preset_name"));
     expect(Buffer.byteLength(JSON.stringify(await tools()))).toBeLessThan(6 * 1024);
   });
 
@@ -96,6 +100,58 @@ it("get_receiver tells what the receiver said, and null for what it did not", as
     playing: { title: "Clair de lune" },
     allowed: { "main.volume": "0 to 80", "sound.compression": ["Off", "Medium", "High"] },
   });
+});
+
+describe("listening", () => {
+  const onNetwork = { state: { main: { source: "NET" } } } as const;
+
+  it("pauses, stops and plays, on either side of a change of source", async () => {
+    const { call, simulator } = await setUp({ state: { main: { source: "CD" }, network: { playback: 0 } } });
+    const set = (args: object) => call("set_zone", { zone: "main", ...args });
+    expect(await set({ source: "NET", playback: "play" })).toMatchObject({ source: "NET", playback: "playing" });
+    expect(await set({ playback: "Pause" })).toMatchObject({ playback: "paused" });
+    await set({ source: "CD", playback: "stop" });
+    expect(simulator.state).toMatchObject({ main: { source: "CD" }, network: { playback: 0 } });
+  });
+
+  it("skips by the tool that is not idempotent, and by no other", async () => {
+    const { call, failure, simulator } = await setUp(onNetwork);
+    const first = simulator.state.network.title;
+    expect((await call("set_zone", { zone: "main", playback: "next" })).playback).toBe("The next key was taken.");
+    await waitFor(() => simulator.state.network.title !== first);
+    await call("set_zone", { zone: "main", playback: "previous" });
+    await waitFor(() => simulator.state.network.title === first);
+    expect(await failure("set_setting", { name: "playback", value: "next" })).toContain("changed with set_zone");
+  });
+
+  it.each([
+    ["AVR30", "zone2", "Only the main zone has playback keys."],
+    ["AVR450", "main", "This receiver has no playback keys."],
+    ["ST60", "main", "This receiver has no stop key."],
+  ] as const)("changes nothing where an %s cannot stop in %s", async (model, zone, reason) => {
+    const { failure } = await setUp({ model, ...onNetwork });
+    expect(await failure("set_zone", { zone, volume: 30, playback: "stop" })).toBe(`Nothing was changed. ${reason}`);
+  });
+
+  it("chooses a preset by its name, and still by its number", async () => {
+    const { call, simulator, receiver } = await setUp({ state: { main: { source: "FM" } } });
+    await waitFor(() => receiver.control("tuner.preset_name"));
+    const names = (await call("get_receiver")).allowed["tuner.preset_name"];
+    for (const [name, value, preset] of [
+      ["tuner.preset_name", names[1], 2],
+      ["preset", names[2].toUpperCase(), 3],
+      ["preset", 4, 4],
+    ]) {
+      await call("set_setting", { name, value });
+      expect(simulator.state.tuner.preset).toBe(preset);
+    }
+  });
+});
+
+it("get_receiver tells an amplifier's health", async () => {
+  const { call } = await setUp({ model: "PA720" });
+  const { device } = await call("get_receiver");
+  expect(device).toMatchObject({ dc_offset: false, output_temperature: expect.stringMatching(/^\d+ °C$/) });
 });
 
 describe("set_zone", () => {

@@ -21,11 +21,14 @@ export interface Change {
   value: Value;
   /** Tried even after an earlier change has failed. */
   regardless?: boolean;
-  /** The value is a signed number of volume steps. */
+  /** The value is a signed number of volume steps, or of tracks. */
   isRelative?: boolean;
   /** Only makes ready for a later change of the same control, so it gets one short try and may fail. */
   isTentative?: boolean;
 }
+
+/** No value shows that a track was skipped. */
+const isSkip = ({ control, isRelative }: Change) => isRelative && control.skipKeys !== undefined;
 
 export const refusal = (reason: string) => new ToolError(`Nothing was changed. ${reason}`);
 
@@ -75,7 +78,7 @@ export async function apply(receiver: Receiver, changes: readonly Change[], call
     }
   }
   for (const [change, value] of done) {
-    const undone = failures.get(change) ?? whyNoLonger(receiver, change.control, value);
+    const undone = failures.get(change) ?? (isSkip(change) ? undefined : whyNoLonger(receiver, change.control, value));
     if (undone && done.delete(change) && !change.isTentative) failures.set(change, undone);
   }
 
@@ -84,7 +87,7 @@ export async function apply(receiver: Receiver, changes: readonly Change[], call
   );
   if (failures.size + untried.size === 0) return;
   const causes = failures.size > 0 ? [...failures.values()] : ["The time ran out. Call again for the rest."];
-  const made = [...done].map(([{ control }, value]) => ({ control, value }));
+  const made = [...done].map(([change, value]) => (isSkip(change) ? change : { control: change.control, value }));
   throw new ToolError([...causes, ...listed("Done", made), ...listed("Not tried", [...untried])].join(" "));
 }
 
@@ -94,7 +97,7 @@ async function make(receiver: Receiver, change: Change, timeoutMs: number): Prom
   if (change.isTentative) return (await receiver.offer(control, value)) ? value : undefined;
   if (change.isRelative) {
     await receiver.step(control.key, Number(value), { timeoutMs });
-    return receiver.value(control.key);
+    return isSkip(change) ? value : receiver.value(control.key);
   }
   await receiver.set(control.key, value, { timeoutMs });
   return value;
@@ -107,9 +110,11 @@ function whyNoLonger(receiver: Receiver, control: Control, value: Value): string
 }
 
 function listed(heading: string, changes: readonly Change[]): string[] {
-  const items = changes.map(
-    ({ control, value, isRelative }) => `${control.name} ${isRelative ? "by " : ""}${labelOf(control, value)}`,
-  );
+  const items = changes.map((change) => {
+    const { control, value, isRelative } = change;
+    if (isSkip(change)) return Number(value) > 0 ? "Next track" : "Previous track";
+    return `${control.name} ${isRelative ? "by " : ""}${labelOf(control, value)}`;
+  });
   return items.length > 0 ? [`${heading}: ${items.join(", ")}.`] : [];
 }
 

@@ -5,15 +5,20 @@ import { defineTool, type Tool } from "../frame/tool.ts";
 import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntilUpToDate } from "./changes.ts";
 import { allowed, isSetting, shortName, shownValue, whyMissing } from "./view.ts";
 
+const [PRESET, PRESET_NAME] = ["tuner.preset", "tuner.preset_name"];
+
 export function setSetting(receiver: Receiver): Tool {
   const settings = receiver.controls.filter(isSetting);
-  const values = settings.map((control) => `${control.key}: ${[allowed(receiver, control)].flat().join(", ")}`);
+  // Fifty stations would crowd every conversation, and a client may keep the schema for longer than they last.
+  const listed = (control: Control) =>
+    control.key === PRESET_NAME ? ["see get_receiver"] : [allowed(receiver, control)].flat();
+  const values = settings.map((control) => `${control.key}: ${listed(control).join(", ")}`);
   return defineTool({
     name: "set_setting",
     title: "Set a sound setting of the receiver",
     description:
-      "Changes a sound setting of the AV receiver's main zone, or the tuner preset, " +
-      "and returns the value that the receiver has confirmed. The zone must be on.",
+      "Changes a sound or device setting of the AV receiver, or the tuner preset by number or name, " +
+      "and returns the value that the receiver has confirmed. The main zone must be on.",
     input: {
       name: textArgument().meta({
         description: "As under settings in get_receiver",
@@ -24,7 +29,9 @@ export function setSetting(receiver: Receiver): Tool {
     annotations: CHANGES_RECEIVER,
     async run({ name, value }, call) {
       if (!named(receiver, name)) await waitUntilUpToDate(receiver, call);
-      const control = named(receiver, name);
+      const asked = named(receiver, name);
+      const isStation = asked?.key === PRESET && Number.isNaN(Number(value));
+      const control = (isStation && receiver.control(PRESET_NAME)) || asked;
       if (!control || !isSetting(control)) throw refusal(whyNoSetting(receiver, name, control));
       await apply(receiver, [changeOf(receiver, control, value)], call);
       return { name: control.key, value: shownValue(receiver, control) };
@@ -40,6 +47,7 @@ function named({ controls }: Receiver, name: string): Control | undefined {
 
 function whyNoSetting(receiver: Receiver, name: string, control: Control | undefined): string {
   if (control?.basic) return "Power, source, volume and mute are changed with set_zone.";
+  if (control?.skipKeys || control?.key === "playing.state") return "The playback is changed with set_zone.";
   if (control) return `${control.name} is read-only here.${control.guarded ? " Its owner can change it." : ""}`;
   const keys = receiver.controls.filter(isSetting).map(({ key }) => key);
   const missing = whyMissing(receiver, `setting ${quote(name)}`);

@@ -27,6 +27,7 @@ import {
   waitUntil,
   waitUntilUpToDate,
 } from "./changes.ts";
+import { playbackArgument, playbackChange, TRANSPORT } from "./playback.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";
 
 const READS_AFTER_POWER_ON_MS = 1000;
@@ -66,16 +67,21 @@ export function setZone(receiver: Receiver): Tool {
         .optional(),
       volume_step: stepsArgument().describe("In place of volume: 5 is five steps louder, -5 quieter").optional(),
       mute: booleanArgument().optional(),
+      playback: playbackArgument().optional(),
     },
-    // A step that is repeated is taken twice.
+    // A step or a skip that is repeated is taken twice.
     annotations: { ...CHANGES_RECEIVER, idempotentHint: false },
-    async run({ zone, volume_step: steps = 0, ...given }, call) {
+    async run({ zone, volume_step: steps = 0, playback, ...given }, call) {
       if (steps !== 0 && given.volume !== undefined) throw refusal("Give either volume or volume_step, not both.");
       const wanted = steps === 0 ? given : { ...given, volume: steps };
       const parts = Object.keys(wanted);
-      if (parts.length === 0) throw refusal("Give at least one of power, source, volume, volume_step and mute.");
-      if (parts.some((part) => !receiver.control(`${zone}.${part}`))) await waitUntilUpToDate(receiver, call);
-      await apply(receiver, plan(receiver, zone, wanted, steps !== 0), call);
+      if (parts.length === 0 && !playback) {
+        throw refusal("Give at least one of power, source, volume, volume_step, mute and playback.");
+      }
+      const keys = [...parts.map((part) => `${zone}.${part}`), ...(playback ? [TRANSPORT] : [])];
+      if (keys.some((key) => !receiver.control(key))) await waitUntilUpToDate(receiver, call);
+      const transport = playback && playbackChange(receiver, zone, playback);
+      await apply(receiver, plan(receiver, zone, wanted, steps !== 0, transport), call);
 
       const isKnown = () => !Object.values(valuesIn(receiver, zone)).includes(null);
       if (wanted.power) await waitUntil(isKnown, READS_AFTER_POWER_ON_MS, call);
@@ -83,13 +89,20 @@ export function setZone(receiver: Receiver): Tool {
       const view = zoneView(receiver, zone);
       const isAtLimit = steps > 0 && receiver.value(`${zone}.volume`) === view.volume_limit?.applies;
       const note = isAtLimit ? "The volume has reached its limit, and went no further." : undefined;
-      return { zone, ...view, note, connection: isWell ? undefined : connectionOf(receiver) };
+      const state = transport && !transport.isRelative ? receiver.value(TRANSPORT) : undefined;
+      return {
+        zone,
+        ...view,
+        playback: transport && (state ?? `The ${playback} key was taken.`),
+        note,
+        connection: isWell ? undefined : connectionOf(receiver),
+      };
     },
   });
 }
 
 /** Whatever makes it quieter comes before the source changes, and whatever makes it louder after. */
-function plan(receiver: Receiver, zone: Zone, wanted: Wanted, isRelative: boolean): Change[] {
+function plan(receiver: Receiver, zone: Zone, wanted: Wanted, isRelative: boolean, transport?: Change): Change[] {
   const [power, source, volume, mute] = PARTS.map((part): Change | undefined => {
     const asked = wanted[part];
     if (asked === undefined) return undefined;
@@ -104,7 +117,9 @@ function plan(receiver: Receiver, zone: Zone, wanted: Wanted, isRelative: boolea
   // Some units end the mute when the volume or the source is set.
   const sound = (isLouder ? [source, volume] : [volume, source]).flatMap((change) => (change ? [change, muted] : []));
   const quietStart = on && volume && !isRelative ? quietStartFor(receiver, volume) : undefined;
-  return [quietStart, on, muted, ...sound, unmuted, off].filter((change) => change !== undefined);
+  const halts = transport && !transport.isRelative && transport.value !== "playing";
+  const [halt, play] = halts && receiver.value(TRANSPORT) !== undefined ? [transport] : [undefined, transport];
+  return [quietStart, on, muted, halt, ...sound, unmuted, play, off].filter((change) => change !== undefined);
 }
 
 /**

@@ -11,7 +11,7 @@ const STATE_URI = "avr://state";
 const CONTENTS =
   "model, connection, each zone's power, source, volume, mute, the volume_limit that applies, " +
   "and its name, aliases and area in the home, the sound settings, the incoming signal, " +
-  "what is playing, and the allowed values. null is a value that the receiver has not told, as in standby.";
+  "what is playing, the device's state, and the allowed values and preset names. null is a value that the receiver has not told, as in standby.";
 
 export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Toolkit {
   const view = () => viewOf(receiver);

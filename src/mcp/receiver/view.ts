@@ -17,7 +17,10 @@ const groupOf = ({ key }: Control) => key.slice(0, key.indexOf("."));
 
 export const shortName = ({ key }: Control) => key.slice(key.indexOf(".") + 1);
 
-const isOpenToAssistants = (control: Control) => isWritable(control) && !control.guarded;
+/** set_zone has words of its own for it, and `playing.state` shows it. */
+const isTransport = ({ skipKeys }: Control) => skipKeys !== undefined;
+
+const isOpenToAssistants = (control: Control) => isWritable(control) && !control.guarded && !isTransport(control);
 
 export const isSetting = (control: Control) => isOpenToAssistants(control) && !control.basic;
 
@@ -37,6 +40,7 @@ export function viewOf(receiver: Receiver, names: Partial<Record<Zone, object>> 
     settings: Object.fromEntries(settings.map((control) => [control.key, shownValue(receiver, control)])),
     signal: valuesIn(receiver, "signal"),
     playing: valuesIn(receiver, "playing"),
+    device: valuesIn(receiver, "device"),
     allowed: Object.fromEntries(
       controls.filter(isOpenToAssistants).map((control) => [control.key, allowed(receiver, control)]),
     ),
@@ -56,7 +60,7 @@ export function zoneView(receiver: Receiver, zone: Zone) {
 }
 
 export function valuesIn(receiver: Receiver, group: string) {
-  const controls = receiver.controls.filter((control) => groupOf(control) === group);
+  const controls = receiver.controls.filter((control) => groupOf(control) === group && !isTransport(control));
   return Object.fromEntries(controls.map((control) => [shortName(control), shownValue(receiver, control)]));
 }
 
