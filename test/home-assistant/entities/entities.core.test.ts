@@ -20,7 +20,8 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
   it("every control of an AVR30 is an entity with the receiver's value, a unit and an icon", async () => {
     const state = { ...ZONE_2_ON, network: { title: `"{{ 1 + 1 }}" é`, artist: "None", album: "1.50" } };
     const { client, attributes, running, hasPlayers } = await ready({ state }, { entities: "all" });
-    const ids = entitiesOf(allControls()).map(({ id }) => id);
+    const ofAmplifiers = /_(dc_offset|short_circuit|temperature)/;
+    const ids = entitiesOf(allControls()).flatMap(({ id }) => (ofAmplifiers.test(id) ? [] : [id]));
     const platform = kind === "helpers" ? "template" : "avr_bridge";
     const made = (await client.registry())
       .filter((entry) => entry.platform === platform)
@@ -31,6 +32,7 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
     const guard = kind === "helpers" ? "\u2060" : "";
     const states = await Promise.all(made.map(async (id) => [id, (await client.state(id)).state]));
     expect(Object.fromEntries(states.filter(([id]) => !id.startsWith("media_player")))).toEqual({
+      "binary_sensor.avr_headphones": "off",
       "number.avr_balance": "0.0",
       "number.avr_bass": "0.0",
       "number.avr_lip_sync": "0.0",
@@ -42,7 +44,10 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
       "number.avr_zone_2_switch_on_volume": "50.0",
       "number.avr_zone_2_volume": "30.0",
       "select.avr_compression": "Off",
+      "select.avr_display_brightness": "Bright",
       "select.avr_dolby_audio": "Off",
+      "select.avr_hdmi_output": "Both",
+      "select.avr_imax_enhanced": "Auto",
       "select.avr_main_zone_source": "BD",
       "select.avr_room_eq": "Sofa",
       "select.avr_sound_mode": "Multichannel",

@@ -9,7 +9,7 @@ export interface Request {
   number: number;
   control: Control;
   value?: Value | undefined;
-  step?: number | undefined;
+  step?: 1 | -1 | undefined;
 }
 
 interface Row {
