@@ -14,6 +14,7 @@ export interface Description {
   udn?: string;
   manufacturer?: string;
   name?: string;
+  modelName?: string;
   deviceType?: string;
 }
 
@@ -23,7 +24,7 @@ export async function startUpnpDevice(host: string, description: Description = {
   const { udn = `uuid:${randomUUID()}`, manufacturer = "ARCAM", name = "Cinema", deviceType = RENDERER } = description;
   const xml = `<?xml version="1.0"?><root xmlns="urn:schemas-upnp-org:device-1-0"><device>
     <deviceType>${deviceType}</deviceType><friendlyName><![CDATA[${name}]]></friendlyName>
-    <manufacturer>${manufacturer}</manufacturer><modelName>AVR30</modelName><UDN>${udn}</UDN>
+    <manufacturer>${manufacturer}</manufacturer><modelName>${description.modelName ?? "AVR30"}</modelName><UDN>${udn}</UDN>
   </device></root>`;
   const server = createServer((_, response) => response.writeHead(200, { "content-type": "text/xml" }).end(xml));
   await once(server.listen(8080, host), "listening");

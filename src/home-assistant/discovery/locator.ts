@@ -3,6 +3,7 @@ import { isIP } from "node:net";
 import { type Address, addressesOf, formatAddress, parseAddress, type Receiver } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
+import { isAmplifier } from "./amplifiers.ts";
 import type { Candidate } from "./device-cache.ts";
 import { ENABLE_CONTROL, Notifier, type NotifierOptions, type Problem } from "./notifier.ts";
 import { Probes, type Target } from "./probes.ts";
@@ -19,6 +20,8 @@ export interface CandidateView extends Target, Pick<Candidate, "name" | "maker" 
   /** Undefined until it has been tried. */
   answered: boolean | undefined;
   inUse: boolean;
+  /** An amplifier or a streamer, which is offered but never taken unasked. */
+  isAmplifier: boolean;
 }
 
 export interface LocatorView {
@@ -154,12 +157,12 @@ export class Locator extends EventEmitter<{ change: [] }> {
     return this.#isReleased || isTypedName ? [] : all;
   }
 
-  /** Follows the receiver in use, or else takes the only one that answers. */
+  /** Follows the receiver in use, or else takes the only receiver that answers. */
   #select(): void {
     const { origin, udn } = this.#selection;
     if (udn) this.#follow(udn);
     if (udn || origin !== "none") return;
-    const [only, another] = this.view.candidates.filter(({ answered }) => answered);
+    const [only, another] = this.#answeringReceivers;
     if (!only || another) return;
     this.#options.log.info(`Found the receiver "${only.name}" at ${only.hostname}.`);
     this.#selection.use("discovered", only.udn, { hostname: only.hostname }, { anotherUnit: true });
@@ -187,19 +190,34 @@ export class Locator extends EventEmitter<{ change: [] }> {
     if (search !== "running") return search === "off" ? "no_home_assistant" : "no_search";
     if (this.#selection.udn) return "displaced";
     if (candidates.length === 0) return "none";
-    return candidates.some(({ answered }) => answered) ? "several" : "silent";
+    if (candidates.every((candidate) => candidate.isAmplifier)) return "amplifier";
+    return this.#answeringReceivers.length > 0 ? "several" : "silent";
+  }
+
+  /** Version 1.0.0 took amplifiers too. Automations may rely on one, so the user is asked before it makes way. */
+  #problemWhileInUse(): Problem | undefined {
+    const { origin, candidates } = this.view;
+    const announcedModel = candidates.find(({ inUse }) => inUse)?.model ?? "";
+    const isUnchosen = origin === "discovered" && isAmplifier(this.#options.receiver.identity, announcedModel);
+    return isUnchosen && this.#answeringReceivers.length > 0 ? "unchosen_amplifier" : undefined;
+  }
+
+  get #answeringReceivers(): CandidateView[] {
+    return this.view.candidates.filter((candidate) => candidate.answered && !candidate.isAmplifier);
   }
 
   #describe(candidate: Candidate): CandidateView {
     const { hostnames, ...about } = candidate;
-    const { udn } = about;
-    const { address, status } = this.#options.receiver;
+    const { udn, model } = about;
+    const { address, status, identity } = this.#options.receiver;
     if (address && this.#isInUse(candidate)) {
       const answered = status.kind === "connecting" || this.#isReleased ? undefined : status.connected;
-      return { ...about, hostname: address.hostname, answered, inUse: true };
+      return { ...about, hostname: address.hostname, answered, inUse: true, isAmplifier: isAmplifier(identity, model) };
     }
     const hostname = hostnames.find((one) => this.#probes.answered({ udn, hostname: one })) ?? hostnames[0];
-    return { ...about, hostname, answered: this.#probes.answered({ udn, hostname }), inUse: false };
+    const answered = this.#probes.answered({ udn, hostname });
+    const said = this.#probes.identity({ udn, hostname });
+    return { ...about, hostname, answered, inUse: false, isAmplifier: isAmplifier(said, model) };
   }
 
   #isInUse({ udn }: Candidate): boolean {
@@ -225,7 +243,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
   };
 
   #publish(): void {
-    if (this.#options.receiver.address) this.#notifier.report(undefined);
+    if (this.#options.receiver.address) this.#notifier.report(this.#problemWhileInUse());
     const seen = JSON.stringify(this.view);
     if (seen === this.#lastViewJson) return;
     this.#lastViewJson = seen;

@@ -22,6 +22,12 @@ const MESSAGES = {
     "A receiver was found, but it does not answer. " +
     `Switch it on, ${ENABLE_CONTROL}, and close its web page and Dirac Live. See ${PAGE} for what was found.`,
   several: `Several receivers were found. Choose one on ${PAGE}.`,
+  amplifier:
+    "An amplifier or streamer was found, but no receiver. " +
+    `To use it, choose it on ${PAGE}. Otherwise switch the receiver on, and it will be used.`,
+  unchosen_amplifier:
+    "A receiver was found, but AVR Bridge is using an amplifier or streamer that nobody chose. " +
+    `Choose the receiver on ${PAGE}, or keep the one in use there.`,
   displaced:
     "Another device now has the receiver's address, and the receiver has not been found at a new one. " +
     `Switch it on, or choose a receiver on ${PAGE}.`,

@@ -1,5 +1,6 @@
 import type { Receiver } from "../../receiver/receiver.ts";
 import { Backoff, type BackoffTiming } from "../../support/backoff.ts";
+import type { Identity } from "./amplifiers.ts";
 
 export interface Target {
   udn: string;
@@ -7,7 +8,8 @@ export interface Target {
 }
 
 interface ProbeResult {
-  answered: boolean;
+  /** Undefined when it did not answer. */
+  identity: Identity | undefined;
   retryAt: number;
   backoff: Backoff;
 }
@@ -26,7 +28,12 @@ export class Probes {
   }
 
   answered(target: Target): boolean | undefined {
-    return this.#results.get(keyOf(target))?.answered;
+    const result = this.#results.get(keyOf(target));
+    return result && result.identity !== undefined;
+  }
+
+  identity(target: Target): Identity | undefined {
+    return this.#results.get(keyOf(target))?.identity;
   }
 
   /** 0 when it is due, and infinite when it has answered. */
@@ -35,11 +42,11 @@ export class Probes {
   }
 
   async probe(target: Target, signal: AbortSignal): Promise<void> {
-    const answered = (await this.#receiver.probe({ hostname: target.hostname }, signal)) !== undefined;
+    const identity = await this.#receiver.probe({ hostname: target.hostname }, signal);
     if (signal.aborted) return;
     const backoff = this.#results.get(keyOf(target))?.backoff ?? new Backoff(this.#timing);
-    const retryAt = answered ? Number.POSITIVE_INFINITY : performance.now() + backoff.next(0);
-    this.#results.set(keyOf(target), { answered, retryAt, backoff });
+    const retryAt = identity ? Number.POSITIVE_INFINITY : performance.now() + backoff.next(0);
+    this.#results.set(keyOf(target), { identity, retryAt, backoff });
   }
 
   keepOnly(targets: Target[]): void {

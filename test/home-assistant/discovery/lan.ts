@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { onTestFinished } from "vitest";
+import * as z from "zod";
 import { HomeAssistant } from "../../../src/home-assistant/core/home-assistant.ts";
 import { Locator, type LocatorOptions } from "../../../src/home-assistant/discovery/locator.ts";
 import { Receiver } from "../../../src/receiver/receiver.ts";
@@ -104,5 +105,11 @@ export async function setUpLan(core: Core) {
     return { unit, ...daemon };
   }
 
-  return { supervisor, start, startWithReceiver };
+  /** Leaves the data folder as if this unit had been taken unasked. */
+  function rememberAsDiscovered({ udn, host }: { udn: string; host: string }) {
+    const memory = new Store(dataDir, recordedLog().log).section("discovery", z.record(z.string(), z.string()));
+    memory.update({ origin: "discovered", udn, address: host });
+  }
+
+  return { supervisor, start, startWithReceiver, rememberAsDiscovered };
 }

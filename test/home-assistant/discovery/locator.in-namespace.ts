@@ -26,7 +26,16 @@ test("says once that nothing was found, then uses the only receiver and dials no
     search: "running",
     address: host,
     candidates: [
-      { udn, name: "Cinema", maker: "jbl SYNTHESIS", model: "AVR30", hostname: host, answered: true, inUse: true },
+      {
+        udn,
+        name: "Cinema",
+        maker: "jbl SYNTHESIS",
+        model: "AVR30",
+        hostname: host,
+        answered: true,
+        inUse: true,
+        isAmplifier: false,
+      },
     ],
   });
   expect(others).toEqual([{ dialled: 0 }, { dialled: 0 }]);
@@ -49,6 +58,51 @@ test("leaves the choice to the user when several appear together, and remembers 
   await notified();
   stop();
   expect(lan.start().locator.view).toMatchObject({ origin: "chosen", address: second.host });
+});
+
+test("offers an amplifier that is alone, and takes the receiver that wakes later", async () => {
+  // Its announcement names a receiver's model, so only its own word gives it away.
+  await (await plugInReceiver({ model: "ST60" })).announce();
+  const { locator, notified, connectedTo } = (await setUpLan(core)).start();
+  await notified(/^An amplifier or streamer was found.*choose it on/);
+  expect(locator.view).toMatchObject({ address: undefined, candidates: [{ answered: true, isAmplifier: true }] });
+
+  const receiver = await plugInReceiver();
+  await receiver.announce();
+  await connectedTo(receiver.host);
+  await notified();
+});
+
+test("knows an amplifier that does not answer by its announcement, and follows it once it is chosen", async () => {
+  const unit = await plugInReceiver({ model: "SA30", modelName: "Arcam SA30" });
+  await unit.simulator.stop();
+  await unit.announce();
+  const { locator, notified, connectedTo } = (await setUpLan(core)).start();
+  await notified(/^An amplifier or streamer was found/);
+
+  await unit.simulator.start();
+  await locator.choose({ udn: unit.udn });
+  await connectedTo(unit.host);
+  await notified();
+  await unit.unplug();
+  const moved = await plugInReceiver({ model: "SA30", udn: unit.udn });
+  await moved.announce();
+  await connectedTo(moved.host);
+});
+
+test("keeps an amplifier that it once took unasked, and asks for a choice when a receiver answers", async () => {
+  const lan = await setUpLan(core);
+  const streamer = await plugInReceiver({ model: "ST60" });
+  await streamer.announce();
+  lan.rememberAsDiscovered(streamer);
+  const { locator, notified, connectedTo } = lan.start();
+  await connectedTo(streamer.host);
+
+  await (await plugInReceiver()).announce();
+  await notified(/^A receiver was found, but.*nobody chose/);
+  expect(locator.view.address).toBe(streamer.host);
+  await locator.choose({ udn: streamer.udn });
+  await notified();
 });
 
 test("a receiver that appears later does not unseat the one in use, which is not probed", async () => {
