@@ -115,7 +115,54 @@ describe("the controls", () => {
   });
 });
 
+describe("listening", () => {
+  const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
+
+  it("has buttons for the playback, in one row", async () => {
+    const { page, simulator } = await setUp({ state: { main: { source: "NET" } } });
+    const card = page.getByRole("region", { name: "Playing" });
+    const first = simulator.state.network.title;
+    await button(page, "Next track").click();
+    await waitFor(() => simulator.state.network.title !== first);
+    await button(page, "Previous track").click();
+    await waitFor(() => simulator.state.network.title === first);
+    await button(page, "Pause").click();
+    await button(page, "Play").waitFor();
+    expect([await card.getByText("Paused").count(), await card.getByRole("combobox").count()]).toEqual([1, 0]);
+    await button(page, "Stop").click();
+    await card.getByText("Stopped").waitFor();
+    await button(page, "Play").click();
+    await waitFor(() => simulator.state.network.playback === 2);
+  });
+
+  it("has no stop button for a streamer that has no such key", async () => {
+    const { page } = await setUp({ model: "ST60", state: { main: { source: "NET" } } });
+    await button(page, "Pause").waitFor();
+    expect(await button(page, "Stop").count()).toBe(0);
+  });
+
+  it("lists the presets by name, in place of their numbers", async () => {
+    const { page, simulator } = await setUp({ state: { main: { source: "FM" } } });
+    const presets = page.getByRole("combobox", { name: "Preset" });
+    await presets.selectOption({ index: 2 });
+    await waitFor(() => simulator.state.tuner.preset === 3);
+    expect(await presets.getByRole("option").first().textContent()).toMatch(/[a-z]/i);
+    expect(await page.getByRole("spinbutton", { name: "Tuner preset" }).count()).toBe(0);
+  });
+});
+
 describe("the rest of the page", () => {
+  it("makes an amplifier's fault stand out, and says nothing of Zone 2", async () => {
+    const { page, simulator } = await setUp({ model: "SA30", state: { main: { source: "NET" } } });
+    const health = page.getByRole("region", { name: "Health" });
+    await page.getByText("Not plugged in").waitFor();
+    await expect.poll(() => health.getByText("No fault").count()).toBe(2);
+    simulator.amplifier.dcOffset = true;
+    await health.getByRole("alert").getByText("Fault").waitFor();
+    expect(await page.locator("main").innerText()).not.toMatch(/zone 2/i);
+    await expectAccessible(page);
+  });
+
   it("keeps markup in a receiver's text as text, and is accessible with everything unfolded", async () => {
     const title = '<img src="x" onerror="alert(1)"><b>Hi</b>';
     const state = { zone2: { power: true }, network: { title }, sound: { roomEqNames: ["<i>Sofa</i>"] } };

@@ -29,7 +29,7 @@ export function zoneCards({ zones }: PageState) {
   return html`<div class="columns">${cards}</div>`;
 }
 
-/** Settings on the left, and what is only reported on the right. */
+/** What is used most on the left, and what is mostly only reported on the right. */
 export function columns({ groups }: PageState) {
   const sides = ["settings", "readings"].map((side) => groups.filter(({ kind }) => kind === side));
   if (sides.flat().length === 0) return nothing;

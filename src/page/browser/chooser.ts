@@ -65,7 +65,7 @@ export class Chooser extends PageElement {
     return html`
       ${
         candidates.length > 0
-          ? html`<ul class="candidates">${candidates.map((candidate) => this.#candidate(candidate))}</ul>`
+          ? html`<ul class="candidates">${candidates.map((candidate) => this.#candidate(candidate, origin))}</ul>`
           : html`<p class="quiet">${NOTHING_FOUND[search]}</p>`
       }
       <form @submit=${submitted}>
@@ -78,19 +78,24 @@ export class Chooser extends PageElement {
     `;
   }
 
-  #candidate({ udn, name, model, hostname, answered, inUse }: LocatorView["candidates"][number]) {
+  #candidate(candidate: LocatorView["candidates"][number], origin: LocatorView["origin"]) {
+    const { udn, name, model, hostname, answered, inUse, isAmplifier } = candidate;
     const isTried = this.trying && "udn" in this.trying && this.trying.udn === udn;
-    const facts = [model, hostname, answered === false && "does not answer"].filter(Boolean).join(" · ");
+    const facts = [model, isAmplifier && "amplifier or streamer", hostname, answered === false && "does not answer"]
+      .filter(Boolean)
+      .join(" · ");
+    const isUnchosen = inUse && isAmplifier && origin === "discovered";
+    const verb = isUnchosen ? "Keep" : "Use";
     const use = html`
-      <button class="button" aria-label="Use ${name} at ${hostname}" @click=${() => this.#choose({ udn })}>
-        ${isTried ? spinner() : nothing} Use
+      <button class="button" aria-label="${verb} ${name} at ${hostname}" @click=${() => this.#choose({ udn })}>
+        ${isTried ? spinner() : nothing} ${verb}
       </button>
     `;
     return html`
       <li>
         ${icon("mdi:audio-video")}
         <div class="titles"><span>${name}</span><span class="quiet">${facts}</span></div>
-        ${inUse ? html`<span class="quiet">In use</span>` : use}
+        ${inUse && !isUnchosen ? html`<span class="quiet">In use</span>` : use}
       </li>
     `;
   }

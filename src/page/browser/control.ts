@@ -1,6 +1,6 @@
 import { html, nothing, type PropertyValues } from "lit";
 import type { Command, ControlView, Value } from "../server/api.ts";
-import { choice, type Handle, slider, stepper, toggle, wordsFor } from "./inputs.ts";
+import { choice, type Handle, slider, stepper, toggle, transport, wordsFor } from "./inputs.ts";
 import { live } from "./live.ts";
 import { failure, icon, PageElement, spinner } from "./parts.ts";
 
@@ -62,7 +62,7 @@ export class ControlRow extends PageElement {
         this.requestUpdate();
       },
     };
-    const waiting = `Waiting for the receiver${control.value === null ? "" : `, which still says ${wordsFor(control)}`}…`;
+    const waiting = `Waiting for the receiver${control.value === null || control.skips ? "" : `, which still says ${wordsFor(control)}`}…`;
     return html`
       <div class="control ${control.usable || control.value !== null ? "" : "unusable"}">${this.#body(handle)}</div>
       <p class="waiting quiet" role="status">${this.#pending?.isSlow ? waiting : nothing}</p>
@@ -80,14 +80,19 @@ export class ControlRow extends PageElement {
         ${toggle(handle)}
       `;
     }
-    return html`${sign}<span class="label">${control.label}</span>${this.#input(handle)}`;
+    // Buttons do not show a value, so their label does.
+    const label = control.skips && control.value !== null ? wordsFor(control) : control.label;
+    return html`${sign}<span class="label">${label}</span>${this.#input(handle)}`;
   }
 
   #input(handle: Handle) {
-    const { shape } = this.control;
+    const { shape, skips, value } = this.control;
     if (shape.kind === "switch") return toggle(handle);
-    if (shape.kind === "choice") return choice(handle, shape);
+    if (shape.kind === "choice") return skips ? transport(handle, shape) : choice(handle, shape);
     if (shape.kind === "number") return this.look === "zone" ? slider(handle, shape) : stepper(handle, shape);
+    if (shape.kind === "flag" && shape.deviceClass === "problem" && value === true) {
+      return html`<strong class="fault error" role="alert">${icon("mdi:alert")}${wordsFor(this.control)}</strong>`;
+    }
     return html`<span class="reading">${wordsFor(this.control)}</span>`;
   }
 }

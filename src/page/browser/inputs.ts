@@ -9,6 +9,12 @@ type NumberShape = Extract<Shape, { kind: "number" }>;
 /** A slider that is let go where it began fires no "change". One that does must be heard first. */
 const LET_GO_MS = 100;
 
+/** By device class: the words for off, and for on. */
+const FLAG_WORDS: Record<string, [string, string]> = {
+  problem: ["No fault", "Fault"],
+  plug: ["Not plugged in", "Plugged in"],
+};
+
 export interface Handle {
   control: ControlView;
   /** What the user wants and the receiver has not confirmed. */
@@ -21,7 +27,8 @@ export interface Handle {
 /** The receiver's value, as a person says it. */
 export function wordsFor({ shape, value }: ControlView): string {
   if (value === null) return DASH;
-  if (typeof value === "boolean") return value ? "on" : "off";
+  const flagWords = shape.kind === "flag" ? FLAG_WORDS[shape.deviceClass] : undefined;
+  if (typeof value === "boolean") return (flagWords ?? ["off", "on"])[value ? 1 : 0];
   if (shape.kind === "choice") return shape.choices.find((one) => one.value === value)?.label ?? String(value);
   return "unit" in shape && shape.unit ? `${value} ${shape.unit}` : String(value);
 }
@@ -53,6 +60,25 @@ export function choice({ control, asked, isPending, send }: Handle, { choices }:
         ${offered.map(({ value, label }) => html`<option value=${value} .selected=${live(value === shown)}>${label}</option>`)}
       </select>
       ${icon("mdi:menu-down")}
+    </span>
+  `;
+}
+
+/** Play and pause share a button, which so keeps the focus. */
+export function transport({ control, isPending, send }: Handle, { choices }: Extract<Shape, { kind: "choice" }>) {
+  const button = (name: string, iconName: string, command: Command) => html`
+    <button class="round" aria-label=${name} title=${name} ?disabled=${!control.usable} @click=${() => send(command)}>
+      ${icon(iconName)}
+    </button>
+  `;
+  const isPlaying = control.value === "playing";
+  const canStop = choices.some(({ value, hidden }) => value === "stopped" && !hidden);
+  return html`
+    <span class="transport" role="group" aria-label=${control.name} aria-busy=${isPending}>
+      ${button("Previous track", "mdi:skip-previous", { step: -1 })}
+      ${isPlaying ? button("Pause", "mdi:pause", { value: "paused" }) : button("Play", "mdi:play", { value: "playing" })}
+      ${canStop ? button("Stop", "mdi:stop", { value: "stopped" }) : nothing}
+      ${button("Next track", "mdi:skip-next", { step: 1 })}
     </span>
   `;
 }

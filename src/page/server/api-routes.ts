@@ -57,7 +57,8 @@ export function addVisitorRoutes(api: FastifyInstance, { receiver, log }: PageOp
 
   api.post<{ Params: { key: string } }>("/api/controls/:key", async ({ params: { key }, body }, reply) => {
     const command = commandSchema.safeParse(body).data;
-    if (!command) return reply.code(400).send({ error: 'Send {"value": …}, or {"step": 1 or -1} for a volume.' });
+    if (!command)
+      return reply.code(400).send({ error: 'Send {"value": …}, or {"step": 1 or -1} for a volume or a track.' });
     const sent = "step" in command ? receiver.step(key, command.step) : receiver.set(key, command.value);
     // With the state, so that the control does not show its old value until the stream has caught up.
     return { ...(await outcomeOf(sent)), at: now(), state: view.state() } satisfies Outcome & Update;

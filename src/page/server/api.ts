@@ -15,6 +15,8 @@ export interface ControlView {
   /** Null when the receiver has not said. */
   value: Value | null;
   usable: boolean;
+  /** The playback, whose steps are the next and the previous track. */
+  skips: boolean;
 }
 
 export interface ZoneView {

@@ -11,13 +11,23 @@ import {
 } from "../../receiver/receiver.ts";
 import type { ControlView, GroupView, PageState, ZoneView } from "./api.ts";
 
-/** By the part of a key before the dot, in the order of the page. A group that is not listed comes last. */
+/** By a key, or else its part before the dot, in the order of the page. A group that is not listed comes last. */
 const TITLES = new Map([
-  ["sound", "Sound"],
-  ["signal", "Incoming signal"],
   ["playing", "Playing"],
   ["tuner", "Playing"],
+  ["sound", "Sound"],
+  ["signal", "Incoming signal"],
+  ["device.display", "Device"],
+  ["device.hdmi_output", "Device"],
+  ["device.headphones", "Device"],
+  ["device", "Health"],
   ["zone2", "Zone 2 limits"],
+]);
+
+/** A row is left out while another says the same, and does more. */
+const BETTER_ROWS = new Map([
+  ["playing.state", "playing.transport"],
+  ["tuner.preset", "tuner.preset_name"],
 ]);
 
 export function controlsView(receiver: Receiver): Pick<PageState, "connection" | "zones" | "groups"> {
@@ -33,7 +43,8 @@ export function controlsView(receiver: Receiver): Pick<PageState, "connection" |
   const others = controls.filter((control) => !control.basic && control !== CONNECTION);
   const groups = [...new Set([...TITLES.values(), ...others.map(titleOf)])].flatMap((title): GroupView[] => {
     const members = others.filter((control) => titleOf(control) === title);
-    const shown = members.map(view).filter(({ usable, value }) => usable || (value !== null && value !== ""));
+    const current = members.map(view).filter(({ usable, value }) => usable || (value !== null && value !== ""));
+    const shown = current.filter(({ key }) => !current.some((other) => other.key === BETTER_ROWS.get(key)));
     return shown.length > 0 ? [{ title, kind: kindOf(members), controls: shown }] : [];
   });
 
@@ -42,12 +53,13 @@ export function controlsView(receiver: Receiver): Pick<PageState, "connection" |
 
 function titleOf({ key }: Control): string {
   const [group = key] = key.split(".");
-  return TITLES.get(group) ?? capitalized(group);
+  return TITLES.get(key) ?? TITLES.get(group) ?? capitalized(group);
 }
 
 function kindOf(members: Control[]): GroupView["kind"] {
   if (members.every(({ guarded }) => guarded)) return "guarded";
-  return members.every(isWritable) ? "settings" : "readings";
+  // What is playing has buttons too, which on a phone belong next to the zones.
+  return members.every((control) => isWritable(control) || titleOf(control) === "Playing") ? "settings" : "readings";
 }
 
 function viewOf(control: Control, receiver: Receiver): ControlView {
@@ -57,7 +69,8 @@ function viewOf(control: Control, receiver: Receiver): ControlView {
   // A zone that is off has no mute, and without the tuner there is no preset.
   const applies = value !== null || readings.length === 0 || readings.some((reading) => reading.when(known));
   const usable = isWritable(control) && receiver.isAvailable(control) && applies;
-  return { key, name, label: capitalized(name.replace(`${ZONE_NAMES[zone]} `, "")), icon, shape, value, usable };
+  const label = capitalized(name.replace(`${ZONE_NAMES[zone]} `, ""));
+  return { key, name, label, icon, shape, value, usable, skips: control.skipKeys !== undefined };
 }
 
 const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
