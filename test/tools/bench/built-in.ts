@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, connectClient } from "../../rig/core/client.ts";
@@ -13,9 +14,22 @@ const FLOWS = "/api/config/config_entries/flow";
 /** It takes about 9 s to read everything, and shows no change until then. */
 const FIRST_READING_MS = 11_000;
 
+/** The files of a component that its Core must load, or its times are a matter of luck. */
+export const LISTENER_ORDER = {
+  "custom_components/listener_order/__init__.py": readFileSync(new URL("listener_order.py", import.meta.url), "utf8"),
+  "custom_components/listener_order/manifest.json": JSON.stringify({
+    domain: "listener_order",
+    name: "Listener order",
+    version: "1.0.0",
+  }),
+};
+
 /** Core's own `arcam_fmj`, set up as a user does it. */
 export async function setUpBuiltIn(core: Core): Promise<Contender> {
   const client = await connectClient(core);
+  const { components } = await client.send<{ components: string[] }>({ type: "get_config" });
+  if (!components.includes("listener_order"))
+    throw new Error("Core has not loaded listener_order, so arcam_fmj's times would not be fair.");
   const simulator = await startSimulator({ host: HOST, latencyMs: ROUND_TRIP_MS });
   const entryId = await runConfigFlow(client, simulator.tcpPort);
   const players = { main: await playerOf(client, entryId, 1), zone2: await playerOf(client, entryId, 2) };

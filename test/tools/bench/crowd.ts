@@ -1,4 +1,5 @@
 import { type Core, startCore } from "../../rig/core/core.ts";
+import { LISTENER_ORDER } from "./built-in.ts";
 
 /** Tops the home up to its size with registered sensors, and changes each of them once a minute. */
 const CROWD = `
@@ -25,14 +26,16 @@ async def async_setup(hass, config):
     return True
 `;
 
-export function startCoreWithEntities(size: number): Promise<Core> {
+export function startCoreWithEntities(size: number, { hasBuiltIn = false } = {}): Promise<Core> {
   return startCore({
     // Recording the crowd would take half a minute, and the daemon never sees the database.
     configuration: `crowd: {size: ${size}}
+${hasBuiltIn ? "listener_order:" : ""}
 recorder: {exclude: {entity_globs: sensor.crowd_*, event_types: entity_registry_updated}}`,
     files: {
       "custom_components/crowd/__init__.py": CROWD,
       "custom_components/crowd/manifest.json": JSON.stringify({ domain: "crowd", name: "Crowd", version: "1.0.0" }),
+      ...(hasBuiltIn && LISTENER_ORDER),
     },
   });
 }

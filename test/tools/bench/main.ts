@@ -51,7 +51,7 @@ build();
 // The two kinds of entity cannot share a Core.
 const [helpersCore, integrationCore, largeCore] = await Promise.all([
   startCoreWithEntities(500),
-  startCoreWithEntities(500),
+  startCoreWithEntities(500, { hasBuiltIn: true }),
   names.includes("idle") ? startCoreWithEntities(5_000) : undefined,
 ]);
 // The pictures are the only hard work among the parts that wait, so they start while arcam_fmj is set up.
