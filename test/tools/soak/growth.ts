@@ -28,12 +28,20 @@ export async function measureHoldings(house: House): Promise<Holdings> {
   await waitFor(async () => (await inCore(house)).webhooks <= 1, { timeoutMs: OLD_LEASES_MS, intervalMs: 500 }).catch(
     () => {},
   );
-  const looks: Holdings[] = [];
+  const looks: (Holdings & { timersMs: number[] })[] = [];
   while (looks.length < LOOKS) {
     looks.push({ ...(await inDaemon(house)), ...(await inCore(house)) });
     await sleep(300);
   }
   const least = (name: string) => Math.min(...looks.map((look) => look[name]));
+  // Their lengths tell which timer a growth comes from.
+  const fewest = looks.find(({ timers }) => timers === least("timers"));
+  console.log(
+    `Timers at rest, in ms: ${fewest?.timersMs
+      .map(Math.round)
+      .sort((a, b) => a - b)
+      .join(" ")}`,
+  );
   return Object.fromEntries(Object.keys(ALLOWED_GROWTH).map((name) => [name, least(name)])) as Holdings;
 }
 
