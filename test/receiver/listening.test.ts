@@ -84,7 +84,10 @@ describe("a transport key", () => {
     expect(keysSent(simulator)).toEqual([]);
   });
 
-  it.each([["next", next]])("is not sent when the input has changed unseen: %s", async (_, ask) => {
+  it.each([
+    ["next", next],
+    ["pause", pause],
+  ])("is not sent when the input has changed unseen: %s", async (_, ask) => {
     const { receiver, simulator } = await connected({ state: ON_NET });
     simulator.state.main.source = "CD";
     await expect(ask(receiver)).rejects.toThrow("network input");
