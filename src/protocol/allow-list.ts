@@ -6,6 +6,7 @@ import {
   AMPLIFIER_ROOM_EQ_SLOTS,
   AMPLIFIERS,
   type AmplifierFamily,
+  ANALOGUE_INPUTS,
   isAmplifier,
 } from "./amplifiers.ts";
 import { Command, FIRMWARE_VERSION, NowPlaying, READ, type Request, SECOND_SENSOR, ZONE_BYTE } from "./commands.ts";
@@ -90,6 +91,7 @@ function receiverRules(family: ReceiverFamily | undefined): Rules {
 function amplifierRules(family: AmplifierFamily): Rules {
   const { commands, sources = {}, hasSensorPairs } = AMPLIFIERS[family];
   const inputs = Object.values(sources);
+  const analogueInputs = ANALOGUE_INPUTS.map((name) => sources[name]);
   const secondSensor = oneOf(...(hasSensorPairs ? [SECOND_SENSOR] : []));
   const writes = new Map<number, Check>([
     [Command.volume, within(VOLUME_RANGE)],
@@ -97,7 +99,7 @@ function amplifierRules(family: AmplifierFamily): Rules {
     [Command.display, oneOf(0, 1, 2)],
     [Command.balance, within(AMPLIFIER_BALANCE_RANGE)],
     [Command.roomEq, within({ min: 0, max: AMPLIFIER_ROOM_EQ_SLOTS, step: 1 })],
-    [Command.directMode, ([input = 0, ...on]) => inputs.includes(input) && oneOf(0, 1)(on)],
+    [Command.directMode, ([input = 0, ...on]) => analogueInputs.includes(input) && oneOf(0, 1)(on)],
     [Command.nowPlaying, oneOf(...Object.values(NowPlaying))],
     [Command.lifterTemperature, secondSensor],
     [Command.outputTemperature, secondSensor],
@@ -110,7 +112,7 @@ function amplifierRules(family: AmplifierFamily): Rules {
       [Command.power, [oneOf(READ, 0, 1)]],
       [Command.mute, [oneOf(READ, 0, 1)]],
       [Command.key, [keysOf(family)]],
-      [Command.versions, [oneOf(FIRMWARE_VERSION)]],
+      [Command.versions, [isRead]],
       // No amplifier has it, but every connection begins with it: another unit may have taken the address.
       [Command.zone2Settings, [isRead]],
     ]),

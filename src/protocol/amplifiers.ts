@@ -52,3 +52,5 @@ export const AMPLIFIER_ROOM_EQ_SLOTS = 6;
 export const ANALOGUE_INPUTS = ["PHONO", "AUX", "PVR", "STB", "CD"];
 /** Added to the source that is reported while that input has a fixed gain. */
 export const PROCESSOR_MODE = 0x10;
+/** What an ST60 reports as its display's brightness while all its lights are out. */
+export const DARK_MODE = 0x03;

@@ -78,11 +78,19 @@ describe("the frame decoder", () => {
 });
 
 describe.each([...FAMILIES, undefined])("the value decoders of family %s", (family) => {
-  const table = controlsFor({ family, model: undefined, roomEqNames: ["A"], maxVolume: 99, sources: [] });
+  const table = controlsFor({
+    family,
+    model: undefined,
+    hasZone2Settings: true,
+    presets: [{ number: 1, name: "A" }],
+    roomEqNames: ["A"],
+    maxVolume: 99,
+    sources: [],
+  });
 
   function fits({ shape }, value) {
     if (value === undefined) return true;
-    if (shape.kind === "switch") return typeof value === "boolean";
+    if (shape.kind === "switch" || shape.kind === "flag") return typeof value === "boolean";
     if (shape.kind === "choice") return shape.choices.some((choice) => choice.value === value);
     if (shape.kind === "text") return /^[^\p{Cc}]{1,255}$/u.test(value);
     return (

@@ -190,6 +190,7 @@ describe("sensors", () => {
       artist: "Someone",
       album: "Something",
       state: "Playing",
+      transport: "playing",
     });
 
     await receiver.set("main.source", "FM");

@@ -35,7 +35,8 @@ export function whyBlocked({ control }: Job, { answersCommands }: Session, { pro
       ? `${off}, and until it is on it takes only ${min} to ${max}.`
       : `${off}. Switch it on first.`;
   }
-  return control.needs ?? "this receiver offers no way to set that.";
+  const needsAreMet = control.readings.some(({ when }) => when(state));
+  return (!needsAreMet && control.needs) || "this receiver offers no way to set that.";
 }
 
 export function whyRefused({ control, target, lastOutcome }: Job, state: State): string {

@@ -1,10 +1,10 @@
 // The unit as a whole: its front panel, its sockets and its health.
-import { AMPLIFIERS, isAmplifier } from "../../protocol/amplifiers.ts";
+import { AMPLIFIERS, DARK_MODE, isAmplifier } from "../../protocol/amplifiers.ts";
 import { Command, READ, read, SECOND_SENSOR } from "../../protocol/commands.ts";
 import { forFamily } from "../../protocol/families.ts";
 import { DISPLAY_KEYS, press } from "../../protocol/keys.ts";
 import { ON_OFF } from "../../protocol/values.ts";
-import { type Control, type Setup, whileOn } from "./control.ts";
+import { type Control, type Reading, type Setup, whileOn } from "./control.ts";
 import { byteReading, choice, group, type Mechanics } from "./rows.ts";
 
 export function deviceControls(setup: Setup): Control[] {
@@ -41,7 +41,16 @@ export function deviceControls(setup: Setup): Control[] {
 /** Receivers take it only by keys, one of which differs between families. */
 function display({ family }: Setup): Mechanics | undefined {
   const direct = choice(Command.display, ["Off", "Dim", "Bright"]);
-  if (!family || isAmplifier(family)) return family && direct;
+  if (!family) return undefined;
+  if (isAmplifier(family)) {
+    const readings = direct.readings.map(
+      (reading): Reading => ({
+        ...reading,
+        decode: (data) => (data[0] === DARK_MODE ? "off" : reading.decode(data)),
+      }),
+    );
+    return { ...direct, readings };
+  }
   return {
     ...direct,
     write(value) {

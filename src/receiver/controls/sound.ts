@@ -47,12 +47,7 @@ export function soundControls(setup: Setup): Control[] {
     ["room_eq", "Room EQ", "mdi:equalizer", isOlder ? singleRoomEq() : family && roomEqSlots(setup)],
     ["bass", "Bass", "mdi:music-clef-bass", number(Command.bass, TONE_RANGE, "dB")],
     ["treble", "Treble", "mdi:music-clef-treble", number(Command.treble, TONE_RANGE, "dB")],
-    [
-      "balance",
-      "Balance",
-      "mdi:pan-horizontal",
-      number(Command.balance, isAmplifier(family) ? AMPLIFIER_BALANCE_RANGE : BALANCE_RANGE),
-    ],
+    ["balance", "Balance", "mdi:pan-horizontal", balance(setup)],
     ["subwoofer_trim", "Subwoofer trim", "mdi:speaker", number(Command.subwooferTrim, SUBWOOFER_TRIM_RANGE, "dB")],
     ["lip_sync", "Lip sync", "mdi:timer-sync-outline", number(Command.lipSync, LIP_SYNC_RANGE, "ms")],
     // Before HDA the same command switches Dolby Volume.
@@ -80,6 +75,13 @@ function number(command: number, range: Range, unit?: string): Mechanics {
   return { shape: { kind: "number", ...range, unit }, ...directly("main", command, stepped(range)) };
 }
 
+function balance({ family }: Setup): Mechanics {
+  return {
+    ...number(Command.balance, isAmplifier(family) ? AMPLIFIER_BALANCE_RANGE : BALANCE_RANGE),
+    caveat: family === "SA750" ? "The maker lists no way to set the balance over IP on this model." : undefined,
+  };
+}
+
 function imaxEnhanced(): Mechanics {
   const write: Control["write"] = (value) => withByte(read("main", Command.imaxEnhanced), IMAX_WRITES[String(value)]);
   return { ...choice(Command.imaxEnhanced, ["Off", "On", "Auto"]), write };
@@ -88,15 +90,19 @@ function imaxEnhanced(): Mechanics {
 /** Two bytes: the input, and whether that has it on. */
 function amplifierDirectMode(family: AmplifierFamily): Mechanics {
   const query = read("main", Command.directMode);
+  const { sources = {} } = AMPLIFIERS[family];
   const sourceIn = (known: Known) => String(known.value("main.source"));
   return {
     zone: "main",
     shape: { kind: "switch" },
-    readings: [
-      { query, decode: ([, byte]) => ON_OFF.decode(byte), when: (known) => ANALOGUE_INPUTS.includes(sourceIn(known)) },
-    ],
+    // What was said of one input is not true of the next.
+    readings: ANALOGUE_INPUTS.map((name) => ({
+      query,
+      decode: ([input, byte]) => (input === sources[name] ? ON_OFF.decode(byte) : undefined),
+      when: (known) => sourceIn(known) === name,
+    })),
     write(value, known) {
-      const input = AMPLIFIERS[family].sources?.[sourceIn(known)];
+      const input = sources[sourceIn(known)];
       return input === undefined ? undefined : { ...query, data: [input, Number(value)] };
     },
     needs: "the amplifier is not on with an analogue input.",

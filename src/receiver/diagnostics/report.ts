@@ -1,7 +1,7 @@
 import { type Bytes, Command, hex, type Request, read, Status } from "../../protocol/commands.ts";
 import { statusWords } from "../../protocol/describe.ts";
 import type { Family } from "../../protocol/families.ts";
-import { READ_FIRMWARE } from "../model/profile.ts";
+import { firmwareQuery } from "../model/profile.ts";
 import type { Session } from "../session/session.ts";
 
 const CONTROL_SETTING = { byte: 29, names: ["off", "RS232", "IP"] };
@@ -17,7 +17,7 @@ export async function askForReport(session: Session, family: Family | undefined)
   // Only the HDA family's document has these menus.
   const hasMenus = family === "hda";
   return {
-    firmware: await ask(READ_FIRMWARE, (data) => data.slice(-2).join(".")),
+    firmware: await ask(firmwareQuery(family), (data) => data.slice(-2).join(".")),
     menuOnScreen: await ask(read("main", Command.menuOnScreen), hex),
     ...(hasMenus && {
       controlSetting: await ask(

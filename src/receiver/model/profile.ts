@@ -1,9 +1,11 @@
 import * as z from "zod";
+import { isAmplifier } from "../../protocol/amplifiers.ts";
 import {
   Command,
   FIRMWARE_VERSION,
   IDENTIFY,
   idOf,
+  READ,
   type Reply,
   type Request,
   read,
@@ -18,7 +20,9 @@ import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { TransportKind } from "../link/transport.ts";
 
-export const READ_FIRMWARE = read("main", Command.versions, FIRMWARE_VERSION);
+/** An amplifier gives its firmware for the byte that asks a receiver for its protocol's version. */
+export const firmwareQuery = (family: Family | undefined): Request =>
+  read("main", Command.versions, isAmplifier(family) ? READ : FIRMWARE_VERSION);
 export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
 const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };
 
@@ -108,7 +112,7 @@ export class Profile {
     if (status === Status.ok && id === idOf(IDENTIFY)) this.#identify(decodeIdentity(data));
     if (status === Status.ok && id === idOf(READ_ROOM_EQ_NAMES)) this.#nameRoomEqs(decodeRoomEqNames(data));
     // Some units leave out the selector that comes before the two numbers.
-    const firmware = status === Status.ok && id === idOf(READ_FIRMWARE) && data.slice(-2).join(".");
+    const firmware = status === Status.ok && id === idOf(firmwareQuery(this.family)) && data.slice(-2).join(".");
     if (firmware && firmware !== this.firmware) this.#memory.update({ firmware });
 
     const answer = nextAnswer(this.answers[id], status);

@@ -5,7 +5,7 @@ import { READ_ZONE2_SETTINGS, ZONE2_SETTINGS } from "../../protocol/zone2-settin
 import { type Control, powerKey, type Reading } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { Device } from "../model/device.ts";
-import { READ_FIRMWARE, READ_ROOM_EQ_NAMES } from "../model/profile.ts";
+import { firmwareQuery, READ_ROOM_EQ_NAMES } from "../model/profile.ts";
 import type { Session } from "./session.ts";
 
 type Slot = "zone2" | "mainPower" | "basic" | "unpushed" | "rest";
@@ -76,7 +76,12 @@ export class PollPlan {
       READ_ROOM_EQ_NAMES,
       ...table.filter(wanted).flatMap(({ readings }) => readings.map(({ query }) => query)),
     ];
-    return [...this.#untold, ...untried, ...known.filter((query) => profile.answerTo(query) === "no"), READ_FIRMWARE];
+    return [
+      ...this.#untold,
+      ...untried,
+      ...known.filter((query) => profile.answerTo(query) === "no"),
+      firmwareQuery(profile.family),
+    ];
   }
 
   /** What may have an answer now that this zone is on. The main zone wakes the whole receiver. */
@@ -159,7 +164,9 @@ export class PollPlan {
     switch (slot) {
       case "zone2":
         if (profile.hasZone2Settings) return [READ_ZONE2_SETTINGS];
-        return profile.answerTo(READ_ZONE_2_POWER) === "yes" ? [READ_ZONE_2_POWER] : [];
+        return profile.answerTo(READ_ZONE_2_POWER) === "yes" && isAllowed(READ_ZONE_2_POWER, profile.family)
+          ? [READ_ZONE_2_POWER]
+          : [];
       case "mainPower":
         return [READ_MAIN_POWER];
       case "basic": {
