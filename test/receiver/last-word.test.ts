@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
+import { QUICK_TIMING } from "../rig/quick.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 
@@ -101,6 +102,12 @@ describe("Zone 2's maximum", () => {
     expect(simulator.received.filter(({ data }) => data.length === 6)).toEqual([]);
   });
 
+  it("is named as the cause when it was lowered unseen", async () => {
+    const { receiver, simulator } = await connected({ state: ZONE_2_ON, receiver: { pollIntervalMs: 0 } });
+    simulator.remote({ zone2: { maxVolume: 60 } });
+    await expect(receiver.set("zone2.volume", 75)).rejects.toThrow("the receiver went only as far as 60.");
+  });
+
   it("is read afresh before it refuses", async () => {
     const state = { zone2: { power: true, maxVolume: 60 } };
     const { receiver, simulator } = await connected({ state, receiver: { pollIntervalMs: 0 } });
@@ -182,6 +189,25 @@ describe("a change by the owner", () => {
     expect(simulator.state.zone2.volume).toBe(45);
   });
 
+  it.each([
+    ["our reply was lost", { loseNextReplies: 1 }],
+    ["it is at its own maximum", { mainMaxVolume: 40 }],
+    ["it refuses more", { mainMaxVolume: 40, turnsDownLoudVolume: true }],
+  ])("is not taken for the switch-on volume a little after a power-on, when %s", async (_, faults) => {
+    const { receiver, simulator, writes } = await connected({ state: ALL_OFF, receiver: { pollIntervalMs: 0 } });
+    await receiver.set("main.power", true);
+    await sleep(QUICK_TIMING.switchOnValuesMs * 1.5);
+    simulator.clearReceived();
+    const stopListening = simulator.onRequest(({ hex }) => {
+      if (hex !== SET_70) return;
+      stopListening();
+      Object.assign(simulator.faults, faults);
+      setTimeout(() => simulator.remote({ main: { volume: 25 } }), 20);
+    });
+    await expect(receiver.set("main.volume", 70)).rejects.toThrow("it was changed to 25 on the receiver meanwhile.");
+    expect(writes()).toEqual([SET_70]);
+  });
+
   it("counts while the zone wakes, once it has told its switch-on volume", async () => {
     const faults = { wakeMs: 60_000, wakeAnswersReads: true, switchOnVolume: { volume: 20, afterMs: 150 } };
     const { receiver, simulator, shows } = await connected({ state: ALL_OFF, faults });
@@ -199,7 +225,7 @@ describe.each(["main", "zone2"])("a waking %s that announces its switch-on volum
     { wakeSilent: true },
     ...WAYS_OF_SAYING_NO.map((turnsDownBy) => ({ wakeAnswersReads: true, turnsDownBy })),
   ])("still ends on FM at 35, with %j", async (waking) => {
-    const faults = { ...waking, wakeMs: 1000, switchOnVolume: { volume: 22, afterMs: 600 } };
+    const faults = { ...waking, wakeMs: 1800, switchOnVolume: { volume: 22, afterMs: 1400 } };
     const { receiver, simulator } = await connected({ state: ALL_OFF, faults });
     const scene = { power: true, source: "FM", volume: 35 };
     await Promise.all(Object.entries(scene).map(([field, value]) => receiver.set(`${zone}.${field}`, value)));

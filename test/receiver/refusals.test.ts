@@ -91,6 +91,17 @@ describe("a command that waits", () => {
     await waiting;
   });
 
+  it("does not keep the link from a mute for a whole reply time while the volume is met with silence", async () => {
+    const receiverOptions = { pollIntervalMs: 0, timing: { replyMs: 60_000, silenceMs: 60_000 } };
+    const { receiver, simulator, requests } = await connected({ receiver: receiverOptions });
+    simulator.faults.ignoredCommands = [0x0d];
+    const volume = receiver.set("main.volume", 30).catch(() => {});
+    await requests(2);
+    await receiver.set("main.mute", true);
+    expect(simulator.state.main.mute).toBe(true);
+    await volume;
+  });
+
   it("keeps its place when the receiver stops being busy just after refusing it", async () => {
     const { receiver, simulator, writes } = await connected({ receiver: { pollIntervalMs: 0 } });
     simulator.faults.busy = true;

@@ -26,6 +26,7 @@ export const QUICK_TIMING: Timing = {
   outageGraceMs: 1000,
   busyMs: 4000,
   wakingMs: 3200,
+  switchOnValuesMs: 800,
   busyRetryMs: 50,
   landingMs: 400,
   readBackMs: 40,

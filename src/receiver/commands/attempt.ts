@@ -35,6 +35,7 @@ export class Attempt {
   readonly #goal: Goal;
   readonly #job: Job;
   readonly #since: number;
+  #wentUnanswered = false;
 
   constructor(session: Session, device: Device, timing: Timing, goal: Goal) {
     this.#device = device;
@@ -70,6 +71,7 @@ export class Attempt {
     const reply = await this.#write(request, { urgent: this.#job.isUrgent, leadsTo: query });
     if (this.#confirmed) return "confirmed";
     if (this.sentAt === undefined) return "dropped";
+    this.#wentUnanswered = !reply;
     if (reply && reply.status !== Status.ok) return this.#explainRefusal(reply, query);
 
     const isStatus = reply?.command === query.command;
@@ -157,8 +159,10 @@ export class Attempt {
     return link.ended.aborted ? "unanswered" : (obstacle ?? "ignored");
   }
 
+  /** After silence, more is likely, and a mute may be waiting for the link. */
   #read(query: Request): Promise<Reply | undefined> {
-    return this.#session.read(query, { urgent: this.#job.isUrgent });
+    const brief = this.#wentUnanswered || this.#job.lastOutcome !== undefined;
+    return this.#session.read(query, { urgent: this.#job.isUrgent, brief });
   }
 }
 

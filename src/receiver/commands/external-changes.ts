@@ -22,6 +22,8 @@ export class ExternalChanges {
   readonly #lastWrites = new Map<string, Write>();
   /** The controls that have taken no write since a power-on. Each may report one switch-on value. */
   readonly #waking = new Map<string, { until: number; expectsSwitchOnValue: boolean }>();
+  /** A zone's power-on, its first answers, or the last of the writes that have followed them without a pause. */
+  readonly #comingOnAt = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
 
   constructor(device: Device, timing: Timing, jobs: () => readonly Job[]) {
     this.#device = device;
@@ -36,7 +38,9 @@ export class ExternalChanges {
   }
 
   wrote(control: Control, value: Value): void {
-    this.#lastWrites.set(control.key, { control, value, at: performance.now() });
+    const at = performance.now();
+    this.#lastWrites.set(control.key, { control, value, at });
+    if (this.#isComingOn(control.zone)) this.#comingOnAt[control.zone] = at;
   }
 
   tookWrite(control: Control): void {
@@ -47,13 +51,17 @@ export class ExternalChanges {
     const from = this.#lastKnown.get(control.key);
     const to = this.#device.state.value(control.key);
     if (to !== undefined) this.#lastKnown.set(control.key, to);
+    if (from === undefined && to !== undefined && control.basic) this.#comingOnAt[control.zone] = performance.now();
     if (from === undefined || to === undefined || to === from) return;
     if (isPower(control) && to === true) this.#wake(control.zone);
 
-    const isSwitchOnValue = this.#takeAsSwitchOnValue(control);
+    const isSwitchOnValue = this.#takeAsSwitchOnValue(control, jobs);
     if (to === this.#lastWrites.get(control.key)?.value) return;
     const isClamp = !pushed && this.#isClamp(control, Number(from), Number(to));
-    if (!isClamp && (isSwitchOnValue || this.#followsFromOurWrite(control))) return;
+    // Zone 2 tells its maximum, so there a switch-on volume need not be taken for a clamp.
+    const ownMaximum = control.zone2Setting && this.#device.state.value("zone2.max_volume");
+    if (isSwitchOnValue && (!isClamp || to !== (ownMaximum ?? to))) return;
+    if (!isClamp && this.#followsFromOurWrite(control)) return;
 
     for (const job of jobs) {
       if (job.control.key !== control.key || job.target === undefined || job.target === to) continue;
@@ -64,6 +72,7 @@ export class ExternalChanges {
 
   #wake(zone: Zone): void {
     const until = performance.now() + this.#timing.wakingMs;
+    this.#comingOnAt[zone] = performance.now();
     for (const control of this.#device.table) {
       const isOwn = control.zone === zone && !isPower(control);
       if (isOwn || isPower(control) || zone === "main") {
@@ -74,19 +83,22 @@ export class ExternalChanges {
     }
   }
 
-  #takeAsSwitchOnValue(control: Control): boolean {
+  #takeAsSwitchOnValue(control: Control, jobs: readonly Job[]): boolean {
     const waking = this.#waking.get(control.key);
     if (!waking?.expectsSwitchOnValue) return false;
     waking.expectsSwitchOnValue = false;
-    return this.isWaking(control);
+    const isBusy = jobs.some((job) => job.foundZoneBusy && job.control.zone === control.zone);
+    return this.isWaking(control) && (isBusy || this.#isComingOn(control.zone));
+  }
+
+  #isComingOn(zone: Zone): boolean {
+    return performance.now() - this.#comingOnAt[zone] < this.#timing.switchOnValuesMs;
   }
 
   /** Whether the volume has just gone part of the way to what we wrote. */
   #isClamp(control: Control, from: number, to: number): boolean {
     const write = this.#lastWrites.get(control.key);
-    if (!isVolume(control) || !write || !this.#isRecent(write)) return false;
-    const ownMaximum = control.zone2Setting && this.#device.state.value("zone2.max_volume");
-    return from < to && to < Number(write.value) && (ownMaximum === undefined || to === ownMaximum);
+    return isVolume(control) && write !== undefined && this.#isRecent(write) && from < to && to < Number(write.value);
   }
 
   #followsFromOurWrite(control: Control): boolean {

@@ -33,6 +33,8 @@ export const DEFAULT_TIMING = {
   busyMs: 30_000,
   /** How long after a power-on a write that is turned down says nothing. With two more tries, that makes `busyMs`. */
   wakingMs: 25_000,
+  /** How long after a zone's last sign of coming on a change may be its switch-on value. Longer than one try. */
+  switchOnValuesMs: 5_000,
   busyRetryMs: 500,
   /** How long one write is given to show. A power-on takes 2.5 s, and a command fails after two such waits. */
   landingMs: 2_600,

@@ -76,9 +76,9 @@ export class Session {
   }
 
   /** A question that this family does not have gets no answer. */
-  async read(query: Request, { urgent = false } = {}): Promise<Reply | undefined> {
+  async read(query: Request, { urgent = false, brief = false } = {}): Promise<Reply | undefined> {
     if (!isAllowed(query, this.#device.profile.family)) return undefined;
-    return this.link.request(query, { urgent, brief: !this.#device.state.isAnswering(query) });
+    return this.link.request(query, { urgent, brief: brief || !this.#device.state.isAnswering(query) });
   }
 
   /** Runs our own change of something, so that what follows from it is not taken for the remote's doing. */
