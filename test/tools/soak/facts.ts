@@ -44,7 +44,7 @@ export function factsOf(state: SimulatorState): Facts {
   return facts;
 }
 
-/** The signal and the programmes stay as the simulator starts with them, so these may show nothing else. */
+/** The signal, the programmes and a few settings stay as the simulator starts with them, so these may show nothing else. */
 export const FIXED: Record<string, (string | number)[]> = {
   "sensor.avr_video_resolution": ["3840x2160p"],
   "sensor.avr_video_frame_rate": [24],
@@ -59,4 +59,8 @@ export const FIXED: Record<string, (string | number)[]> = {
   "sensor.avr_playback": ["Playing"],
   "number.avr_tuner_preset": [1],
   "select.avr_sound_mode": ["Multichannel"],
+  "select.avr_imax_enhanced": ["Auto"],
+  "select.avr_display_brightness": ["Bright"],
+  "select.avr_hdmi_output": ["Both"],
+  "binary_sensor.avr_headphones": ["off"],
 };

@@ -84,7 +84,8 @@ export class HelperProvider implements EntityProvider {
       else await this.#helpers.ensure(entity, define(entity, feed, controls)).catch((error) => failures.push(error));
     }
     clearTimeout(this.#forgetting);
-    this.#forgetting = setTimeout(() => this.#helpers.forgetNatives(), SAVED_MS).unref();
+    if (Object.keys(inventory.value.natives).length > 0 && !session.ended.aborted)
+      this.#forgetting = setTimeout(() => this.#helpers.forgetNatives(), SAVED_MS).unref();
     await this.#takeover.review();
     if (failures.length > 0) throw failures[0];
   }
