@@ -39,7 +39,7 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
   });
   const simulator = await simulatorForTest({ latencyMs: 10, ...simulatorOptions });
   const dataDir = temporaryDirectory("data").path;
-  const host = `${simulator.host}:${simulator.websocketPort}`;
+  const host = `${simulator.host}:${simulator.model.amplifier ? simulator.tcpPort : simulator.websocketPort}`;
 
   return {
     core,
