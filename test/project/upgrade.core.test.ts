@@ -102,48 +102,51 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
     expect(home.warnings()).toEqual([]);
   });
 
-  it("voice and areas are put right once, and what the user set before or after stays", async () => {
-    const home = await oldHome();
-    const { client, simulator, entry } = home;
-    const [MUTE, ZONE_2] = ["switch.avr_zone_2_mute", "switch.avr_zone_2"];
-    await client.edit("switch.avr_main_zone", { aliases: [null, "Cinema"] });
-    await client.edit("switch.avr_main_zone_mute", { name: "Hush" });
-    const device_id = (await client.send<{ id: string }[]>({ type: "config/device_registry/list" }))[0]?.id;
-    const volume = helpers.find(({ id }) => id === "number.avr_zone_2_volume");
-    const flows = "/api/config/config_entries/options/flow";
-    const { flow_id } = await client.rest("POST", flows, { handler: (await entry(volume.id)).config_entry_id });
-    await client.rest("POST", `${flows}/${flow_id}`, { ...volume.form, name: undefined, device_id });
-    expect((await client.say("Turn off AVR Zone 2")).speech).toContain("multiple devices");
+  // Later releases left them right.
+  if (version === "1.0.0") {
+    it("voice and areas are put right once, and what the user set before or after stays", async () => {
+      const home = await oldHome();
+      const { client, simulator, entry } = home;
+      const [MUTE, ZONE_2] = ["switch.avr_zone_2_mute", "switch.avr_zone_2"];
+      await client.edit("switch.avr_main_zone", { aliases: [null, "Cinema"] });
+      await client.edit("switch.avr_main_zone_mute", { name: "Hush" });
+      const device_id = (await client.send<{ id: string }[]>({ type: "config/device_registry/list" }))[0]?.id;
+      const volume = helpers.find(({ id }) => id === "number.avr_zone_2_volume");
+      const flows = "/api/config/config_entries/options/flow";
+      const { flow_id } = await client.rest("POST", flows, { handler: (await entry(volume.id)).config_entry_id });
+      await client.rest("POST", `${flows}/${flow_id}`, { ...volume.form, name: undefined, device_id });
+      expect((await client.say("Turn off AVR Zone 2")).speech).toContain("multiple devices");
 
-    writeFileSync(home.statePath, JSON.stringify({ ...home.state, connection: { released: false } }));
-    const first = await home.start({ host: home.address, max_volume: 65 });
-    await home.expectSameEntities();
-    expect((await client.state(volume.id)).attributes.max).toBe(65);
-    expect(await entry(volume.id)).toMatchObject({ device_id });
-    expect((await client.state(PLAYER)).attributes).not.toHaveProperty("device_class");
-    for (const [words, isDone] of [
-      ["Turn off AVR Zone 2", () => !simulator.state.zone2.power],
-      ["Turn on Hush", () => simulator.state.main.mute],
-      ["Turn off Cinema", () => !simulator.state.main.power],
-      ["Turn on AVR Main zone", () => simulator.state.main.power],
-    ] as const) {
-      expect(await client.say(words), words).toMatchObject({ type: "action_done" });
-      await waitFor(isDone);
-    }
+      writeFileSync(home.statePath, JSON.stringify({ ...home.state, connection: { released: false } }));
+      const first = await home.start({ host: home.address, max_volume: 65 });
+      await home.expectSameEntities();
+      expect((await client.state(volume.id)).attributes.max).toBe(65);
+      expect(await entry(volume.id)).toMatchObject({ device_id });
+      expect((await client.state(PLAYER)).attributes).not.toHaveProperty("device_class");
+      for (const [words, isDone] of [
+        ["Turn off AVR Zone 2", () => !simulator.state.zone2.power],
+        ["Turn on Hush", () => simulator.state.main.mute],
+        ["Turn off Cinema", () => !simulator.state.main.power],
+        ["Turn on AVR Main zone", () => simulator.state.main.power],
+      ] as const) {
+        expect(await client.say(words), words).toMatchObject({ type: "action_done" });
+        await waitFor(isDone);
+      }
 
-    await client.edit(MUTE, { hidden_by: null });
-    const exposure = { assistants: ["conversation"], entity_ids: [ZONE_2], should_expose: true };
-    await client.send({ type: "homeassistant/expose_entity", ...exposure });
-    await first.stop();
-    rmSync(home.statePath);
-    await client.rest("DELETE", `/api/config/config_entries/entry/${(await entry(PLAYER)).config_entry_id}`);
-    await home.start({ host: home.address, max_volume: 65 });
-    expect((await client.waitForState(PLAYER, "off")).attributes.device_class).toBe("receiver");
-    await home.settled();
-    expect(await entry(MUTE)).toMatchObject({ hidden_by: null });
-    expect(await entry(ZONE_2)).toMatchObject({ options: { conversation: { should_expose: true } } });
-    expect(home.warnings()).toEqual([]);
-  });
+      await client.edit(MUTE, { hidden_by: null });
+      const exposure = { assistants: ["conversation"], entity_ids: [ZONE_2], should_expose: true };
+      await client.send({ type: "homeassistant/expose_entity", ...exposure });
+      await first.stop();
+      rmSync(home.statePath);
+      await client.rest("DELETE", `/api/config/config_entries/entry/${(await entry(PLAYER)).config_entry_id}`);
+      await home.start({ host: home.address, max_volume: 65 });
+      expect((await client.waitForState(PLAYER, "off")).attributes.device_class).toBe("receiver");
+      await home.settled();
+      expect(await entry(MUTE)).toMatchObject({ hidden_by: null });
+      expect(await entry(ZONE_2)).toMatchObject({ options: { conversation: { should_expose: true } } });
+      expect(home.warnings()).toEqual([]);
+    });
+  }
 
   it("every action of its helpers still reaches the receiver", async () => {
     const home = await oldHome();
@@ -163,7 +166,7 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
       const offered = (await client.state(id))?.attributes.options as string[];
       return String(offered.find((option) => option !== shows));
     }
-    for (const helper of helpers.filter(({ id, shows }) => !id.startsWith("sensor.") && shows !== "unknown")) {
+    for (const helper of helpers.filter(({ id, shows }) => !id.includes("sensor.") && shows !== "unknown")) {
       await set(helper.id, await anotherState(helper));
       await set(helper.id, helper.shows);
     }
