@@ -10,7 +10,7 @@ import { processorMs, residentMiB } from "./usage.ts";
 
 const SETTLE_MS = 15_000;
 const MINUTE_MS = 60_000;
-const PANEL = "Requests to an idle receiver, in a minute";
+const CHART = "Requests to an idle receiver, in a minute";
 
 export interface Homes {
   /** These two are in homes of 500 entities. */
@@ -84,7 +84,7 @@ function requestsRow(condition: string, [first, second]: [Simulator, Simulator?]
     target: { text: most > 0 ? `≤ ${most}` : "0", met: Math.max(helpers, integration) <= most },
     ...(builtIn !== undefined && {
       builtIn: String(builtIn),
-      bars: { panel: PANEL, label, helpers: [helpers], integration: [integration], builtIn: [builtIn] },
+      bars: { chart: CHART, label, helpers: [helpers], integration: [integration], builtIn: [builtIn] },
     }),
   };
 }

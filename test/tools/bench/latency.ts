@@ -7,9 +7,11 @@ import { formatNumber, formatTimes, median, p95, type Row, type Samples } from "
 import { inTurns } from "./samples.ts";
 import { byAction, byRemote, formatOnlyTry, mainMute, mainVolume, timeUntilShown, zone2Power } from "./stopwatch.ts";
 
-const PANEL = "Time until Home Assistant shows it, in ms";
+const CHART = "Time until Home Assistant shows it, in ms";
 /** arcam_fmj can take seconds for each sample. */
 const BUDGET_MS = 15_000;
+/** A zone that has come on is read for about so long, and an action in that time waits for the frame in flight. */
+const READING_A_ZONE_MS = 800;
 
 export async function meetAll(contenders: Contenders, faults: Faults): Promise<void> {
   await Promise.all(Object.values(contenders).map((contender) => contender.meet(faults)));
@@ -18,7 +20,7 @@ export async function meetAll(contenders: Contenders, faults: Faults): Promise<v
 export async function measureActions(contenders: Contenders): Promise<Row[]> {
   const power = await inTurns(
     contenders,
-    { count: 50, longestPauseMs: 400, budgetMs: 2 * BUDGET_MS },
+    { count: 50, longestPauseMs: 400, restMs: READING_A_ZONE_MS, budgetMs: 2 * BUDGET_MS },
     byAction(zone2Power),
   );
   // Zone 2 starts off. On and off are kept apart, because arcam_fmj takes an off for granted and waits for an on.
@@ -46,7 +48,7 @@ function actionRow(name: string, times: Samples): Row {
     builtIn: formatTimes(times.builtIn),
     target: { text: "median ≤ 1.15 times", met: isWithin(times.helpers, 1.15) },
     integrationTarget: { text: "≤ 1.05", met: isWithin(times.integration, 1.05) },
-    bars: { panel: PANEL, label: `Action: ${name}`, ...times },
+    bars: { chart: CHART, label: `Action: ${name}`, ...times },
   };
 }
 

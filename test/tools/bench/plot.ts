@@ -26,18 +26,18 @@ const STYLE = `
   .builtIn { fill: var(--builtIn); }
 `;
 
-/** An SVG with one panel for each unit, each on a scale that starts at zero. */
+/** An SVG with one chart for each unit, each on a scale that starts at zero. */
 export function drawPlot(groups: Bars[]): string {
   const shapes = [drawLegend()];
   let y = LEGEND_HEIGHT;
-  for (const heading of new Set(groups.map(({ panel }) => panel))) {
-    const inPanel = groups.filter(({ panel }) => panel === heading);
-    const all = inPanel.flatMap((group) => KINDS.map((kind) => group[kind]));
+  for (const heading of new Set(groups.map(({ chart }) => chart))) {
+    const inChart = groups.filter(({ chart }) => chart === heading);
+    const all = inChart.flatMap((group) => KINDS.map((kind) => group[kind]));
     // One long tail must not squash every bar, so it is cut off.
     const scale = LONGEST_BAR / Math.min(Math.max(...all.map(p95)), 1.5 * Math.max(...all.map(median)));
     shapes.push(`<text class="heading" x="${MARGIN}" y="${y + HEADING_HEIGHT / 2}">${heading}</text>`);
     y += HEADING_HEIGHT;
-    for (const group of inPanel) {
+    for (const group of inChart) {
       shapes.push(
         `<text x="${MARGIN}" y="${y + 1.5 * BAR_HEIGHT + 2}">${group.label}</text>`,
         ...KINDS.map((kind, index) => drawBar(kind, group[kind], y + index * (BAR_HEIGHT + 2), scale)),

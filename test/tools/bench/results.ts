@@ -24,7 +24,7 @@ export type Samples = Record<keyof Contenders, number[]>;
 
 /** A group of bars in the plot. Each is drawn from the median and the 95th percentile of its samples. */
 export interface Bars extends Samples {
-  panel: string;
+  chart: string;
   label: string;
 }
 
