@@ -93,7 +93,7 @@ function amplifierRules(family: AmplifierFamily): Rules {
   const inputs = Object.values(sources);
   const analogueInputs = ANALOGUE_INPUTS.map((name) => sources[name]);
   const secondSensor = oneOf(...(hasSensorPairs ? [SECOND_SENSOR] : []));
-  const writes = new Map<number, Check>([
+  const otherData = new Map<number, Check>([
     [Command.volume, within(VOLUME_RANGE)],
     [Command.source, oneOf(...inputs)],
     [Command.display, oneOf(0, 1, 2)],
@@ -107,7 +107,7 @@ function amplifierRules(family: AmplifierFamily): Rules {
   return {
     zones: [ZONE_BYTE.main],
     commands: new Map<number, Check[]>([
-      ...commands.map((command): [number, Check[]] => [command, [isRead, writes.get(command) ?? isRead]]),
+      ...commands.map((command): [number, Check[]] => [command, [isRead, otherData.get(command) ?? isRead]]),
       // 02 would toggle.
       [Command.power, [oneOf(READ, 0, 1)]],
       [Command.mute, [oneOf(READ, 0, 1)]],

@@ -1,8 +1,9 @@
 import type { Logger } from "pino";
+import { isAmplifier } from "../protocol/amplifiers.ts";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { type Address, formatAddress } from "./link/address.ts";
-import { type LinkError, toLinkError } from "./link/problems.ts";
+import { LinkError, toLinkError } from "./link/problems.ts";
 import { FollowUps } from "./session/follow-ups.ts";
 import { Poller } from "./session/poller.ts";
 import { PortChoice, type PortOptions } from "./session/port-choice.ts";
@@ -108,9 +109,10 @@ export class Connector {
     onChange();
   }
 
-  #declareOutage(problem: LinkError): undefined {
+  #declareOutage({ kind, cause }: LinkError): undefined {
     if (this.#stop.signal.aborted) return;
     const { log, device, onChange } = this.#options;
+    const problem = new LinkError(kind, { cause, ofAmplifier: isAmplifier(device.profile.family) });
     log[this.problem ? "debug" : "warn"](
       `No connection to the receiver at ${formatAddress(this.#address)}. ${problem.message} AVR Bridge keeps trying.`,
     );

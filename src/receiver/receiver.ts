@@ -8,7 +8,7 @@ import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
 import { CommandError } from "./commands/errors.ts";
 import { CommandQueue } from "./commands/queue.ts";
-import { skip } from "./commands/skip.ts";
+import { Skipper } from "./commands/skip.ts";
 import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
 import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
@@ -29,7 +29,7 @@ export { ZONE2_VOLUME_RANGE } from "../protocol/zone2-settings.ts";
 export { CommandError, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
-export { playsIn } from "./controls/playing.ts";
+export { NETWORK, playsIn, TUNER } from "./controls/playing.ts";
 export { allControls, CONNECTION } from "./controls/table.ts";
 export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
 export { type Address, formatAddress, parseAddress } from "./link/address.ts";
@@ -71,6 +71,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   readonly #timing: Timing;
   readonly #device: Device;
   readonly #queue: CommandQueue;
+  readonly #skipper: Skipper;
   readonly #connection: Memory<{ released: boolean }>;
   readonly #changed = new Alarm();
   #controls: readonly Control[] | undefined;
@@ -93,6 +94,10 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
       this.emit("controls");
     });
     this.#observations = new Observations(this.#device.state);
+    this.#skipper = new Skipper(this.#device, this.#timing, {
+      session: () => this.#connector?.session,
+      newestSource: () => this.#queue.newest.get("main.source"),
+    });
     this.#queue = new CommandQueue(this.#device, this.#timing, {
       session: () => this.#connector?.session,
       attempted: (key, way, outcome) => this.#observations.noteWrite(key, way, outcome),
@@ -245,7 +250,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   step(key: string, steps: number, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
     return this.journal.counting(() => {
       const control = this.#usable(key, undefined);
-      if (control.skipKeys) return this.#skip(control, steps);
+      if (control.skipKeys) return this.#skipper.skip(control, steps, timeoutMs);
       if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
       return this.#queue.step(control, steps, timeoutMs);
     });
@@ -253,12 +258,6 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   get #released(): boolean {
     return this.#connection.value.released;
-  }
-
-  #skip(control: Control, direction: number): Promise<void> {
-    const session = this.#connector?.session;
-    if (!session) throw CommandError.of("offline", control, undefined, "the connection is being made again.");
-    return skip(control, direction, session, this.#device, this.#timing);
   }
 
   #usable(key: string, value: Value | undefined): Control {

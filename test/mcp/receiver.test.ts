@@ -133,6 +133,14 @@ describe("listening", () => {
     expect(await failure("set_zone", { zone, volume: 30, playback: "stop" })).toBe(`Nothing was changed. ${reason}`);
   });
 
+  it("waits for the presets' names just after the first change to the tuner", async () => {
+    const tuner = { presets: [1, 50], stations: { 50: { rds: "LAST" } } };
+    const { call, simulator } = await setUp({ state: { tuner } });
+    await call("set_zone", { zone: "main", source: "FM" });
+    await call("set_setting", { name: "tuner.preset_name", value: "last" });
+    expect(simulator.state.tuner.preset).toBe(50);
+  });
+
   it("chooses a preset by its name, and still by its number", async () => {
     const { call, simulator, receiver } = await setUp({ state: { main: { source: "FM" } } });
     await waitFor(() => receiver.control("tuner.preset_name"));

@@ -137,6 +137,13 @@ describe("an amplifier", () => {
     await expect(receiver.set("sound.direct", true)).rejects.toThrow("analogue input");
   });
 
+  it("sets the direct mode of the input that it is on now, although that changed unseen", async () => {
+    const { receiver, simulator, writes } = await connected({ model: "SA30", state: { main: { source: "CD" } } });
+    simulator.state.main.source = "PHONO";
+    await receiver.set("sound.direct", true);
+    expect(writes()).toEqual(["21 01 0F 02 01 01 0D"]);
+  });
+
   it("has twelve steps of balance to each side", async () => {
     const { receiver, writes } = await connected({ model: "SA10" });
     await receiver.set("sound.balance", -12);
@@ -184,16 +191,36 @@ describe("an amplifier", () => {
       JSON.stringify({ version: 1, receiver: { identity, answers, port: "tcp" } }),
     );
     const state = { main: { source: "PVR" } } as const;
-    const { receiver, simulator, keys, requests } = await connected({
+    const { receiver, simulator, keys, shows } = await connected({
       model: "SA30",
       state,
       dataDir,
-      receiver: { family: "hda" },
+      receiver: { family: "hda", pollIntervalMs: 0, timing: { busyMs: 120_000 } },
     });
     expect(keys().sort()).toEqual(SA30.toSorted());
     expect(receiver.value("main.source")).toBe("PVR");
-    await requests(4);
+    await receiver.set("main.power", false);
+    await receiver.set("main.power", true);
+    await shows("sound.balance", 0);
+    await waitFor(() => receiver.isUpToDate);
     expect(simulator.received.filter(({ zone }) => zone === 2)).toEqual([]);
+  });
+
+  it.each([{ only2F: true }, { noAmx: true }])("gives way to a receiver in its place, with %j", async (faults) => {
+    const { receiver: first, dataDir } = await connected({ model: "ST60" });
+    first.stop();
+    const { receiver, simulator, shows } = await connected({ faults, dataDir });
+    await shows("zone2.power", false);
+    await receiver.set("zone2.power", true);
+    expect([simulator.state.zone2.power, receiver.identity.model]).toEqual([true, undefined]);
+  });
+
+  it("is not sent to a receiver's menus when it is gone", async () => {
+    const { receiver, simulator, lines } = await connected({ model: "SA30" });
+    await simulator.stop();
+    await waitFor(() => !receiver.status.connected);
+    expect(receiver.status.cure).toContain("the amplifier is on the network");
+    expect(lines.join()).not.toContain("HDMI");
   });
 });
 

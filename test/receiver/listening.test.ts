@@ -94,6 +94,29 @@ describe("a transport key", () => {
     expect(keysSent(simulator)).toEqual([]);
   });
 
+  it("does not follow a source that was chosen after it to the other input", async () => {
+    const { receiver, simulator } = await connected({ state: ON_NET, faults: { keyStatusDelayMs: 150 } });
+    const skipped = expect(next(receiver)).rejects.toThrow("another source was chosen meanwhile.");
+    await Promise.all([receiver.set("main.source", "BD"), skipped]);
+    expect(keysSent(simulator)).toEqual(["10 62"]);
+  });
+
+  it("waits for the network input that was chosen before it", async () => {
+    const { receiver, simulator } = await connected({ faults: { keyStatusDelayMs: 150 } });
+    await Promise.all([receiver.set("main.source", "NET"), next(receiver)]);
+    await waitFor(() => simulator.state.network.track === 3);
+    expect(keysSent(simulator)).toEqual(["10 5C", "10 0B"]);
+  });
+
+  it("is not confirmed by the new title of the one before it", async () => {
+    const { receiver, simulator } = await connected({ state: ON_NET, faults: { noEcho: true } });
+    simulator.onRequest(({ command }) => {
+      if (command === KEY && keysSent(simulator).length === 2) simulator.faults.ignoreNext = 1;
+    });
+    const results = await Promise.allSettled([next(receiver), next(receiver)]);
+    expect(results.map(({ status }) => status)).toEqual(["fulfilled", "rejected"]);
+  });
+
   it("never goes to a 450", async () => {
     const { receiver, simulator } = await connected({ model: "AVR450", state: ON_NET });
     for (const ask of [pause, next]) await expect(ask(receiver)).rejects.toThrow("has no control");
@@ -118,10 +141,10 @@ describe("the presets' names", () => {
     expect(simulator.state.tuner.preset).toBe(9);
   });
 
-  it("are all read although a reply is lost", async () => {
+  it.each([1, 7])("are all read although the reply for number %i is lost", async (lost) => {
     const { receiver, simulator } = await connected({ state: { tuner: TUNER } });
     const stop = simulator.onRequest(({ command, data }) => {
-      if (command !== PRESET_DETAILS || data[0] !== 7) return;
+      if (command !== PRESET_DETAILS || data[0] !== lost) return;
       simulator.faults.loseNextReplies = 1;
       stop();
     });
@@ -152,15 +175,29 @@ describe("the presets' names", () => {
     expect(sent(rig.simulator, PRESET_DETAILS)).toEqual([]);
   });
 
-  it("are asked of a silent unit once", async () => {
+  it("are asked of a silent unit twice, and then no more", async () => {
     const rig = await connected({ faults: { ignoredCommands: [PRESET_DETAILS] } });
     await rig.receiver.set("main.source", "FM");
-    await waitFor(() => sent(rig.simulator, PRESET_DETAILS).length > 0);
+    await waitFor(() => sent(rig.simulator, PRESET_DETAILS).length > 1);
     await rig.requests(12);
     await leaveAndReturn(rig);
     await rig.receiver.set("tuner.preset", 2);
     await rig.requests(12);
-    expect(sent(rig.simulator, PRESET_DETAILS)).toHaveLength(1);
+    expect(sent(rig.simulator, PRESET_DETAILS)).toHaveLength(2);
+  });
+
+  it.each([1, 5])("outlast a busy spell of %i requests while they are read again", async (length) => {
+    const rig = await onTuner({ receiver: { timing: { presetsFreshMs: 0 } } });
+    const { receiver, simulator } = rig;
+    await waitFor(() => names(receiver));
+    simulator.clearReceived();
+    simulator.onRequest(() => {
+      const start = simulator.received.findIndex(({ hex }) => hex === "21 01 1B 01 02 0D");
+      simulator.faults.busy = start >= 0 && simulator.received.length - start <= length;
+    });
+    await leaveAndReturn(rig);
+    await rig.requests(60);
+    expect(names(receiver)).toEqual(LISTED);
   });
 
   it("outlast a restart", async () => {

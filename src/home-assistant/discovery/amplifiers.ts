@@ -6,6 +6,6 @@ export type Identity = Receiver["identity"];
 const AMPLIFIER_MODEL = /\b(SA|ST|PA)[ -]?\d{2,3}\b/i;
 
 /** Whether it is an amplifier or a streamer: by its own word, and failing that by its announcement. */
-export function isAmplifier(identity: Identity | undefined, announcedModel: string): boolean {
+export function seemsAmplifier(identity: Identity | undefined, announcedModel: string): boolean {
   return identity?.amplifier ?? AMPLIFIER_MODEL.test(identity?.model ?? announcedModel);
 }

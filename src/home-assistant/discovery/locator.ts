@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import { type Address, addressesOf, formatAddress, parseAddress, type Receiver } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import { isAmplifier } from "./amplifiers.ts";
+import { seemsAmplifier } from "./amplifiers.ts";
 import type { Candidate } from "./device-cache.ts";
 import { ENABLE_CONTROL, Notifier, type NotifierOptions, type Problem } from "./notifier.ts";
 import { Probes, type Target } from "./probes.ts";
@@ -198,7 +198,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
   #problemWhileInUse(): Problem | undefined {
     const { origin, candidates } = this.view;
     const announcedModel = candidates.find(({ inUse }) => inUse)?.model ?? "";
-    const isUnchosen = origin === "discovered" && isAmplifier(this.#options.receiver.identity, announcedModel);
+    const isUnchosen = origin === "discovered" && seemsAmplifier(this.#options.receiver.identity, announcedModel);
     return isUnchosen && this.#answeringReceivers.length > 0 ? "unchosen_amplifier" : undefined;
   }
 
@@ -212,12 +212,18 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const { address, status, identity } = this.#options.receiver;
     if (address && this.#isInUse(candidate)) {
       const answered = status.kind === "connecting" || this.#isReleased ? undefined : status.connected;
-      return { ...about, hostname: address.hostname, answered, inUse: true, isAmplifier: isAmplifier(identity, model) };
+      return {
+        ...about,
+        hostname: address.hostname,
+        answered,
+        inUse: true,
+        isAmplifier: seemsAmplifier(identity, model),
+      };
     }
     const hostname = hostnames.find((one) => this.#probes.answered({ udn, hostname: one })) ?? hostnames[0];
     const answered = this.#probes.answered({ udn, hostname });
     const said = this.#probes.identity({ udn, hostname });
-    return { ...about, hostname, answered, inUse: false, isAmplifier: isAmplifier(said, model) };
+    return { ...about, hostname, answered, inUse: false, isAmplifier: seemsAmplifier(said, model) };
   }
 
   #isInUse({ udn }: Candidate): boolean {

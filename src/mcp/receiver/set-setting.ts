@@ -2,10 +2,11 @@ import type { Control, Receiver } from "../../receiver/receiver.ts";
 import { quote } from "../../support/wording.ts";
 import { isSameWord, textArgument } from "../frame/arguments.ts";
 import { defineTool, type Tool } from "../frame/tool.ts";
-import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntilUpToDate } from "./changes.ts";
+import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntil, waitUntilUpToDate } from "./changes.ts";
 import { allowed, isSetting, shortName, shownValue, whyMissing } from "./view.ts";
 
 const [PRESET, PRESET_NAME] = ["tuner.preset", "tuner.preset_name"];
+const READING_PRESETS_MS = 10_000;
 
 export function setSetting(receiver: Receiver): Tool {
   const settings = receiver.controls.filter(isSetting);
@@ -30,7 +31,10 @@ export function setSetting(receiver: Receiver): Tool {
     async run({ name, value }, call) {
       if (!named(receiver, name)) await waitUntilUpToDate(receiver, call);
       const asked = named(receiver, name);
-      const isStation = asked?.key === PRESET && Number.isNaN(Number(value));
+      const isStation = asked?.key === PRESET ? Number.isNaN(Number(value)) : isSameWord(PRESET_NAME, name);
+      // The names are read once a zone has come to the tuner.
+      if (isStation && receiver.value("playing.station") !== undefined)
+        await waitUntil(() => receiver.control(PRESET_NAME) !== undefined, READING_PRESETS_MS, call);
       const control = (isStation && receiver.control(PRESET_NAME)) || asked;
       if (!control || !isSetting(control)) throw refusal(whyNoSetting(receiver, name, control));
       await apply(receiver, [changeOf(receiver, control, value)], call);

@@ -60,12 +60,12 @@ export class Attempt {
     const { control } = this.#job;
     const { value } = this.#goal;
     const { state } = this.#device;
+    // On another input the same write may do something else.
+    if (control.needs && state.value(powerKey("main"))) await this.#read(read("main", Command.source));
     const query = this.#goal.ownQuery();
     const request = control.write?.(value, state);
     if (!query || !request) return "dropped";
 
-    // On another input a playback key may do something else.
-    if (control.skipKeys) await this.#read(read(control.zone, Command.source));
     // What we know may be stale, so it is checked. Writing anyway would not do: some units take that for an error.
     if (readFirst || state.value(control.key) === value) await this.#read(query);
     const reply = await this.#write(request, { urgent: this.#job.isUrgent, leadsTo: query });

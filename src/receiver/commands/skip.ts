@@ -1,45 +1,90 @@
 import { Command, read, Status } from "../../protocol/commands.ts";
 import { pause } from "../../support/alarm.ts";
-import type { Control } from "../controls/control.ts";
+import type { Control, Value } from "../controls/control.ts";
 import type { Timing } from "../link/timing.ts";
 import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import { CommandError, type FailureCode } from "./errors.ts";
 
 const TITLE = "playing.title";
+const MOST_WAITING = 20;
+
+export interface SkipHost {
+  session(): Session | undefined;
+  /** The result of the last command for the main zone's source. */
+  newestSource(): Promise<void> | undefined;
+}
 
 /**
  * Goes to the next or the previous track. No status tells which one is meant, so the key is sent once and never again.
  * Its echo counts as the receiver's word, and so does a new title, since some units echo nothing.
  */
-export async function skip(control: Control, direction: number, session: Session, device: Device, timing: Timing) {
-  const { state, table } = device;
-  const failure = (code: FailureCode, cause: string) =>
-    new CommandError(code, `The ${direction > 0 ? "next" : "previous"} track was not chosen: ${cause}`);
-  const readTitle = async () => {
+export class Skipper {
+  readonly #device: Device;
+  readonly #timing: Timing;
+  readonly #host: SkipHost;
+  readonly #waiting = new Set<Promise<void>>();
+
+  constructor(device: Device, timing: Timing, host: SkipHost) {
+    this.#device = device;
+    this.#timing = timing;
+    this.#host = host;
+  }
+
+  /** One at a time, or one new title would confirm two. */
+  async skip(control: Control, direction: number, timeoutMs: number): Promise<void> {
+    if (this.#waiting.size >= MOST_WAITING) throw failure(direction, "busy", "too many commands are waiting.");
+    const deadline = performance.now() + timeoutMs;
+    const source = this.#host.newestSource();
+    const result = Promise.allSettled([source, ...this.#waiting]).then(() => {
+      if (performance.now() > deadline) throw failure(direction, "busy", "the commands before it took too long.");
+      return this.#press(control, direction, source);
+    });
+    this.#waiting.add(result);
+    await result.finally(() => this.#waiting.delete(result));
+  }
+
+  async #press(control: Control, direction: number, sourceCommand: Promise<void> | undefined): Promise<void> {
+    const session = this.#host.session();
+    if (!session) throw failure(direction, "offline", "the connection is being made again.");
+    const before = await this.#readTitle(session);
+
+    // On another input the same key may do something else.
+    const source = await session.read(read(control.zone, Command.source), { urgent: true });
+    const request = direction > 0 ? control.skipKeys?.next : control.skipKeys?.previous;
+    if (!request || !control.readings.some(({ when }) => when(this.#device.state)))
+      throw failure(direction, "blocked", control.needs ?? "");
+    if (this.#host.newestSource() !== sourceCommand)
+      throw failure(direction, "blocked", "another source was chosen meanwhile.");
+    if (source?.status !== Status.ok)
+      throw failure(direction, "busy", "the receiver is not answering. It may still be waking up.");
+
+    const echo = await session.link.request(request, { next: true, brief: true });
+    if (echo && echo.status !== Status.ok)
+      throw failure(direction, "refused", "the receiver does not take it for what is playing.");
+    // Titles are not pushed, so the new one is looked for either way.
+    const changed = this.#showsNewTitle(session, before);
+    if (!echo && !(await changed))
+      throw failure(direction, "unanswered", "the receiver did not answer, and it is not asked twice.");
+  }
+
+  async #showsNewTitle(session: Session, before: Value | undefined): Promise<boolean> {
+    const until = performance.now() + this.#timing.landingMs;
+    while (performance.now() < until && !session.link.ended.aborted) {
+      await pause(this.#timing.readBackMs, session.link.ended);
+      if (((await this.#readTitle(session)) ?? before) !== before) return true;
+    }
+    return false;
+  }
+
+  async #readTitle(session: Session): Promise<Value | undefined> {
+    const { state, table } = this.#device;
     const reading = table.find(({ key }) => key === TITLE)?.readings.find(({ when }) => when(state));
     if (reading) await session.read(reading.query, { urgent: true });
     return state.value(TITLE);
-  };
+  }
+}
 
-  // On another input the same key may do something else.
-  const source = await session.read(read(control.zone, Command.source), { urgent: true });
-  const request = direction > 0 ? control.skipKeys?.next : control.skipKeys?.previous;
-  if (!request || !control.readings.some(({ when }) => when(state))) throw failure("blocked", control.needs ?? "");
-  if (source?.status !== Status.ok) throw failure("busy", "the receiver is not answering. It may still be waking up.");
-
-  const before = await readTitle();
-  const echo = await session.link.request(request, { urgent: true, brief: true });
-  if (echo && echo.status !== Status.ok) throw failure("refused", "the receiver does not take it for what is playing.");
-  const until = performance.now() + timing.landingMs;
-  const showsNewTitle = async () => {
-    while (performance.now() < until && !session.link.ended.aborted) {
-      await pause(timing.readBackMs, session.link.ended);
-      if (((await readTitle()) ?? before) !== before) return true;
-    }
-    return false;
-  };
-  // Titles are not pushed, so the new one is looked for either way.
-  const changed = showsNewTitle();
-  if (!echo && !(await changed)) throw failure("unanswered", "the receiver did not answer, and it is not asked twice.");
+function failure(direction: number, code: FailureCode, cause: string): CommandError {
+  return new CommandError(code, `The ${direction > 0 ? "next" : "previous"} track was not chosen: ${cause}`);
 }

@@ -11,21 +11,21 @@ import { codeFor, withByte, withDistinctLabels } from "./rows.ts";
 
 type Values = Pick<Known, "value">;
 
-const TUNER = ["FM", "DAB"];
-const PLAYER = ["NET", "USB"];
+export const TUNER = ["FM", "DAB"];
+export const NETWORK = ["NET", "USB"];
 
 /** What the network input or the tuner is playing: in the main zone if it has one of them, and else in Zone 2. */
 export function playingControls(setup: Setup): Control[] {
   const { family } = setup;
   const isNewer = family === "hda" || isAmplifier(family);
-  const fromNetwork = (what: number) => (isNewer ? playing(PLAYER, Command.nowPlaying, decodeText, what) : []);
-  const fileName = family && !isNewer ? playing(PLAYER, Command.networkPlayback, decodeFileName) : [];
+  const fromNetwork = (what: number) => (isNewer ? playing(NETWORK, Command.nowPlaying, decodeText, what) : []);
+  const fileName = family && !isNewer ? playing(NETWORK, Command.networkPlayback, decodeFileName) : [];
   const radioText = [...playing(["FM"], Command.fmText, decodeText), ...playing(["DAB"], Command.dabText, decodeText)];
   const station = [
     ...playing(["FM"], Command.fmFrequency, decodeFrequency),
     ...playing(["DAB"], Command.dabStation, decodeText),
   ];
-  const playback = family ? playing(PLAYER, Command.networkPlayback, (data) => decodePlayback(data, family)) : [];
+  const playback = family ? playing(NETWORK, Command.networkPlayback, (data) => decodePlayback(data, family)) : [];
 
   const sensors: Control[] = [
     {
@@ -51,7 +51,7 @@ function text(key: string, name: string, icon: string, readings: Reading[]): Con
 
 /** Whether what is playing is heard in this zone too. */
 export function playsIn(zone: Zone, known: Values): boolean {
-  const listener = listenerTo([...TUNER, ...PLAYER], known);
+  const listener = listenerTo([...TUNER, ...NETWORK], known);
   const source = known.value(`${zone}.source`);
   const heard = source === FOLLOW ? known.value("main.source") : source;
   return listener !== undefined && known.value(powerKey(zone)) === true && heard === known.value(`${listener}.source`);
@@ -68,7 +68,7 @@ function playing(sources: string[], command: number, decode: Reading["decode"], 
   return ZONES.map((zone) => ({
     query: read(zone, command, what),
     decode,
-    when: (known) => listenerTo([...TUNER, ...PLAYER], known) === zone && listenerTo(sources, known) === zone,
+    when: (known) => listenerTo([...TUNER, ...NETWORK], known) === zone && listenerTo(sources, known) === zone,
     unpushed: true,
   }));
 }
@@ -142,7 +142,7 @@ function transport({ family }: Setup): Control[] {
       zone: "main",
       shape: { kind: "choice", choices },
       hasNoEntity: true,
-      readings: playing(PLAYER, Command.networkPlayback, decode).slice(0, 1),
+      readings: playing(NETWORK, Command.networkPlayback, decode).slice(0, 1),
       write: request,
       skipKeys: { next, previous },
       needs: "the main zone is not on with the network input.",

@@ -4,6 +4,8 @@ const ENABLE_IP_CONTROL = "set General Setup > Control to IP";
 const ENABLE_NETWORK_STANDBY = "turn on network standby (HDMI Settings > HDMI Bypass & IP)";
 const CLOSE_OTHER_CLIENTS = "close any other client, such as Dirac Live, its web page or the arcam_fmj integration";
 
+const CHECK_AMPLIFIER = "Check the address, that the amplifier is on the network, and that no other client holds it";
+
 /** What went wrong with the link, and the likely cure. The texts hold no address, so they are safe to share. */
 const PROBLEMS = {
   unknown_host: ["The receiver's name is not known on the network", "Check the host option, or use its IP address"],
@@ -34,8 +36,10 @@ export class LinkError extends Error {
   readonly summary: string;
   readonly cure: string;
 
-  constructor(kind: ProblemKind, options?: ErrorOptions) {
-    const [summary, cure] = PROBLEMS[kind];
+  constructor(kind: ProblemKind, options?: ErrorOptions & { ofAmplifier?: boolean }) {
+    const [summary, usualCure] = PROBLEMS[kind];
+    // An amplifier has none of these menus.
+    const cure = options?.ofAmplifier && usualCure.includes(ENABLE_NETWORK_STANDBY) ? CHECK_AMPLIFIER : usualCure;
     super(`${summary}. ${cure}.`, options);
     this.kind = kind;
     this.summary = `${summary}.`;

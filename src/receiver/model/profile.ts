@@ -109,6 +109,8 @@ export class Profile {
   learn(query: Request, { status, data }: Reply): boolean {
     const before = this.#memory.value;
     const id = idOf(query);
+    // Only a receiver has these, and one that takes an amplifier's place may not say what it is.
+    if (status === Status.ok && id === idOf(READ_ZONE2_SETTINGS) && isAmplifier(this.family)) this.forget();
     if (status === Status.ok && id === idOf(IDENTIFY)) this.#identify(decodeIdentity(data));
     if (status === Status.ok && id === idOf(READ_ROOM_EQ_NAMES)) this.#nameRoomEqs(decodeRoomEqNames(data));
     // Some units leave out the selector that comes before the two numbers.

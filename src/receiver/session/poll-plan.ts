@@ -100,12 +100,12 @@ export class PollPlan {
   /** Its own query comes first, since a waking receiver answers only that. */
   power(zone: Zone): Request[] {
     const { answersCommands } = this.#session;
-    const { profile, state } = this.#device;
+    const { state } = this.#device;
     const queries = [
       ...(answersCommands ? [read(zone, Command.power)] : []),
       ...(zone === "zone2" ? [READ_ZONE2_SETTINGS] : []),
     ];
-    const known = queries.filter((query) => profile.answerTo(query) === "yes");
+    const known = queries.filter((query) => this.#hasAnswered(query));
     return [...known.filter((query) => state.isAnswering(query)), ...known].slice(0, 1);
   }
 
@@ -138,6 +138,12 @@ export class PollPlan {
     );
   }
 
+  /** What an amplifier answered while it was taken for a receiver may be no question for it. */
+  #hasAnswered(query: Request): boolean {
+    const { profile } = this.#device;
+    return profile.answerTo(query) === "yes" && isAllowed(query, profile.family);
+  }
+
   #queries(wanted: (control: Control, reading: Reading) => boolean): Request[] {
     const { table, profile } = this.#device;
     if (!this.#session.answersCommands) return [];
@@ -164,9 +170,7 @@ export class PollPlan {
     switch (slot) {
       case "zone2":
         if (profile.hasZone2Settings) return [READ_ZONE2_SETTINGS];
-        return profile.answerTo(READ_ZONE_2_POWER) === "yes" && isAllowed(READ_ZONE_2_POWER, profile.family)
-          ? [READ_ZONE_2_POWER]
-          : [];
+        return this.#hasAnswered(READ_ZONE_2_POWER) ? [READ_ZONE_2_POWER] : [];
       case "mainPower":
         return [READ_MAIN_POWER];
       case "basic": {

@@ -53,8 +53,7 @@ export class PresetReader {
   async #read(session: Session, query: Request): Promise<void> {
     this.#isReading = true;
     const { presets, tellsNone = false } = (await this.#readAll(session, query)) ?? {};
-    // A receiver that has become busy refuses a preset just as it does an empty one.
-    const isSound = presets && (await session.read(query))?.status === Status.ok;
+    const isSound = presets && (await this.#isAwake(session, query));
     // One that was cut short is made up for the next time that a zone comes to the tuner.
     if (isSound) {
       this.#readAt = performance.now();
@@ -62,6 +61,11 @@ export class PresetReader {
       this.#device.learnPresets(presets);
     }
     this.#isReading = false;
+  }
+
+  /** A receiver that has become busy refuses a preset just as it does an empty one. */
+  async #isAwake(session: Session, query: Request): Promise<boolean> {
+    return (await session.read(query))?.status === Status.ok;
   }
 
   async #readAll(session: Session, query: Request): Promise<{ presets: Preset[]; tellsNone?: boolean } | undefined> {
@@ -73,11 +77,15 @@ export class PresetReader {
       const request = { zone: query.zone, command: Command.presetDetails, data: [number] };
       const ask = () => link.request(request, { brief: true });
       const known = this.#device.profile.presets;
-      const hasTold = number > TUNER_PRESET_RANGE.min || known.length > 0;
-      const reply = (await ask()) ?? (hasTold ? await ask() : undefined);
+      let reply = (await ask()) ?? (await ask());
+      if (reply?.status === Status.busy && known.some((one) => one.number === number)) {
+        if (!(await this.#isAwake(session, query))) return undefined;
+        reply = await ask();
+      }
       // Each silence would hold the link for a second, so the rest stays as it was known.
       if (!reply || reply.status === Status.unknownCommand) {
-        return { presets: [...presets, ...known.filter((one) => one.number >= number)], tellsNone: !hasTold };
+        const tellsNone = number === TUNER_PRESET_RANGE.min && known.length === 0;
+        return { presets: [...presets, ...known.filter((one) => one.number >= number)], tellsNone };
       }
       const preset = reply.status === Status.ok ? decodePreset(reply.data) : undefined;
       if (preset?.number === number) presets.push(preset);

@@ -57,7 +57,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
 
     expect(await failureOf(play(MAIN, "Classic"))).toContain("off");
     await act(MAIN, "turn_on");
-    for (const unknown of ["Polka", "preset:3"]) {
+    for (const unknown of ["Polka", "preset:51"]) {
       expect(await failureOf(play(MAIN, unknown))).toBe(
         `The tuner has no preset "${unknown}". The presets are CLASSIC, JAZZ FM, 101.05 MHz.`,
       );
@@ -65,5 +65,8 @@ describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
     expect([main.source, tuner.preset]).toEqual(["BD", 4]);
     await play(MAIN, "Classic");
     expect([main.source, tuner.preset]).toEqual(["FM", 1]);
+    tuner.presets.push(3);
+    await play(MAIN, "preset:3");
+    expect(tuner.preset).toBe(3);
   });
 });

@@ -1,7 +1,13 @@
 // The tuner's presets, as media that a player can browse and play.
-import { CommandError, type Control, objectionTo, type Receiver, type Value } from "../../../receiver/receiver.ts";
+import {
+  CommandError,
+  type Control,
+  objectionTo,
+  type Receiver,
+  TUNER,
+  type Value,
+} from "../../../receiver/receiver.ts";
 
-const TUNER = ["FM", "DAB"];
 const LONGEST_TITLE = 255;
 
 function stations(receiver: Receiver) {
@@ -17,7 +23,7 @@ export function describePresets(receiver: Receiver) {
   }));
 }
 
-/** What must be set, in this order, for the zone to play it. An unknown one is refused before the input is touched. */
+/** What must be set, in this order, for the zone to play it. An unknown name is refused before the input is touched. */
 export function changesToPlay(media: string, zone: Control["zone"], preset: Control, receiver: Receiver) {
   const changes: { control: Control; value: Value }[] = [{ control: preset, value: numberOf(media, preset, receiver) }];
   const source = receiver.control(`${zone}.source`);
@@ -35,8 +41,8 @@ function numberOf(media: string, preset: Control, receiver: Receiver): number {
   const asked = media.trim().toLowerCase();
   const digits = /^preset:(\d+)$/.exec(asked)?.[1];
   const number = Number(digits ?? known.find(({ label }) => label.toLowerCase() === asked)?.value);
-  const isListed = known.some(({ value }) => Number(value) === number);
-  if (known.length > 0 ? isListed : !objectionTo(preset, number, receiver)) return number;
+  // A number that is not listed may have been stored since the names were read.
+  if (!objectionTo(preset, number, receiver)) return number;
   const cure =
     known.length > 0
       ? `The presets are ${known.map(({ label }) => label).join(", ")}.`

@@ -1,10 +1,17 @@
 // Between the receiver's values and the fields of a native entity, in both directions.
-import { type Control, labelOf, playsIn, type Receiver, type Value, VOLUME_SCALE } from "../../../receiver/receiver.ts";
+import {
+  type Control,
+  labelOf,
+  NETWORK,
+  playsIn,
+  type Receiver,
+  type Value,
+  VOLUME_SCALE,
+} from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
 
 const LONGEST_TEXT = 255;
 const NOW_PLAYING = ["title", "artist", "album", "station"];
-const NETWORK = ["NET", "USB"];
 const LISTS: Record<string, string> = { value: "options", source: "sources", sound_mode: "sound_modes" };
 
 /** Null while it is unavailable. What the receiver has not told is left out. */
