@@ -11,7 +11,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
 from .const import DOMAIN
-from .handover import async_take_over
+from .handover import async_take_over, review_restored_device
 
 type Description = dict[str, Any]
 
@@ -69,8 +69,7 @@ class Catalogue:
             )
             device_ids[device["id"]] = made.id
             if has_helpers and made.id not in known:
-                # Core remembers a deleted device's area, but the helpers may have moved since.
-                devices.async_update_device(made.id, area_id=None)
+                review_restored_device(hass, made, [one for one in wanted.values() if one["device"] == device["id"]])
 
         for unique_id, entity in wanted.items():
             if "helper" in entity:

@@ -51,6 +51,19 @@ async def async_take_over(hass: HomeAssistant, entity: dict[str, Any], entry_id:
         await hass.config_entries.async_remove(helper.entry_id)
 
 
+def review_restored_device(hass: HomeAssistant, device: dr.DeviceEntry, entities: list[dict[str, Any]]) -> None:
+    """Core remembers a deleted device's settings, but the helpers have had them since, and may have changed."""
+    registry = er.async_get(hass)
+    entry_ids = [entity["helper"] for entity in entities if "helper" in entity]
+    helpers = [helper for entry_id in entry_ids for helper in er.async_entries_for_config_entry(registry, entry_id)]
+    have_stayed = all(helper.area_id == device.area_id for helper in helpers)
+    area_id = device.area_id if have_stayed else None
+    dr.async_get(hass).async_update_device(device.id, area_id=area_id, disabled_by=None, labels=set())
+    if have_stayed:
+        for helper in helpers:
+            registry.async_update_entity(helper.entity_id, area_id=None)
+
+
 def _keep_area(hass: HomeAssistant, helper: er.RegistryEntry, device_id: str, *, is_nameless: bool) -> None:
     """Leave the entity in its area, also if it had that from a device which the user linked it to."""
     devices = dr.async_get(hass)

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { connected, wireUp } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
@@ -207,6 +208,21 @@ describe("the presets' names", () => {
     const { receiver } = await wireUp({ dataDir: first.dataDir });
     expect(names(receiver)).toEqual(LISTED);
   });
+});
+
+it("a scene's preset waits for the source that follows a slow power-on", async () => {
+  const { receiver, simulator } = await connected({
+    state: { main: { power: false } },
+    faults: { powerOnDelayMs: 1200 },
+    receiver: { timing: { powerWaitMs: 1000, landingMs: 2000 } },
+  });
+  const player = async () => {
+    await receiver.set("main.power", true);
+    await sleep(100);
+    await receiver.set("main.source", "FM");
+  };
+  await Promise.all([receiver.set("tuner.preset", 2), player()]);
+  expect(simulator.state.tuner.preset).toBe(2);
 });
 
 describe("the settings for listening", () => {

@@ -17,6 +17,8 @@ export interface RegistryEntry {
   aliases: (string | null)[];
   options: Record<string, Record<string, unknown>>;
   icon: string | null;
+  /** The user's "Show as". */
+  device_class: string | null;
   labels: string[];
 }
 

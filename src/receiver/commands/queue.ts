@@ -133,6 +133,7 @@ export class CommandQueue {
     const wasMuted = isVolume(job.control) && this.#device.state.value(`${job.control.zone}.mute`) === true;
     const confirmed = await this.#executor.advance(job, session, () => isHeldUp(job, this.#situation(session)));
     if (job.hasWritten && wasMuted) this.#checkMute(job, session);
+    if (confirmed) this.#renewWaitsFor(job);
     if (confirmed) job.succeed();
     else if (job.isTentative) job.fail("refused", "the receiver did not take it at once.");
     this.reconsider();
@@ -152,6 +153,11 @@ export class CommandQueue {
     const waitedMs = performance.now() - (job.blockedSince ?? Number.POSITIVE_INFINITY);
     if (waitedMs < this.#timing.powerWaitMs || this.#ways.canWrite(job, session)) return false;
     return !this.#jobs.some((other) => mayUnblock(other, job));
+  }
+
+  /** A scene sends a player's source only once its power-on has returned. */
+  #renewWaitsFor(done: Job): void {
+    for (const job of this.#jobs) if (job.blockedSince && mayUnblock(done, job)) job.blockedSince = performance.now();
   }
 
   /** Some units end the mute at a volume write, and commands that wait together have no order that one can rely on. */

@@ -159,4 +159,36 @@ describe.each([LATEST_CORE, OLDEST_CORE])("on Core %s", (version) => {
     expect(await entry(USERS_HELPER.id)).toEqual(theirs);
     await client.waitForState(USERS_HELPER.id, "42");
   });
+
+  it("helpers take on what was set on their device, and entities follow its area again afterwards", async () => {
+    const { client, simulator, run, untilAll, area, template, list, entry, settled } = await newHome();
+    const editDevice = async (changes: object) => {
+      const device_id = (await list("device")).find(({ name }) => name === "AVR Zone 2").id;
+      await client.send({ type: "config/device_registry/update", device_id, ...changes });
+      await settled();
+    };
+    await client.addIntegration();
+    await run();
+    await untilAll("avr_bridge", SWITCH);
+    const { label_id } = await client.send({ type: "config/label_registry/create", name: "Outdoors" });
+    await client.edit(SWITCH, { device_class: "outlet" });
+    await editDevice({ name_by_user: "Garden speakers", labels: [label_id], area_id: await area("Patio") });
+
+    await client.deleteIntegration();
+    await untilAll("template", SWITCH);
+    await client.callService("homeassistant", "turn_on", { label_id });
+    expect(simulator.state.zone2).toMatchObject({ power: true, mute: false });
+    expect((await client.state(SWITCH)).attributes.device_class).toBe("outlet");
+    const spoken = version === OLDEST_CORE ? SWITCH : PLAYER;
+    const { aliases } = await client.send({ type: "config/entity_registry/get", entity_id: spoken });
+    expect(aliases).toContain("Garden speakers");
+
+    await client.addIntegration();
+    await untilAll("avr_bridge", SWITCH);
+    await editDevice({ area_id: await area("Attic"), disabled_by: "user" });
+    for (const id of [SWITCH, SOURCE]) expect(await template(`area_name('${id}')`)).toBe("Attic");
+    await client.deleteIntegration();
+    const disabled = { platform: "template", disabled_by: "user" };
+    await expect.poll(() => entry(SWITCH), { timeout: 20_000 }).toMatchObject(disabled);
+  });
 });

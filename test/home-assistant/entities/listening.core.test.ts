@@ -32,6 +32,9 @@ describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
       expect(simulator.state.network, service).toMatchObject(network);
       expect((await client.state(MAIN)).state).toBe("on");
     }
+    await act(MAIN, "media_pause");
+    const { id: owner } = await client.send({ type: "auth/current_user" });
+    expect(await client.state("sensor.avr_playback")).toMatchObject({ state: "Paused", context: { user_id: owner } });
     await client.waitForState("binary_sensor.avr_headphones", "off");
     simulator.remote({ panel: { headphones: true } });
     await client.waitForState("binary_sensor.avr_headphones", "on");

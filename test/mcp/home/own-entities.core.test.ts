@@ -119,6 +119,27 @@ test.each([LATEST_CORE, OLDEST_CORE])(
   },
 );
 
+test("a native player's playback, sound mode and presets are done when confirmed, and not asked for again", async () => {
+  const { running } = await setUpHousehold(
+    { kind: "integration", state: { main: { source: "NET" } } },
+    { entities: "both_zones", mcp_token: MCP_TOKEN, mcp_home_assistant: "control" },
+  );
+  const { call } = await connectAssistant(`${running.url}/mcp`, { token: MCP_TOKEN });
+  for (const [action, data] of [
+    ["media_next_track"],
+    ["media_pause"],
+    ["select_sound_mode", { sound_mode: "Stereo" }],
+    ["play_media", { media_content_type: "music", media_content_id: "preset:2" }],
+    ["play_media", { media_content_type: "music", media_content_id: "preset:1" }],
+    ["browse_media"],
+  ]) {
+    const asked = service(`media_player.${action}`, { entity_id: "media_player.avr_main_zone", ...data });
+    const answer = await call("call_service", asked);
+    expect(answer, action).toMatchObject({ done: true });
+    expect(answer.note ?? "", action).not.toContain("again");
+  }
+});
+
 test("get_receiver tells what the household calls a zone, also while Core does not answer", async () => {
   const { client, supervisor, area_id, call, entry } = await setUp("off");
   const zones = async () => (await call("get_receiver")).zones;

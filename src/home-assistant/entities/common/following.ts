@@ -46,5 +46,7 @@ export function follow(commands: Commands, oursAmong: (entityIds: string[]) => P
 }
 
 function isBy({ domain, control }: Entity, outcome: Outcome): boolean {
-  return domain === "media_player" ? outcome.control.startsWith(`${control.zone}.`) : outcome.control === control.key;
+  if (domain !== "media_player") return outcome.control === control.key;
+  // A player also has what belongs to neither zone: the sound mode, the playback and the presets.
+  return !outcome.control.startsWith(control.zone === "main" ? "zone2." : "main.");
 }

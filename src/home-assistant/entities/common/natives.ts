@@ -5,15 +5,27 @@ import type { Inventory, NativeRecord } from "./inventory.ts";
 
 export const INTEGRATION = "avr_bridge";
 
-/** What the user has made of each native entity, by its unique id. */
+/** What the user has made of each native entity, by its unique id. A helper has no device, so it gets that part too. */
 export async function readNatives(session: CoreSession, entries: RegistryEntry[]): Promise<Map<string, NativeRecord>> {
-  const ids = entries.map(({ entity_id }) => entity_id);
-  // It also gives the area that an entity has from its device.
-  const areas = await evaluate<(string | null)[]>(session, `${JSON.stringify(ids)} | map('area_id') | list`);
+  const ids = JSON.stringify(entries.map(({ entity_id }) => entity_id));
+  const [areas, deviceNames, deviceLabels] = await evaluate<[(string | null)[], (string | null)[], string[][]]>(
+    session,
+    `[${ids} | map('area_id') | list, ${ids} | map('device_attr', 'name_by_user') | list,
+      ${ids} | map('device_attr', 'labels') | map('default', [], true) | map('list') | list]`,
+  );
   return new Map(
-    entries.map(({ entity_id, unique_id, name, icon, labels, aliases, hidden_by, disabled_by, options }, index) => {
-      const settings = { name, icon, area_id: areas[index] ?? null, labels, aliases, hidden_by, disabled_by };
-      return [unique_id, { entityId: entity_id, settings, options }];
+    entries.map((entry, index) => {
+      const { name, icon, device_class, aliases, hidden_by, disabled_by, options } = entry;
+      const deviceName = name === null && aliases.includes(null) && deviceNames[index];
+      const spokenNames = deviceName ? [`${deviceName} ${entry.original_name ?? ""}`.trim()] : [];
+      const settings = {
+        ...{ name, icon, device_class, hidden_by },
+        area_id: areas[index] ?? null,
+        labels: [...entry.labels, ...(deviceLabels[index] ?? [])],
+        aliases: [...new Set([...aliases, ...spokenNames])],
+        disabled_by: disabled_by === "device" ? "user" : disabled_by,
+      };
+      return [entry.unique_id, { entityId: entry.entity_id, settings, options }];
     }),
   );
 }

@@ -11,7 +11,7 @@ import { ensureLabel, listLabels } from "./label.ts";
 import { TemplateFlows } from "./template-flows.ts";
 
 const ASSISTANTS = ["conversation", "cloud.alexa", "cloud.google_assistant"];
-const KEPT_OPTIONS = [...ASSISTANTS, "avr_bridge"];
+const KEPT_OPTIONS = [...ASSISTANTS, "avr_bridge", "sensor", "number"];
 
 const isBare = ({ labels, icon }: RegistryEntry) => labels.length === 0 && icon === null;
 

@@ -74,6 +74,9 @@ export class StatePublisher extends Publisher {
       const isAsked = value === undefined ? Math.sign(Number(now) - Number(before)) === step : now === value;
       if (isAsked || (value !== undefined && control.confirmedBy?.(value, now))) causes.set(control.key, number);
     }
+    // The playback keys have no entity, and show in this sensor.
+    const transport = causes.get("playing.transport");
+    if (transport !== undefined) causes.set("playing.state", transport);
     for (const { key } of receiver.controls) this.#values.set(key, receiver.value(key));
     return causes;
   }

@@ -79,7 +79,7 @@ export const callService = homeTool({
       const result = await awaitChange(core, core.send<Ran>(message));
       if (!result) return STILL_RUNNING;
       const responded = result.response ?? undefined;
-      const confirmation = await listener.confirmationFor(result.context.id, targets.entityIds);
+      const confirmation = await listener.confirmationFor(result.context.id, isQuestion ? [] : targets.entityIds);
       failIfRefused(confirmation, responded);
       const states = await changes.sinceThen([...confirmation.answered, ...targets.unavailable], confirmation.silent);
       const reachedNothing = targets.isKnown && targets.entityIds.length === 0;
