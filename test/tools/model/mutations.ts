@@ -38,7 +38,7 @@ export const MUTATIONS: Record<keyof typeof RULES, Edit[]> = {
     [
       "receiver/session/session.ts",
       "const { profile } = this.#device;",
-      'const { profile } = this.#device; await this.read(read("main", 0x27));',
+      'const { profile } = this.#device; await this.link.request(read("main", 0x27), { brief: true });',
     ],
   ],
   lastWord: [["receiver/commands/external-changes.ts", "job.externalChange ??= { to, isClamp };", ";"]],
