@@ -58,9 +58,7 @@ export class ExternalChanges {
     const isSwitchOnValue = this.#takeAsSwitchOnValue(control, jobs);
     if (to === this.#lastWrites.get(control.key)?.value) return;
     const isClamp = !pushed && this.#isClamp(control, Number(from), Number(to));
-    // Zone 2 tells its maximum, so there a switch-on volume need not be taken for a clamp.
-    const ownMaximum = control.zone2Setting && this.#device.state.value("zone2.max_volume");
-    if (isSwitchOnValue && (!isClamp || to !== (ownMaximum ?? to))) return;
+    if (isSwitchOnValue && !(isClamp && this.#mayBeMaximum(control, to))) return;
     if (!isClamp && this.#followsFromOurWrite(control)) return;
 
     for (const job of jobs) {
@@ -99,6 +97,12 @@ export class ExternalChanges {
   #isClamp(control: Control, from: number, to: number): boolean {
     const write = this.#lastWrites.get(control.key);
     return isVolume(control) && write !== undefined && this.#isRecent(write) && from < to && to < Number(write.value);
+  }
+
+  /** Zone 2 tells its maximum, so there a switch-on volume need not be taken for a clamp. */
+  #mayBeMaximum({ zone2Setting }: Control, volume: Value): boolean {
+    const maximum = zone2Setting && this.#device.state.value("zone2.max_volume");
+    return maximum === undefined || maximum === volume;
   }
 
   #followsFromOurWrite(control: Control): boolean {

@@ -19,7 +19,10 @@ export async function readNatives(session: CoreSession, entries: RegistryEntry[]
       const deviceName = name === null && aliases.includes(null) && deviceNames[index];
       const spokenNames = deviceName ? [`${deviceName} ${entry.original_name ?? ""}`.trim()] : [];
       const settings = {
-        ...{ name, icon, device_class, hidden_by },
+        name,
+        icon,
+        device_class,
+        hidden_by,
         area_id: areas[index] ?? null,
         labels: [...entry.labels, ...(deviceLabels[index] ?? [])],
         aliases: [...new Set([...aliases, ...spokenNames])],
