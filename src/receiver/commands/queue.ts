@@ -172,6 +172,6 @@ export class CommandQueue {
     const mute = this.#device.table.find((control) => control.zone === zone && isMute(control));
     if (!mute || this.#pending(mute).length > 0) return;
     if (keepsMute) this.set(mute, true, this.#timing.busyMs).catch(() => {});
-    else void session.read(read(zone, Command.mute));
+    else session.readSoon(read(zone, Command.mute));
   }
 }

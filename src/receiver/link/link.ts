@@ -9,8 +9,6 @@ import type { Timing } from "./timing.ts";
 import type { LinkEnd, Traffic } from "./traffic.ts";
 import { type Endpoint, openTransport, type Transport } from "./transport.ts";
 
-/** Each control may have one. */
-const MOST_WAITING_REQUESTS = 64;
 const MOST_DOUBTED_REPLIES = 4;
 /** Twelve replies a second, each of the greatest length, are 3 KiB. */
 const MOST_BYTES_A_SECOND = 8 * 1024;
@@ -55,7 +53,10 @@ interface Exchange extends RequestOptions {
   doubted: string[];
 }
 
-/** One socket with one frame in flight: receivers lose frames that overlap. */
+/**
+ * One socket with one frame in flight: receivers lose frames that overlap. Whoever asks waits for the reply before asking
+ * again, so no more requests wait than there are askers.
+ */
 export class Link extends EventEmitter<LinkEvents> {
   readonly endpoint: Endpoint;
   /** When the last valid frame arrived, if one has. */
@@ -108,7 +109,7 @@ export class Link extends EventEmitter<LinkEvents> {
   /** Resolves with the reply, or with undefined when none came in time or the link ended. */
   async request(request: Request, options: RequestOptions = {}): Promise<Reply | undefined> {
     const bytes = encodeRequest(request, this.#options.familyNow?.());
-    if (this.ended.aborted || this.#waiting.length >= MOST_WAITING_REQUESTS) return undefined;
+    if (this.ended.aborted) return undefined;
     return new Promise((resolve) => {
       this.#waiting.push({ ...options, request, bytes, resolve, sentAt: 0, doubted: [] });
       this.#sendNext();

@@ -81,6 +81,11 @@ export class Session {
     return this.link.request(query, { urgent, brief: brief || !this.#device.state.isAnswering(query) });
   }
 
+  /** Has it read when the link is free. However often this is asked meanwhile, that is one read. */
+  readSoon(query: Request): void {
+    this.#listener.doubted(query);
+  }
+
   /** Runs our own change of something, so that what follows from it is not taken for the remote's doing. */
   async whileWriting<T>(work: () => Promise<T>): Promise<T> {
     this.#writes++;
