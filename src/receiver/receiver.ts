@@ -38,7 +38,7 @@ export { switchZone2, type Zone2Order } from "./link/switch-zone2.ts";
 
 export interface ReceiverOptions
   extends Pick<Setup, "maxVolume" | "sources">,
-    Pick<DialOptions, "transport" | "ports"> {
+    Pick<DialOptions, "transport" | "ports" | "openTransport"> {
   address: Address | undefined;
   /** For a receiver that does not say what it is. */
   family: Family | undefined;

@@ -32,6 +32,8 @@ export interface RequestOptions {
 export interface LinkOptions extends NameOptions {
   timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs">;
   signal?: AbortSignal;
+  /** The engine's only I/O. Tests in virtual time put a pipe in memory in its place. */
+  openTransport?: typeof openTransport | undefined;
   /** Decides what may be sent. */
   familyNow?: () => Family | undefined;
   onTraffic?: (traffic: Traffic) => void;
@@ -84,7 +86,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.endpoint = endpoint;
     this.#options = options;
     this.#awaitOpening();
-    this.#transport = openTransport(endpoint, {
+    this.#transport = (options.openTransport ?? openTransport)(endpoint, {
       lookUp: () => {
         clearTimeout(this.#timer);
         return addressesOf(endpoint.hostname, this.ended, options).finally(() => this.#awaitOpening());
