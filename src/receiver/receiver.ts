@@ -87,7 +87,8 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#timing = { ...DEFAULT_TIMING, ...options.timing };
     this.#address = options.address;
     this.#connection = options.store.section("connection", z.object({ released: z.boolean().default(false) }));
-    this.#device = new Device(new Profile(options.store.section("receiver", profileSchema), options.family), options);
+    const profile = new Profile(options.store.section("receiver", profileSchema), options.family);
+    this.#device = new Device(profile, options, this.#timing);
     this.#device.on("change", () => this.#announce());
     this.#device.on("table", () => {
       this.#controls = undefined;

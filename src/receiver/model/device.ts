@@ -4,7 +4,9 @@ import type { Preset } from "../../protocol/signal.ts";
 import { ZONE2_SETTINGS_LENGTH } from "../../protocol/zone2-settings.ts";
 import type { Control, Setup, Value } from "../controls/control.ts";
 import { controlsFor } from "../controls/table.ts";
+import type { Timing } from "../link/timing.ts";
 import type { Profile } from "./profile.ts";
+import { Readiness } from "./readiness.ts";
 import { State } from "./state.ts";
 
 export type Changes = ReadonlyMap<string, Value | undefined>;
@@ -20,13 +22,15 @@ interface DeviceEvents {
 export class Device extends EventEmitter<DeviceEvents> {
   readonly profile: Profile;
   readonly state = new State();
+  readonly readiness: Readiness;
   /** The rows for its family, whether or not it answers them. */
   table: readonly Control[];
 
   readonly #options: Pick<Setup, "maxVolume" | "sources">;
 
-  constructor(profile: Profile, options: Pick<Setup, "maxVolume" | "sources">) {
+  constructor(profile: Profile, options: Pick<Setup, "maxVolume" | "sources">, timing: Timing) {
     super();
+    this.readiness = new Readiness(this.state, timing);
     this.profile = profile;
     this.#options = options;
     this.table = this.#makeTable();
@@ -36,12 +40,14 @@ export class Device extends EventEmitter<DeviceEvents> {
   hear(query: Request, reply: Reply, patienceMs: number, pushed: boolean): Changes {
     const news = this.profile.learn(query, reply);
     if (news) this.table = this.#makeTable();
+    this.readiness.noteAnswer(query, reply.status === Status.busy);
     if (reply.status === Status.ok) this.state.record(query, reply.data);
     else this.state.recordFailure(query, reply.status === Status.busy ? patienceMs : 0);
     return this.#derive(news, pushed);
   }
 
   miss(query: Request, patienceMs: number): void {
+    this.readiness.noteAnswer(query, true);
     this.state.recordFailure(query, patienceMs);
     this.#derive(false);
   }
@@ -67,6 +73,7 @@ export class Device extends EventEmitter<DeviceEvents> {
 
   #derive(news: boolean, pushed = false): Changes {
     const changes = this.state.derive(this.table);
+    this.readiness.noteChanges(changes);
     if (news) this.emit("table");
     if (news || changes.size > 0) this.emit("change", changes, pushed);
     return changes;

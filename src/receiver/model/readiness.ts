@@ -1,0 +1,47 @@
+import { Command, type Request, ZONE_BYTE, type Zone } from "../../protocol/commands.ts";
+import { powerKey, type Value } from "../controls/control.ts";
+import type { Timing } from "../link/timing.ts";
+import type { State } from "./state.ts";
+
+/** Every zone that is on and ready answers these, so a refusal of one says something about the whole zone. */
+const EVERYDAY: readonly number[] = [Command.volume, Command.source];
+
+/** Whether a zone is waking or busy. Commands and reads both ask here, so that they never disagree. */
+export class Readiness {
+  readonly #state: State;
+  readonly #timing: Pick<Timing, "wakingMs">;
+  readonly #wokeAt: Record<Zone, number> = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
+  readonly #refuses: Record<Zone, boolean> = { main: false, zone2: false };
+
+  constructor(state: State, timing: Pick<Timing, "wakingMs">) {
+    this.#state = state;
+    this.#timing = timing;
+  }
+
+  /** When the zone's own power was last seen to go from off to on. */
+  wokeAt(zone: Zone): number {
+    return this.#wokeAt[zone];
+  }
+
+  /** The main zone's power-on boots the whole receiver, so it holds Zone 2 too. */
+  isWaking(zone: Zone): boolean {
+    return performance.now() - Math.max(this.#wokeAt[zone], this.#wokeAt.main) < this.#timing.wakingMs;
+  }
+
+  /** Whether the zone is on, but refused or ignored the last read of its volume or source. */
+  isBusy(zone: Zone): boolean {
+    return this.#refuses[zone] && this.#state.value(powerKey(zone)) === true;
+  }
+
+  /** `refused` is for "busy" and for silence. */
+  noteAnswer({ zone, command }: Request, refused: boolean): void {
+    if (EVERYDAY.includes(command)) this.#refuses[zone === ZONE_BYTE.main ? "main" : "zone2"] = refused;
+  }
+
+  noteChanges(previous: ReadonlyMap<string, Value | undefined>): void {
+    for (const zone of ["main", "zone2"] as const) {
+      const key = powerKey(zone);
+      if (previous.get(key) === false && this.#state.value(key) === true) this.#wokeAt[zone] = performance.now();
+    }
+  }
+}
