@@ -3,58 +3,79 @@ import type { ReceiverOptions } from "../../src/receiver/receiver.ts";
 import { type SimulatorOptions, startSimulator } from "../simulator/index.ts";
 import { temporaryDirectory } from "./process.ts";
 import { receiverFor, recordedLog } from "./quick.ts";
-import { waitFor } from "./wait.ts";
-
-/** A simulator that ends with the test. */
-export async function simulatorForTest(options: SimulatorOptions = {}) {
-  const simulator = await startSimulator({ latencyMs: 2, ...options });
-  onTestFinished(() => simulator.stop());
-  return simulator;
-}
+import { waitFor as waitInRealTime } from "./wait.ts";
 
 type Setup = SimulatorOptions & { receiver?: Partial<ReceiverOptions>; dataDir?: string };
 
-/** Our side of the link and a simulator, joined by a real socket. It has not been started. */
-export async function wireUp({ receiver: options, dataDir = temporaryDirectory("data").path, ...rest }: Setup = {}) {
-  const simulator = await simulatorForTest(rest);
-  const { log, lines, linesWith } = recordedLog();
-  const receiver = receiverFor(simulator, dataDir, log, options);
-  onTestFinished(() => receiver.stop());
-
-  return {
-    simulator,
-    receiver,
-    dataDir,
-    lines,
-    linesWith,
-    keys: () => receiver.controls.map(({ key }) => key),
-    shows: (key: string, value: unknown) =>
-      waitFor(() => receiver.value(key) === value, { what: () => `${key} to be ${value}, not ${receiver.value(key)}` }),
-    /** The frames that were more than a question. */
-    writes: () =>
-      simulator.received
-        .filter(({ command, data }) => command !== "AMX" && command !== 0x64 && data.join() !== "240")
-        .map(({ hex }) => hex),
-    /** Each value that the control takes from now on. */
-    history(key: string) {
-      const values = [receiver.value(key)];
-      receiver.on("change", () => receiver.value(key) !== values.at(-1) && values.push(receiver.value(key)));
-      return values;
-    },
-    /** Waits until the simulator has had so many more requests. */
-    async requests(count: number) {
-      const target = simulator.received.length + count;
-      await waitFor(() => simulator.received.length >= target);
-    },
-  };
+/** What differs between real time on sockets and virtual time on a pipe. */
+interface Ground {
+  prepare?(): void;
+  waitFor: typeof waitInRealTime;
+  simulator: SimulatorOptions;
+  receiver?: Partial<ReceiverOptions>;
 }
 
-/** The same, connected and with everything read. */
-export async function connected(setup: Setup = {}) {
-  const rig = await wireUp(setup);
-  rig.receiver.start();
-  const what = () => `the first reads: ${rig.receiver.status.summary}`;
-  await waitFor(() => rig.receiver.isUpToDate, { what, intervalMs: 5 });
-  rig.simulator.clearReceived();
-  return rig;
+export const { simulatorForTest, wireUp, connected } = rigOn({ waitFor: waitInRealTime, simulator: { latencyMs: 2 } });
+
+export function rigOn({ waitFor, ...ground }: Ground) {
+  /** A simulator that ends with the test. */
+  async function simulatorForTest(options: SimulatorOptions = {}) {
+    ground.prepare?.();
+    const simulator = await startSimulator({ ...ground.simulator, ...options });
+    onTestFinished(() => simulator.stop());
+    return simulator;
+  }
+
+  /** Our side of the link and a simulator, joined. It has not been started. */
+  async function wireUp({ receiver: options, dataDir = temporaryDirectory("data").path, ...rest }: Setup = {}) {
+    const simulator = await simulatorForTest(rest);
+    const { log, lines, linesWith } = recordedLog();
+    const receiver = receiverFor(simulator, dataDir, log, {
+      ...ground.receiver,
+      ...options,
+      timing: { ...ground.receiver?.timing, ...options?.timing },
+    });
+    onTestFinished(() => receiver.stop());
+
+    return {
+      simulator,
+      receiver,
+      dataDir,
+      lines,
+      linesWith,
+      keys: () => receiver.controls.map(({ key }) => key),
+      shows: (key: string, value: unknown) =>
+        waitFor(() => receiver.value(key) === value, {
+          what: () => `${key} to be ${value}, not ${receiver.value(key)}`,
+        }),
+      /** The frames that were more than a question. */
+      writes: () =>
+        simulator.received
+          .filter(({ command, data }) => command !== "AMX" && command !== 0x64 && data.join() !== "240")
+          .map(({ hex }) => hex),
+      /** Each value that the control takes from now on. */
+      history(key: string) {
+        const values = [receiver.value(key)];
+        receiver.on("change", () => receiver.value(key) !== values.at(-1) && values.push(receiver.value(key)));
+        return values;
+      },
+      /** Waits until the simulator has had so many more requests. */
+      async requests(count: number) {
+        const target = simulator.received.length + count;
+        await waitFor(() => simulator.received.length >= target);
+      },
+    };
+  }
+
+  /** The same, connected and with everything read. */
+  async function connected(setup: Setup = {}) {
+    const rig = await wireUp(setup);
+    rig.receiver.start();
+    const what = () => `the first reads: ${rig.receiver.status.summary}`;
+    await waitFor(() => rig.receiver.isUpToDate, { what, intervalMs: 5 });
+    rig.simulator.clearReceived();
+    return rig;
+  }
+
+  return { simulatorForTest, wireUp, connected };
 }

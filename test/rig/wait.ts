@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
 
 export interface WaitOptions {
   timeoutMs?: number;
@@ -10,6 +9,9 @@ export interface WaitOptions {
 }
 
 type Truthy<T> = Exclude<T, false | 0 | "" | null | undefined>;
+
+/** On the global timer, so that it follows a virtual clock too. */
+export const sleep = (ms: number) => new Promise<void>((resolve) => setTimeout(resolve, ms));
 
 /** Polls until the condition gives something truthy, and returns that. A condition that throws ends the wait. */
 export async function waitFor<T>(

@@ -20,6 +20,7 @@ export class Client {
   readonly #outbox: { message: Buffer | string; pauseAfter: boolean }[] = [];
   #unfinishedRequest: Buffer = Buffer.alloc(0);
   #cancelIdleClose?: () => void;
+  #hasAsked = false;
   #paused = false;
   #closed = false;
 
@@ -57,6 +58,12 @@ export class Client {
   restartIdleTimer(idleCloseMs: number | undefined, onIdle: () => void): void {
     this.#cancelIdleClose?.();
     if (idleCloseMs && !this.#closed) this.#cancelIdleClose = this.#timers.after(idleCloseMs, onIdle);
+  }
+
+  /** Only the first call counts. */
+  startLifetime(lifetimeMs: number | undefined, onEnd: () => void): void {
+    if (lifetimeMs !== undefined && !this.#hasAsked && !this.#closed) this.#timers.after(lifetimeMs, onEnd);
+    this.#hasAsked = true;
   }
 
   close(): void {

@@ -37,6 +37,8 @@ export interface Faults {
   repliesToAllClients?: boolean;
   /** Announcements go only to the client that sent the last request, as reported of an SDR-35. */
   feedbackToLastAskerOnly?: boolean;
+  /** At each new track six 0x64 frames come unasked: title, artist, album, app, rate, codec. An SA30 seems to do so. */
+  burstsNowPlaying?: boolean;
 
   // Keys and writes
 
@@ -115,6 +117,8 @@ export interface Faults {
   lateNextReplyMs?: number;
   /** A request that arrives with another, or before the last is answered, is lost, as measured on an AV41. */
   loseOverlapping?: boolean;
+  /** A request that arrives sooner than this after the last one, lost or not, is lost: 225 ms on an AVR850. */
+  losesWithinMs?: number;
 
   // The shape of messages
 
@@ -137,6 +141,10 @@ export interface Faults {
   closeExtraClients?: boolean;
   /** A socket is closed this long after it connected or last sent a request. */
   idleCloseMs?: number;
+  /** A socket is closed this long after its first request. */
+  closesAfterFirstRequestMs?: number;
+  /** A new connection, on either port, closes the earlier ones, as on an AVR850. */
+  newClientEndsOld?: boolean;
   /** New connections to the WebSocket port are reset. */
   refuseWebsocket?: boolean;
   /** New connections to the TCP port are reset, as they might be with IP control off. */

@@ -30,6 +30,8 @@ export interface Port {
   close(): Promise<void>;
 }
 
+export type OpenPort = typeof openPort;
+
 /** A client that vanishes is no error of the receiver's; the close event follows. */
 function ignoreError(): void {}
 

@@ -4,15 +4,17 @@ import { AmplifierUnit } from "./amplifier.ts";
 import { type AmplifierState, defaultAmplifierState } from "./amplifier-values.ts";
 import { Client } from "./client.ts";
 import type { Faults } from "./faults.ts";
-import type { Reply, Request } from "./frames.ts";
+import { Command, MAIN_ZONE, READ, type Reply, type Request, Status } from "./frames.ts";
 import { describeModel, type Model } from "./models.ts";
-import { type Connection, type ConnectionEvents, openPort, type Port, type Transport } from "./ports.ts";
+import { type Connection, type ConnectionEvents, type OpenPort, openPort, type Port, type Transport } from "./ports.ts";
 import { applyPatch, defaultState, type SimulatorState, type StatePatch } from "./state.ts";
 import { Switchboard } from "./switchboard.ts";
 import { Timers } from "./timers.ts";
 import { Unit } from "./unit.ts";
 
 const LOG_LIMIT = 10_000;
+const NOW_PLAYING_FIELDS = 6;
+const BURST_GAP_MS = 30;
 
 export interface SimulatorOptions {
   model?: string;
@@ -20,6 +22,8 @@ export interface SimulatorOptions {
   /** 0, the default, takes a free port. */
   websocketPort?: number;
   tcpPort?: number;
+  /** To listen on something other than sockets. */
+  openPort?: OpenPort;
   latencyMs?: number;
   faults?: Faults;
   state?: StatePatch;
@@ -54,6 +58,7 @@ export class Simulator {
   faults: Faults;
 
   readonly #portNumbers: Record<Transport, number>;
+  readonly #openPort: OpenPort;
   readonly #openPorts: Port[] = [];
   readonly #timers = new Timers();
   readonly #changeListeners = new Set<() => void>();
@@ -61,6 +66,8 @@ export class Simulator {
   readonly #switchboard = new Switchboard(this);
   readonly #unit: Pick<Unit, "handle" | "change">;
   #lastTransition: Promise<void> = Promise.resolve();
+  #lastRequestAt = Number.NEGATIVE_INFINITY;
+  #lastTrack: string;
 
   constructor(options: SimulatorOptions = {}) {
     this.model = describeModel(options.model ?? "AVR30");
@@ -68,11 +75,13 @@ export class Simulator {
     this.latencyMs = options.latencyMs ?? 75;
     this.faults = { ...options.faults };
     this.#portNumbers = { websocket: options.websocketPort ?? 0, tcp: options.tcpPort ?? 0 };
+    this.#openPort = options.openPort ?? openPort;
     this.#unit = this.#makeUnit();
     const inputs = this.model.amplifier?.inputs;
     if (inputs && !inputs[this.state.main.source]) this.state.main.source = "DIG1";
     applyPatch(this.state, options.state ?? {});
     Object.assign(this.amplifier, options.amplifier);
+    this.#lastTrack = this.#track;
   }
 
   get websocketPort(): number {
@@ -142,10 +151,29 @@ export class Simulator {
   #makeUnit(): Unit | AmplifierUnit {
     const { amplifier: model } = this.model;
     const changed = () => {
+      this.#burstAtNewTrack();
       for (const listener of this.#changeListeners) listener();
     };
     if (!model) return new Unit(this, this.#timers, { changed, announce: (changes) => this.#announce(changes) });
     return new AmplifierUnit(() => ({ model, state: this.state, own: this.amplifier, faults: this.faults }), changed);
+  }
+
+  get #track(): string {
+    const { title, artist, album } = this.state.network;
+    return JSON.stringify([title, artist, album, this.amplifier.track]);
+  }
+
+  #burstAtNewTrack(): void {
+    const isNew = this.#track !== this.#lastTrack;
+    this.#lastTrack = this.#track;
+    if (!isNew || !this.faults.burstsNowPlaying) return;
+    for (let field = 0; field < NOW_PLAYING_FIELDS; field++) {
+      this.#timers.after((field + 1) * BURST_GAP_MS, () =>
+        this.#unit.handle({ zone: MAIN_ZONE, command: Command.nowPlaying, data: [READ + field] }, ({ replies }) => {
+          for (const reply of replies) if (reply.status === Status.ok) this.#switchboard.broadcast(reply);
+        }),
+      );
+    }
   }
 
   #announce(changes: Reply[]): void {
@@ -159,7 +187,7 @@ export class Simulator {
   }
 
   async #listen(transport: Transport): Promise<void> {
-    const port = await openPort(transport, this.host, this.#portNumbers[transport], {
+    const port = await this.#openPort(transport, this.host, this.#portNumbers[transport], {
       refuses: () => Boolean(transport === "tcp" ? this.faults.refuseTcp : this.faults.refuseWebsocket),
       accept: (connection) => this.#accept(connection),
     });
@@ -183,6 +211,7 @@ export class Simulator {
         const requests = client.read(bytes);
         for (const request of requests) this.#receive(client, request, requests.length > 1);
         client.restartIdleTimer(this.faults.idleCloseMs, drop);
+        if (requests.length > 0) client.startLifetime(this.faults.closesAfterFirstRequestMs, drop);
       },
       onPing: (pong) => {
         if (this.#switchboard.serves(client) && !this.faults.noPong) pong();
@@ -202,6 +231,9 @@ export class Simulator {
 
   #isLost(client: Client, { command }: Request): boolean {
     const { faults, state } = this;
+    const sinceLastMs = Date.now() - this.#lastRequestAt;
+    this.#lastRequestAt = Date.now();
+    if (faults.losesWithinMs && sinceLastMs < faults.losesWithinMs) return true;
     if (!this.#switchboard.carries(client, command)) return true;
     if (faults.deafInStandby && !state.main.power && !state.zone2.power) return true;
     if (faults.loseOverlapping && client.answersDue > 0) return true;

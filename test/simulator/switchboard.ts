@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Client } from "./client.ts";
 import type { Device } from "./device.ts";
-import { Command, encodeReply, type Request } from "./frames.ts";
+import { Command, encodeReply, type Reply, type Request } from "./frames.ts";
 import { amxReply } from "./models.ts";
 import type { Outcome } from "./unit.ts";
 
@@ -21,7 +21,8 @@ export class Switchboard {
   }
 
   add(client: Client): void {
-    const { closeExtraClients, maxClients = FIRMWARE_CLIENT_LIMIT } = this.#device.faults;
+    const { closeExtraClients, newClientEndsOld, maxClients = FIRMWARE_CLIENT_LIMIT } = this.#device.faults;
+    if (newClientEndsOld) for (const earlier of this.clients) this.drop(earlier);
     if (closeExtraClients && this.clients.size >= maxClients) client.close();
     else this.clients.add(client);
   }
@@ -65,6 +66,13 @@ export class Switchboard {
       const news = hearsPushes ? pushes.filter((push) => !answers.some((reply) => isDeepStrictEqual(reply, push))) : [];
       const frames = [...answers, ...news].filter(({ command }) => this.carries(client, command));
       client.sendFrames(frames.map(encodeReply), faults);
+    }
+  }
+
+  /** Sends a frame that nobody asked for to every client that is served, whether or not changes are announced. */
+  broadcast(frame: Reply): void {
+    for (const client of this.clients) {
+      if (this.carries(client, frame.command)) client.sendFrames([encodeReply(frame)], this.#device.faults);
     }
   }
 
