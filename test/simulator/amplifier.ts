@@ -1,9 +1,8 @@
 // An amplifier without its sockets: what it does and says for each frame.
 
-import { isDeepStrictEqual } from "node:util";
 import { AmplifierCommand, type Transport } from "./amplifier-models.ts";
 import { AMPLIFIER_VALUES, type Amplifier, type AmplifierPatch } from "./amplifier-values.ts";
-import { type Frame, MAIN_ZONE, READ, type Reply, replyTo, Status, toHex } from "./frames.ts";
+import { type Frame, MAIN_ZONE, newsIn, READ, type Reply, replyTo, Status, toHex } from "./frames.ts";
 import { applyPatch } from "./state.ts";
 import type { Outcome, Respond } from "./unit.ts";
 
@@ -41,7 +40,7 @@ export class AmplifierUnit {
     applyPatch(state, patch);
     Object.assign(own, amplifier);
     this.#changed();
-    return this.#pushable().filter((status) => !before.some((old) => isDeepStrictEqual(old, status)));
+    return newsIn(this.#pushable(), before);
   }
 
   #pushable(): Reply[] {

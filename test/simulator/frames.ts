@@ -82,6 +82,13 @@ export function replyTo({ zone, command }: Frame, status: number, data: number[]
   return { zone, command, status, data };
 }
 
+/** The status frames that say something which none of `before` did. */
+export function newsIn(after: Reply[], before: Reply[]): Reply[] {
+  const gist = ({ zone, command, data }: Reply) => `${zone} ${command} ${data}`;
+  const known = new Set(before.map(gist));
+  return after.filter((reply) => !known.has(gist(reply)));
+}
+
 export function encodeReply({ zone, command, status, data }: Reply): Buffer {
   return Buffer.from([START, zone, command, status, data.length, ...data, END]);
 }

@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { Device } from "./device.ts";
-import { Command, type Frame, MAIN_ZONE, READ, type Reply, replyTo, Status, toHex, ZONE_2 } from "./frames.ts";
+import { Command, type Frame, MAIN_ZONE, newsIn, READ, type Reply, replyTo, Status, toHex, ZONE_2 } from "./frames.ts";
 import { type KeyEffect, keyEffect } from "./keys.ts";
 import { pushableStatus, READINGS, type Reading, statusFrame } from "./readings.ts";
 import { applyPatch, type StatePatch, zoneState } from "./state.ts";
@@ -75,9 +75,7 @@ export class Unit {
     for (const zone of ["main", "zone2"] as const) if (state[zone].power && !before[zone].power) this.#wake(zone);
 
     if (isDeepStrictEqual(before, state)) return [];
-    const changes = pushableStatus(this.#device).filter(
-      (status) => !statusBefore.some((old) => isDeepStrictEqual(old, status)),
-    );
+    const changes = newsIn(pushableStatus(this.#device), statusBefore);
     this.#listener.changed();
     return takesZone2Along
       ? changes.filter(({ zone, command }) => zone === MAIN_ZONE && command !== Command.zone2Block)

@@ -1,201 +1,112 @@
+// One seed: a unit, the engine with the waits that ship, and some hours of a household in virtual time.
+
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import * as fc from "fast-check";
-import type { Receiver } from "../../../src/receiver/receiver.ts";
-import { receiverFor, recordedLog } from "../../rig/quick.ts";
-import { waitFor } from "../../rig/wait.ts";
-import { type Simulator, startSimulator } from "../../simulator/index.ts";
-import { KEYS, Referee } from "./referee.ts";
-import { LATE_MS, MAX_VOLUME, type Scenario, type Step, scenario } from "./scenario.ts";
+import { Receiver } from "../../../src/receiver/receiver.ts";
+import { createLog } from "../../../src/support/log.ts";
+import { Store } from "../../../src/support/store.ts";
+import { openPipePort } from "../../rig/pipe.ts";
+import { startVirtualTime } from "../../rig/virtual-time.ts";
+import { sleep } from "../../rig/wait.ts";
+import { startSimulator } from "../../simulator/index.ts";
+import { Dice } from "./dice.ts";
+import { EPISODES } from "./episodes.ts";
+import { Household } from "./household.ts";
+import { Referee } from "./referee.ts";
+import type { Violation } from "./rules.ts";
+import { Scene } from "./scene.ts";
+import { Story } from "./story.ts";
+import { LATENCY_MS, MAX_VOLUME, POLL_INTERVAL_MS, UNITS } from "./units.ts";
 
-/** Rejects with the seed, the scenario and the rules that it broke. */
-export function checkModel(parameters: fc.Parameters<[Scenario]>, onlyRule = ""): Promise<void> {
-  const keepsTheRules = async (drawn: Scenario) => {
-    const violations = (await play(drawn)).filter((violation) => violation.startsWith(onlyRule));
-    if (violations.length > 0) throw new Error([...new Set(violations)].join("\n"));
-  };
-  return fc.assert(fc.asyncProperty(scenario, keepsTheRules), { includeErrorInReport: true, ...parameters });
+const MINUTE_MS = 60_000;
+const TRACK_MS = 200_000;
+const SEED_MS = 60 * MINUTE_MS;
+
+export interface Played {
+  violations: Violation[];
+  simulatedMs: number;
+  requests: number;
+  /** The end of the story, whether or not a rule was broken. */
+  ending: string;
 }
 
-async function play({ unit, zone2On, steps }: Scenario): Promise<string[]> {
+export interface PlayOptions {
+  /** How many of the engine's last moves a story tells. */
+  details: number;
+  /** Called with the story so far, often enough to tell where a run was when it hung. */
+  onProgress(story: string): void;
+}
+
+export async function play(seed: number, { details, onProgress }: PlayOptions): Promise<Played> {
+  const unit = UNITS[seed % UNITS.length];
+  const story = new Story(seed, `An ${unit?.model} with ${JSON.stringify(unit?.faults)}`, details);
+  const dataDir = mkdtempSync(join(tmpdir(), "avr-bridge-model-"));
+  const time = startVirtualTime({ limitMs: 2 * SEED_MS });
   const simulator = await startSimulator({
     ...structuredClone(unit),
-    latencyMs: 4,
-    state: { zone2: { power: zone2On, maxVolume: MAX_VOLUME.zone2 } },
+    openPort: openPipePort,
+    latencyMs: LATENCY_MS,
+    // The unit would lower a volume above the switch-on volume by itself, which the referee does not follow.
+    state: { main: { source: "CD" }, zone2: { maxVolume: MAX_VOLUME.zone2, maxOnVolume: 83 } },
   });
-  const dataDir = mkdtempSync(join(tmpdir(), "avr-bridge-model-"));
-  const receiver = receiverFor(simulator, dataDir, recordedLog().log, {
-    transport: "tcp",
+  const log = createLog("info", { write: (line) => story.detail(`logs: ${line.trimEnd().slice(0, 200)}`) });
+  const receiver = new Receiver({
+    address: { hostname: simulator.host },
+    ports: { websocket: simulator.websocketPort, tcp: simulator.tcpPort },
+    openTransport: (endpoint, listener) => referee.openTransport(endpoint, listener),
+    transport: "auto",
+    family: undefined,
     maxVolume: MAX_VOLUME.main,
-    pollIntervalMs: 60,
-    timing: { pollWithPushesMs: 60 },
+    sources: [],
+    pollIntervalMs: POLL_INTERVAL_MS,
+    store: new Store(dataDir, log),
+    log,
   });
-  const game = new Game(simulator, receiver);
+  const scene = new Scene(simulator, receiver, story);
+  const referee: Referee = new Referee(scene);
+  story.onDeed = () => onProgress(story.told);
+
+  const { promise: crashed, reject: crash } = Promise.withResolvers<void>();
+  process.on("unhandledRejection", crash);
   try {
-    receiver.start();
-    await waitFor(() => receiver.isUpToDate, { intervalMs: 5 });
-    for (const step of steps) await game.take(step);
-    await game.end();
-  } finally {
-    receiver.stop();
-    await simulator.stop();
-    rmSync(dataDir, { recursive: true });
+    await Promise.race([live(new Household(scene, referee), seed), time.ended, crashed]);
+  } catch (error) {
+    story.broken("runs", String(Object(error).stack ?? error));
   }
-  return game.referee.violations;
+  const played = {
+    violations: [...story.violations],
+    simulatedMs: performance.now(),
+    requests: referee.requests,
+    ending: story.told,
+  };
+  process.off("unhandledRejection", crash);
+  receiver.stop();
+  await simulator.stop();
+  time.stop();
+  rmSync(dataDir, { recursive: true });
+  return played;
 }
 
-class Game {
-  readonly referee: Referee;
-  readonly #simulator: Simulator;
-  readonly #receiver: Receiver;
-  readonly #quirks: object;
-  readonly #underWay: Promise<unknown>[] = [];
-  /** The last command for each control, unless the remote has had a word since. */
-  readonly #last = new Map<string, { value: unknown; succeeded: boolean }>();
-  readonly #remoteAt = new Map<string, number>();
+async function live(home: Household, seed: number): Promise<void> {
+  const { scene, referee } = home;
+  home.nextTrack();
+  setInterval(() => home.nextTrack(), TRACK_MS);
+  scene.receiver.start();
+  await sleep(MINUTE_MS);
 
-  constructor(simulator: Simulator, receiver: Receiver) {
-    this.#simulator = simulator;
-    this.#receiver = receiver;
-    this.#quirks = { ...simulator.faults };
-    this.referee = new Referee(simulator, receiver);
-  }
+  for (let count = 0; performance.now() < SEED_MS; count++) {
+    // Each episode has dice of its own, so that a change to the engine leaves the later ones much as they were.
+    const dice = new Dice(`${seed}/${count}`);
+    const [name, episode] = dice.pick(Object.entries(EPISODES));
+    const restMs = dice.oneIn(10) ? dice.between(6, 12) * MINUTE_MS : dice.between(0, 30_000);
+    const isNight = restMs > MINUTE_MS && dice.oneIn(2);
 
-  async take(step: Step): Promise<unknown> {
-    switch (step.kind) {
-      case "command":
-        return this.#command(`${step.change.zone}.${step.change.field}`, step.change.value);
-      case "remote": {
-        const { zone, field, value } = step.change;
-        this.#last.delete(`${zone}.${field}`);
-        this.#remoteAt.set(`${zone}.${field}`, Date.now());
-        // A 0x2F write that is on its way restates all of Zone 2, and nothing can stop that.
-        if (zone === "zone2") for (const key of KEYS) if (key.startsWith(zone)) this.#last.delete(key);
-        this.referee.disturbedUntil = Math.max(this.referee.disturbedUntil, Date.now() + 150);
-        return this.#simulator.remote({ [zone]: { [field]: value } });
-      }
-      case "fault":
-        return Object.assign(this.#simulator.faults, step.fault);
-      case "calm":
-        return this.#calm();
-      case "drop":
-        return this.#simulator.dropConnections();
-      case "presses":
-        return this.#press(`${step.zone}.volume`, step.count);
-      case "knob":
-        return this.#turnKnob(step.zone, step.losesReply);
-      case "refusal":
-        return this.#silenceDuringRefusal(step.silenced);
-      case "wait":
-        return sleep(step.ms);
-    }
-  }
-
-  async end(): Promise<void> {
-    await this.#rest();
-    const { referee } = this;
-    for (const [key, { value, succeeded }] of this.#last) {
-      if (succeeded && referee.actual[key] !== value)
-        referee.broken("last", `${key} is ${referee.actual[key]}, not ${value}`);
-    }
-    const wrong = () =>
-      KEYS.filter((key) => {
-        const shown = this.#receiver.value(key);
-        const mayBeUnknown = !key.endsWith("power") && referee.actual[key.replace(/\w+$/, "power")] === false;
-        return this.#receiver.control(key) && shown !== referee.actual[key] && !(mayBeUnknown && shown === undefined);
-      });
-    await waitFor(() => wrong().length === 0, { timeoutMs: 15_000 }).catch(() =>
-      referee.broken("converges", wrong().join()),
-    );
-  }
-
-  #command(key: string, value: boolean | number | string): void {
-    const sentAt = Date.now();
-    const command = { value, succeeded: false };
-    // The remote's change may not have reached us yet, and then the receiver's older word confirms the command.
-    if (sentAt - (this.#remoteAt.get(key) ?? 0) > LATE_MS + 100) this.#last.set(key, command);
-    else this.#last.delete(key);
-    const onSuccess = () => {
-      command.succeeded = true;
-      if (!this.referee.had(key, value, sentAt)) this.referee.broken("success", `${key} was not ${value}`);
-    };
-    this.#underWay.push(this.#receiver.set(key, value).then(onSuccess, () => {}));
-  }
-
-  /** With the reply to the first write lost, which is when a step is most likely to be repeated. */
-  async #press(key: string, count: number): Promise<void> {
-    await this.#rest();
-    this.#last.delete(key);
-    const start = Number(this.referee.actual[key]);
-    const stopListening = this.#simulator.onRequest(({ command, data }) => {
-      if (command === "AMX" || (data[0] ?? 0) >= 0xf0) return;
-      this.#simulator.faults.loseNextReplies = 1;
-      stopListening();
-    });
-    const results = await Promise.allSettled(Array.from({ length: count }, () => this.#receiver.step(key, -1)));
-    stopListening();
-    const moved = start - Number(this.referee.actual[key]);
-    const confirmed = results.filter(({ status }) => status === "fulfilled").length;
-    if (moved > count || moved < Math.min(confirmed, start))
-      this.referee.broken("steps", `${count} presses moved ${key} by ${moved}`);
-  }
-
-  /** The owner turns down while a write or its reply is lost, which is when we are most likely to write again. */
-  async #turnKnob(zone: "main" | "zone2", losesReply: boolean): Promise<void> {
-    const key = `${zone}.volume`;
-    await this.#rest();
-    for (const other of KEYS) if (other.startsWith(zone)) this.#last.delete(other);
-    // A zone that takes a write is past its switch-on volume.
-    const taken = () => this.#receiver.set(key, 27).then(() => this.#receiver.set(key, 28));
-    if (
-      !this.#receiver.value(`${zone}.power`) ||
-      !(await taken().then(
-        () => true,
-        () => false,
-      ))
-    )
-      return;
-
-    let turned = Promise.resolve();
-    const stopListening = this.#simulator.onRequest(({ command, data }) => {
-      if (command === "AMX" || (data[0] ?? 0) >= 0xf0) return;
-      this.#simulator.faults[losesReply ? "loseNextReplies" : "ignoreNext"] = 1;
-      stopListening();
-      turned = sleep(20).then(() => void this.take({ kind: "remote", change: { zone, field: "volume", value: 21 } }));
-    });
-    await this.#receiver.set(key, 35).catch(() => {});
-    stopListening();
-    await turned;
-    if (this.referee.actual[key] !== 21)
-      this.referee.broken("lastWord", `${key} is ${this.referee.actual[key]}, not 21`);
-  }
-
-  /** The open menu makes the link wait for the source for as long as it ever waits. */
-  async #silenceDuringRefusal(key: string): Promise<void> {
-    await this.#rest();
-    if (!this.#receiver.value("main.power") || this.referee.actual["main.source"] === "DAB") return;
-    for (const other of [key, "main.source"]) this.#last.delete(other);
-    Object.assign(this.#simulator.faults, { keysNotTaken: ["10 48"], setupMenuOpen: true });
-    const source = this.#receiver.set("main.source", "DAB").then(
-      () => false,
-      ({ code }) => code === "busy",
-    );
-    await this.#receiver.set(key, key.endsWith("mute")).catch(() => {});
-    this.#calm();
-    if (await source) this.referee.broken("notHeldUp", `${key} waited until the source had timed out`);
-  }
-
-  /** Stops the faults, and waits for every command and for whatever is late. */
-  async #rest(): Promise<void> {
-    this.#calm();
-    await Promise.all(this.#underWay);
-    await sleep(LATE_MS);
-  }
-
-  #calm(): void {
-    const { faults } = this.#simulator;
-    for (const name of Object.keys(faults)) if (!(name in this.#quirks)) Reflect.deleteProperty(faults, name);
+    scene.story.episode(name);
+    await episode(home, dice, dice.pick(home.zones));
+    await referee.settle();
+    scene.simulator.clearReceived();
+    if (isNight) for (const zone of scene.facts.zones) home.remote(`${zone}.power`, false);
+    await referee.rest(restMs);
   }
 }

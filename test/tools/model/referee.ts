@@ -1,127 +1,143 @@
-import type { Receiver } from "../../../src/receiver/receiver.ts";
-import type { ReceivedRequest, Simulator } from "../../simulator/index.ts";
-import { LATE_MS, MAX_VOLUME } from "./scenario.ts";
+import type { openTransport } from "../../../src/receiver/link/transport.ts";
+import { openPipe } from "../../rig/pipe.ts";
+import { sleep } from "../../rig/wait.ts";
+import { CommandJudge } from "./judge-commands.ts";
+import { FrameJudge } from "./judge-frames.ts";
+import { ValueJudge } from "./judge-values.ts";
+import { WriteJudge } from "./judge-writes.ts";
+import type { Scene } from "./scene.ts";
+import type { Value } from "./units.ts";
+import { type Wish, Wishes } from "./wishes.ts";
 
-export const RULES = {
-  truth: "no value is published that the receiver never had",
-  success: "success means that the receiver had that value",
-  last: "the last command wins",
-  steps: "no step of the volume happens twice",
-  restate: "a 0x2F write restates only what was just read",
-  oneFrame: "one frame is in flight",
-  allowList: "nothing outside the allow-list is sent",
-  lastWord: "nothing is written after the owner's change",
-  limit: "no volume above a known limit is written, unless it is quieter",
-  notHeldUp: "off and mute never wait for another control's retries",
-  converges: "once the faults stop, the state is right",
-};
+/** Requests a minute while nobody touches the receiver. */
+const BUDGET = { withPushes: { standby: 15, playing: 60 }, without: { standby: 60, playing: 170 } };
+/** After a change, some values are read more often for half a minute. */
+const ATTENTIVE_MS = 45_000;
+/** The slowest values are read once in this time, so no shorter one gives a fair average. */
+const BUDGET_SPAN_MS = 300_000;
+/** Twice what polling needs while it is attentive, and a third of what the link can carry. */
+const MOST_IDLE_REQUESTS_A_SECOND = 6;
 
-export const KEYS = ["main", "zone2"].flatMap((zone) =>
-  ["power", "volume", "mute", "source"].map((field) => `${zone}.${field}`),
-);
+export type Asked = Pick<Wish, "key" | "value" | "steps">;
 
-/** Written from the maker's documents, not from our tables. It has no relative key: no toggle, and no volume step. */
-const ALLOWED = [
-  /^41 4D 58 0D$/,
-  /^21 0[12] (0[012C-F]|1[01245689ACD]|2F|3[4-8BF]|4[0-4F]) 01 F0 0D$/,
-  /^21 01 04 01 F1 0D$/,
-  /^21 0[12] 1B 01 ([0-2].|3[0-2]) 0D$/,
-  /^21 0[12] 64 01 F[0-2] 0D$/,
-  /^21 0[12] 0D 01 ([0-5].|6[0-3]) 0D$/,
-  /^21 01 08 02 10 (7[BC8]|1A|48|76|1C|5C|63|64) 0D$/,
-  /^21 02 08 02 17 (7[BC]|0[4568DE]|13) 0D$/,
-  /^21 01 2F 06( ..){6} 0D$/,
-];
-
-const SOURCES_IN_BLOCK: Record<string, number> = { CD: 0x01, STB: 0x07, FM: 0x09, NET: 0x0b, AUX: 0x0d };
-
-/** How old a true word of the receiver can be when it arrives, with room for a busy machine. */
-const AGE_MS = LATE_MS + 400;
-
-type Snapshot = Record<string, unknown>;
-
-/** Watches both ends of the wire, and notes each broken rule. */
+/** Hears of all that the household does and the engine sends, and hands it to the judges. */
 export class Referee {
-  readonly violations: string[] = [];
-  /** Until when a frame that we did not ask for, or an overdue one, may end a request early. */
-  disturbedUntil = 0;
+  readonly wishes = new Wishes();
 
-  readonly #simulator: Simulator;
-  readonly #past: { until: number; values: Snapshot }[] = [];
-  #previous: ReceivedRequest | undefined;
+  readonly #scene: Scene;
+  readonly #frames: FrameJudge;
+  readonly #writes: WriteJudge;
+  readonly #commands: CommandJudge;
+  #commandsEndedAt = 0;
+  /** Whether the engine has had a push, and no reason since to doubt that they come. */
+  #knowsOfPushes = false;
 
-  constructor(simulator: Simulator, receiver: Receiver) {
-    this.#simulator = simulator;
-    this.#remember();
-    simulator.onChange(() => this.#remember());
-    simulator.onRequest((request) => this.#judge(request));
+  constructor(scene: Scene) {
+    this.#scene = scene;
+    this.#frames = new FrameJudge(scene);
+    this.#writes = new WriteJudge(scene, this.wishes);
+    this.#commands = new CommandJudge(scene, this.wishes, this.#frames);
+    const values = new ValueJudge(scene, (key, wasKnown) => this.#writes.noticed(key, wasKnown));
+    setInterval(() => {
+      values.look(this.wishes.open.size > 0 ? performance.now() : this.#commandsEndedAt);
+      this.#commands.look();
+    }, 1000);
+  }
 
-    const shown: Snapshot = {};
-    receiver.on("change", () => {
-      for (const key of KEYS) {
-        const value = receiver.value(key);
-        const isNews = value !== undefined && value !== shown[key];
-        if (isNews && !this.had(key, value, Date.now())) this.broken("truth", `${key} was shown as ${value}`);
-        shown[key] = value;
-      }
+  get requests(): number {
+    return this.#frames.sent;
+  }
+
+  /** The pipe, with the referee listening at the engine's end, where the order of events is exact. */
+  readonly openTransport: typeof openTransport = (endpoint, listener) => {
+    const pipe = openPipe(endpoint, {
+      ...listener,
+      received: (bytes) => {
+        this.#frames.heard();
+        listener.received(bytes);
+      },
     });
+    const send = (bytes: Uint8Array) => {
+      const write = this.#frames.judge(bytes, pipe);
+      if (write) this.#writes.judge(write);
+      pipe.send(bytes);
+    };
+    return { ...pipe, send };
+  };
+
+  /** Resolves with whether the command succeeded. */
+  async command(asked: Asked[], isPart: boolean, run: () => Promise<unknown>): Promise<boolean> {
+    const { story } = this.#scene;
+    const common = { order: this.wishes.nextOrder(), askedAt: performance.now(), isPart };
+    const together: Wish[] = asked.map((part) => ({ ...part, ...common }));
+    for (const wish of together) {
+      this.wishes.all.push(wish);
+      this.wishes.open.add(wish);
+      this.#commands.asked(wish);
+    }
+
+    let error: string | undefined;
+    try {
+      await run();
+    } catch (thrown) {
+      error = thrown instanceof Error ? thrown.message : String(thrown);
+      if (!/^(Command|Tool)Error$/.test(Object(thrown).constructor.name)) story.broken("runs", Object(thrown).stack);
+      story.detail(`fails: ${error}`);
+    }
+    this.#commandsEndedAt = performance.now();
+    for (const wish of together) this.wishes.open.delete(Object.assign(wish, { error, endedAt: performance.now() }));
+    this.#commands.ended(together);
+    return error === undefined;
   }
 
-  get actual(): Snapshot {
-    const { main, zone2 } = this.#simulator.state;
-    const zones = Object.entries({ main, zone2 });
-    return Object.fromEntries(
-      zones.flatMap(([zone, state]) => Object.entries(state).map(([field, value]) => [`${zone}.${field}`, value])),
-    );
+  /** To be called just before the remote changes a zone. */
+  touched(key: string, value: Value): void {
+    const { facts, quirks, calmAt, receiver } = this.#scene;
+    const at = performance.now();
+    if (facts.now[key] === value) return;
+    this.wishes.touches.push({ key, value, at, order: this.wishes.nextOrder() });
+    // A push that meets a request looks like its reply, so only the engine can tell whether it knew one.
+    if (at < calmAt) this.#knowsOfPushes = false;
+    else if (!quirks.noPushes) setTimeout(() => (this.#knowsOfPushes ||= receiver.link.pushes === true), 1000);
   }
 
-  had(key: string, value: unknown, since: number): boolean {
-    return this.#snapshotsSince(since - AGE_MS).some((values) => values[key] === value);
+  /** Waits for the commands to end and for the link to fall idle, and judges what they have left. */
+  async settle(): Promise<void> {
+    const scene = this.#scene;
+    const endedAt = performance.now();
+    while (this.wishes.open.size > 0 && performance.now() - endedAt < 60_000) await sleep(250);
+    const tookMs = performance.now() - endedAt;
+    if (this.wishes.open.size > 0) scene.story.broken("settles", `${this.wishes.open.size} commands never ended`);
+
+    await sleep(6000);
+    this.#commands.judgeOutcome();
+    const before = this.requests;
+    await sleep(4000);
+    const count = this.requests - before;
+    // A wake or a new input is followed by reads of its own.
+    const isUndisturbed = endedAt > scene.calmAt && this.wishes.all.every(({ key }) => /volume|mute/.test(key));
+    if (
+      isUndisturbed &&
+      this.wishes.all.length > 0 &&
+      (tookMs > 10_000 || count > 4 * MOST_IDLE_REQUESTS_A_SECOND + 20)
+    ) {
+      scene.story.broken("settles", `the last command took ${tookMs} ms, and ${count} requests came in 4 idle seconds`);
+    }
+    this.wishes.forgetOld();
+    this.wishes.all = [];
   }
 
-  broken(rule: keyof typeof RULES, how: string): void {
-    this.violations.push(`${RULES[rule]}: ${how}`);
-  }
-
-  #snapshotsSince(time: number): Snapshot[] {
-    return this.#past.filter(({ until }) => until >= time).map(({ values }) => values);
-  }
-
-  #remember(): void {
-    Object.assign(this.#past.at(-1) ?? {}, { until: Date.now() });
-    this.#past.push({ until: Number.POSITIVE_INFINITY, values: this.actual });
-  }
-
-  #judge(request: ReceivedRequest): void {
-    const { hex, command, data, overlapped, at } = request;
-    const { doubleReplies, splitReplies, lateNextReplyMs } = this.#simulator.faults;
-    if (!ALLOWED.some((pattern) => pattern.test(hex))) this.broken("allowList", hex);
-    if (overlapped && at > this.disturbedUntil) this.broken("oneFrame", `${hex} overtook ${this.#previous?.hex}`);
-    if (doubleReplies || splitReplies || lateNextReplyMs) this.disturbedUntil = at + AGE_MS;
-    if (command === 0x2f && data.length === 6 && !this.#restatesLastRead(data)) this.broken("restate", hex);
-    if (this.#isTooLoud(request)) this.broken("limit", hex);
-    this.#previous = request;
-  }
-
-  #isTooLoud({ zone, command, data, at }: ReceivedRequest): boolean {
-    const [first = 0, , inBlock = 0, maximum = 0] = data;
-    if (command === 0x2f) return inBlock > maximum;
-    const name = zone === 2 ? "zone2" : "main";
-    const wasLouder = this.#snapshotsSince(at - AGE_MS).some((values) => Number(values[`${name}.volume`]) >= first);
-    // Only the Zone 2 settings tell a maximum, and only the HDA family has them.
-    const limit = MAX_VOLUME[this.#simulator.model.family === "hda" ? name : "main"];
-    return command === 0x0d && first !== 0xf0 && first > limit && !wasLouder;
-  }
-
-  #restatesLastRead(written: number[]): boolean {
-    if (this.#previous?.hex !== "21 01 2F 01 F0 0D") return false;
-    const readAt = this.#previous.at - (this.#previous.at < this.disturbedUntil ? AGE_MS : 0);
-    return this.#snapshotsSince(readAt).some((values) => {
-      const [source, ...others] = ["source", "power", "volume", "maxVolume", "fixedVolume", "maxOnVolume"].map(
-        (field) => values[`zone2.${field}`],
-      );
-      const block = [SOURCES_IN_BLOCK[String(source)], ...others.map(Number)];
-      return block.filter((byte, index) => byte !== written[index]).length <= 1;
-    });
+  /** Lets time pass in which nobody touches the receiver, and counts the requests if it is long enough. */
+  async rest(ms: number): Promise<void> {
+    const { facts, story } = this.#scene;
+    if (ms < ATTENTIVE_MS + BUDGET_SPAN_MS) return sleep(ms);
+    await sleep(ATTENTIVE_MS);
+    const before = this.requests;
+    await sleep(ms - ATTENTIVE_MS);
+    const perMinute = ((this.requests - before) * 60_000) / (ms - ATTENTIVE_MS);
+    const state = facts.zones.some((zone) => facts.now[`${zone}.power`]) ? "playing" : "standby";
+    const budget = BUDGET[this.#knowsOfPushes ? "withPushes" : "without"][state];
+    if (perMinute > budget)
+      story.broken("budget", `${perMinute.toFixed(1)} requests a minute, not ${budget} (${state})`);
   }
 }
