@@ -26,20 +26,23 @@ export function startVirtualTime({ limitMs }: { limitMs: number }): VirtualTime 
   const startedAt = clock.now;
   let running = true;
   let looks = 0;
+  let spin: Error | undefined;
 
   // As in Node, a timer takes at least 1 ms. The library would let a loop of shorter ones hold the clock still.
   const setTimer = clock.setTimeout;
   clock.setTimeout = (action, ms, ...rest) => setTimer(action, Math.max(1, ms || 0), ...rest);
   // No timer can end a loop that never yields, but such a loop nearly always looks at the clock.
   performance.now = () => {
-    if (++looks > MOST_LOOKS_AT_THE_CLOCK) throw new Error("A loop keeps looking at the clock and never yields.");
-    return clock.now - startedAt;
+    if (++looks <= MOST_LOOKS_AT_THE_CLOCK) return clock.now - startedAt;
+    looks = 0;
+    spin = new Error("A loop keeps looking at the clock and never yields.");
+    throw spin;
   };
 
   async function run(): Promise<void> {
     // A real turn of the event loop after each timer lets every promise that it settled run its course.
     for (await nextTurn(); running; await nextTurn()) {
-      if (looks > MOST_LOOKS_AT_THE_CLOCK) throw new Error("A loop ran without yielding.");
+      if (spin) throw spin;
       if (clock.now - startedAt > limitMs) throw new Error(`Still running after ${limitMs / 1000} virtual seconds.`);
       looks = 0;
       clock.next();
