@@ -6,9 +6,11 @@ import * as z from "zod";
 import { type Family, familyOf, type Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
+import type { AskOptions, Change, CommandOptions } from "./commands/ask.ts";
 import { CommandError } from "./commands/errors.ts";
-import { CommandQueue } from "./commands/queue.ts";
+import { Jobs } from "./commands/jobs.ts";
 import { Skipper } from "./commands/skip.ts";
+import { COMMAND_TIMING, type CommandTiming } from "./commands/timing.ts";
 import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
 import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
@@ -25,7 +27,7 @@ import { Device } from "./model/device.ts";
 import { type Presence, Profile, profileSchema } from "./model/profile.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
 
-export { ZONE2_VOLUME_RANGE } from "../protocol/zone2-settings.ts";
+export type { Change, CommandOptions } from "./commands/ask.ts";
 export { CommandError, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
@@ -45,12 +47,7 @@ export interface ReceiverOptions
   pollIntervalMs: number;
   store: Store;
   log: Logger;
-  timing?: Partial<Timing> | undefined;
-}
-
-export interface CommandOptions {
-  /** To give up sooner than a busy receiver is otherwise waited for. */
-  timeoutMs?: number;
+  timing?: Partial<Timing & CommandTiming> | undefined;
 }
 
 interface ReceiverEvents {
@@ -68,9 +65,9 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   readonly #observations: Observations;
   readonly #options: ReceiverOptions;
-  readonly #timing: Timing;
+  readonly #timing: Timing & CommandTiming;
   readonly #device: Device;
-  readonly #queue: CommandQueue;
+  readonly #jobs: Jobs;
   readonly #skipper: Skipper;
   readonly #connection: Memory<{ released: boolean }>;
   readonly #changed = new Alarm();
@@ -84,7 +81,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   constructor(options: ReceiverOptions) {
     super();
     this.#options = options;
-    this.#timing = { ...DEFAULT_TIMING, ...options.timing };
+    this.#timing = { ...DEFAULT_TIMING, ...COMMAND_TIMING, ...options.timing };
     this.#address = options.address;
     this.#connection = options.store.section("connection", z.object({ released: z.boolean().default(false) }));
     const profile = new Profile(options.store.section("receiver", profileSchema), options.family);
@@ -97,12 +94,14 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     this.#observations = new Observations(this.#device.state);
     this.#skipper = new Skipper(this.#device, this.#timing, {
       session: () => this.#connector?.session,
-      newestSource: () => this.#queue.newest.get("main.source"),
+      sourceSettled: () => this.settled("main.source"),
     });
-    this.#queue = new CommandQueue(this.#device, this.#timing, {
+    this.#jobs = new Jobs(this.#device, this.#timing, {
       session: () => this.#connector?.session,
       attempted: (key, way, outcome) => this.#observations.noteWrite(key, way, outcome),
       retried: () => this.journal.counters.retries++,
+      crashed: (err) =>
+        options.log.error({ err }, "A command failed through a mistake in AVR Bridge. Please report this"),
     });
   }
 
@@ -225,36 +224,48 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   /** Resolves when the receiver has confirmed the value, and otherwise rejects with a CommandError. */
-  set(key: string, value: Value, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
-    return this.journal.counting(() => {
-      const control = this.#usable(key, value);
-      const objection = objectionTo(control, value, this);
-      if (objection) throw CommandError.of("invalid", control, value, objection);
-      return control === CONNECTION ? this.#release(!value, timeoutMs) : this.#queue.set(control, value, timeoutMs);
-    });
-  }
-
-  /** Ends as the last `set` of this control does, which is what took the place of one that was replaced. */
-  async newest(key: string): Promise<void> {
-    await this.#queue.newest.get(key);
-  }
-
-  /** One short try, for a value that is good to have but not worth a wait. Says whether the receiver confirmed it. */
-  async offer(control: Control, value: Value): Promise<boolean> {
-    return !objectionTo(control, value, this) && this.#queue.offer(control, value);
+  set(key: string, value: Value, options: CommandOptions = {}): Promise<void> {
+    return this.journal.counting(() => this.#carryOut(this.#checked(key, { value }), options));
   }
 
   /**
    * Moves a zone's volume by a signed number of steps from where the receiver says it is, at most to its limit.
    * For the playback, it goes to the next or the previous track.
    */
-  step(key: string, steps: number, { timeoutMs = this.#timing.busyMs }: CommandOptions = {}): Promise<void> {
-    return this.journal.counting(() => {
-      const control = this.#usable(key, undefined);
-      if (control.skipKeys) return this.#skipper.skip(control, steps, timeoutMs);
-      if (!isVolume(control)) throw CommandError.of("invalid", control, undefined, "only a volume has steps.");
-      return this.#queue.step(control, steps, timeoutMs);
-    });
+  step(key: string, steps: number, options: CommandOptions = {}): Promise<void> {
+    return this.journal.counting(() => this.#carryOut(this.#checked(key, { steps }), options));
+  }
+
+  /**
+   * Asks for several changes of one zone at once, and gives a result for each. They are made in the safe order, and after a
+   * failure only a mute or an off is still tried. Throws, with nothing changed, if one of them cannot be asked for.
+   */
+  setTogether(changes: readonly Change[], options: CommandOptions = {}): Promise<void>[] {
+    const checked = changes.map(({ control, ...change }) => this.#checked(control.key, change));
+    const together = { ...options, occasion: checked, needsEarlierParts: true };
+    return checked.map((change) => this.journal.counting(() => this.#carryOut(change, together)));
+  }
+
+  /** Resolves when the commands that wait on this control now have ended, one way or the other. */
+  settled(key: string): Promise<void> {
+    return this.#jobs.settled(key);
+  }
+
+  #checked(key: string, { value, steps, onlyFor }: Omit<Change, "control">): Change {
+    const control = this.#usable(key, value);
+    const hasSteps = isVolume(control) || control.skipKeys;
+    const objection =
+      value === undefined ? !(steps && hasSteps) && "only a volume has steps." : objectionTo(control, value, this);
+    if (objection) throw CommandError.of("invalid", control, value, objection);
+    return { control, value, steps, onlyFor };
+  }
+
+  #carryOut(change: Change, options: AskOptions): Promise<void> {
+    const { control, value, steps } = change;
+    if (control === CONNECTION) return this.#release(!value, options.timeoutMs ?? this.#timing.commandMs);
+    if (control.skipKeys && steps) return this.#skipper.skip(control, steps, options);
+    if (control.key === "main.source") this.#skipper.noteNewSource();
+    return this.#jobs.ask(change, options);
   }
 
   get #released(): boolean {
@@ -307,7 +318,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   #disconnect(cause: string): void {
     this.#connector?.stop();
     this.#connector = undefined;
-    this.#queue.failAll("offline", cause);
+    this.#jobs.failAll({ code: "offline", cause });
     this.#device.forgetValues();
     this.#announce();
   }
@@ -315,7 +326,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   #announce(): void {
     this.#watchOutage();
     this.#hintAtMore();
-    this.#queue.reconsider();
+    this.#jobs.reconsider();
     this.#changed.ring();
     this.emit("change");
   }
@@ -324,7 +335,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     const problem = this.#connector?.problem;
     if (problem) {
       const cause = `the connection to the receiver was lost. ${problem.message}`;
-      this.#giveUp ??= setTimeout(() => this.#queue.failAll("offline", cause), this.#timing.outageGraceMs);
+      this.#giveUp ??= setTimeout(() => this.#jobs.failAll({ code: "offline", cause }), this.#timing.outageGraceMs);
     } else {
       clearTimeout(this.#giveUp);
       this.#giveUp = undefined;

@@ -1,8 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
-import { QUICK_TIMING } from "../rig/quick.ts";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, sleep, waitFor } from "../rig/virtual.ts";
 
 const ZONE_2_ON = { zone2: { power: true } };
 const ALL_OFF = { main: { power: false } };
@@ -18,7 +15,7 @@ function afterLostReply(simulator, owner) {
     simulator.faults.loseNextReplies = 1;
     const stopWatching = simulator.onChange(() => {
       stopWatching();
-      setImmediate(() => simulator.remote(owner));
+      setTimeout(() => simulator.remote(owner), 1);
     });
   });
 }
@@ -51,7 +48,7 @@ describe("the receiver's own maximum", () => {
     const { receiver, simulator, writes } = await connected({ faults: { mainMaxVolume: 60, ...faults } });
     const asked = receiver.set("main.volume", 70).catch((error) => error);
     await waitFor(() => writes().length > 0, { intervalMs: 1 });
-    await sleep(10);
+    await sleep(100);
     simulator.remote({ main: { volume: 25 } });
     expect(await asked).toMatchObject({ code: "refused" });
     expect(writes()).toEqual([SET_70]);
@@ -66,7 +63,7 @@ describe("the receiver's own maximum", () => {
     ["main", { state: { main: { volume: 60 } }, receiver: { maxVolume: 60 } }],
     ["zone2", { state: { zone2: { power: true, volume: 60, maxVolume: 60 } } }],
   ])("leaves 57 after six steps up and three down from 60, in %s with %j", async (zone, setup) => {
-    const { receiver, simulator } = await connected({ ...setup, latencyMs: 15 });
+    const { receiver, simulator } = await connected(setup);
     const steps = [];
     for (const direction of [1, 1, 1, 1, 1, 1, -1, -1, -1]) {
       steps.push(
@@ -75,7 +72,7 @@ describe("the receiver's own maximum", () => {
           () => "failed",
         ),
       );
-      await sleep(10);
+      await sleep(50);
     }
     expect((await Promise.all(steps)).join()).toBe(`${"failed,".repeat(6)}done,done,done`);
     expect(simulator.state[zone].volume).toBe(57);
@@ -196,20 +193,20 @@ describe("a change by the owner", () => {
   ])("is not taken for the switch-on volume a little after a power-on, when %s", async (_, faults) => {
     const { receiver, simulator, writes } = await connected({ state: ALL_OFF, receiver: { pollIntervalMs: 0 } });
     await receiver.set("main.power", true);
-    await sleep(QUICK_TIMING.switchOnValuesMs * 1.5);
+    await sleep(7500);
     simulator.clearReceived();
     const stopListening = simulator.onRequest(({ hex }) => {
       if (hex !== SET_70) return;
       stopListening();
       Object.assign(simulator.faults, faults);
-      setTimeout(() => simulator.remote({ main: { volume: 25 } }), 20);
+      setTimeout(() => simulator.remote({ main: { volume: 25 } }), 200);
     });
     await expect(receiver.set("main.volume", 70)).rejects.toThrow("it was changed to 25 on the receiver meanwhile.");
     expect(writes()).toEqual([SET_70]);
   });
 
   it("counts while the zone wakes, once it has told its switch-on volume", async () => {
-    const faults = { wakeMs: 60_000, wakeAnswersReads: true, switchOnVolume: { volume: 20, afterMs: 150 } };
+    const faults = { wakeMs: 60_000, wakeAnswersReads: true, switchOnVolume: { volume: 20, afterMs: 1500 } };
     const { receiver, simulator, shows } = await connected({ state: ALL_OFF, faults });
     await receiver.set("main.power", true);
     const asked = receiver.set("main.volume", 70);
@@ -225,7 +222,7 @@ describe.each(["main", "zone2"])("a waking %s that announces its switch-on volum
     { wakeSilent: true },
     ...WAYS_OF_SAYING_NO.map((turnsDownBy) => ({ wakeAnswersReads: true, turnsDownBy })),
   ])("still ends on FM at 35, with %j", async (waking) => {
-    const faults = { ...waking, wakeMs: 1800, switchOnVolume: { volume: 22, afterMs: 1400 } };
+    const faults = { ...waking, wakeMs: 18_000, switchOnVolume: { volume: 22, afterMs: 14_000 } };
     const { receiver, simulator } = await connected({ state: ALL_OFF, faults });
     const scene = { power: true, source: "FM", volume: 35 };
     await Promise.all(Object.entries(scene).map(([field, value]) => receiver.set(`${zone}.${field}`, value)));

@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, waitFor } from "../rig/virtual.ts";
 
 const KEY_ON = "21 02 08 02 17 7B 0D";
 const BLOCK_ON = "21 01 2F 06 0B 01 1E 53 00 32 0D";
@@ -28,9 +27,9 @@ describe("switching Zone 2 on", () => {
     { noEcho: true },
     { noStatusAfterKey: true },
     { noEcho: true, noStatusAfterKey: true },
-    { noEcho: true, keyStatusDelayMs: 60 },
+    { noEcho: true, keyStatusDelayMs: 600 },
     { staleStatusAfterKey: true },
-    { powerOnDelayMs: 250 },
+    { powerOnDelayMs: 2500 },
     { doubleReplies: true },
     { splitReplies: true },
     { batchReplies: true, strayBytes: true, textMessages: true },
@@ -48,7 +47,7 @@ describe("switching Zone 2 on", () => {
     expect(power).toEqual([false, true, false]);
   });
 
-  it.each([{ ignoreNext: 1 }, { loseNextReplies: 2 }, { lateNextReplyMs: 300 }])("gets over %j", async (faults) => {
+  it.each([{ ignoreNext: 1 }, { loseNextReplies: 2 }, { lateNextReplyMs: 1500 }])("gets over %j", async (faults) => {
     const { receiver, simulator } = await connected({ model: "AVR850", receiver: NO_POLLING });
     Object.assign(simulator.faults, faults);
     await receiver.set("zone2.power", true);
@@ -56,7 +55,7 @@ describe("switching Zone 2 on", () => {
   });
 
   it("gets over a socket that drops under the command", async () => {
-    const { receiver, simulator } = await connected({ latencyMs: 20, receiver: NO_POLLING });
+    const { receiver, simulator } = await connected({ receiver: NO_POLLING });
     const stopListening = simulator.onRequest(() => {
       stopListening();
       simulator.dropConnections();
@@ -105,7 +104,7 @@ describe("switching Zone 2 on", () => {
     const { receiver, simulator, history } = await connected({ faults: { only2F: true, lyingAcks: true } });
     const power = history("zone2.power");
     simulator.onRequest(({ data }) => {
-      if (data.length === 6) simulator.faults.lateNextReplyMs = 230;
+      if (data.length === 6) simulator.faults.lateNextReplyMs = 1150;
     });
     await expect(receiver.set("zone2.power", true)).rejects.toThrow("Zone 2 was not switched on");
     expect(power).toEqual([false]);
@@ -114,7 +113,6 @@ describe("switching Zone 2 on", () => {
   it("does not take a lying acknowledgement for the read-back when another client's reply came first", async () => {
     const { receiver, simulator, history } = await connected({
       faults: { only2F: true, lyingAcks: true },
-      latencyMs: 30,
     });
     const power = history("zone2.power");
     simulator.onRequest(({ data }) => {
@@ -138,7 +136,7 @@ describe("switching Zone 2 on", () => {
   it("gives up on a receiver that stays busy, and says so", async () => {
     const { receiver, simulator } = await connected();
     simulator.faults.busy = true;
-    await expect(receiver.set("zone2.power", true, { timeoutMs: 500 })).rejects.toMatchObject({
+    await expect(receiver.set("zone2.power", true)).rejects.toMatchObject({
       code: "busy",
       message: expect.stringMatching(/^Zone 2 was not switched on: .*waking up/),
     });
@@ -146,7 +144,7 @@ describe("switching Zone 2 on", () => {
 });
 
 describe("two commands for Zone 2", () => {
-  it.each([200, 550])("end with the later one, even when the earlier lands after %i ms", async (powerOnDelayMs) => {
+  it.each([1300, 3600])("end with the later one, even when the earlier lands after %i ms", async (powerOnDelayMs) => {
     const { receiver, simulator, writes } = await connected({ faults: { powerOnDelayMs } });
     const on = receiver.set("zone2.power", true).catch((error) => error);
     await waitFor(() => writes().length > 0, { intervalMs: 1 });

@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, waitFor } from "../rig/virtual.ts";
 
 const ZONE_2_ON = { zone2: { power: true } };
 const WAYS_OF_SAYING_NO = ["busy", "unknownParameter", "silence", "ignoring"];
@@ -12,9 +11,9 @@ describe.each(WAYS_OF_SAYING_NO)("a receiver that turns a source down by %s", (t
     const { receiver, writes } = await connected({
       state: ZONE_2_ON,
       faults,
-      receiver: { timing: { landingMs: 700 } },
     });
     const source = receiver.set("main.source", "DAB").catch((error) => error);
+    await waitFor(() => writes().length > 0);
     await Promise.all([
       receiver.set("main.mute", true),
       receiver.set("zone2.power", false),
@@ -30,7 +29,7 @@ describe.each(WAYS_OF_SAYING_NO)("a receiver that turns a source down by %s", (t
   });
 
   it("is waited for while it wakes, however many tries that takes", async () => {
-    const faults = { wakeMs: 1300, wakeAnswersReads: true, turnsDownBy };
+    const faults = { wakeMs: 20_000, wakeAnswersReads: true, turnsDownBy };
     const { receiver, simulator, writes, shows } = await connected({ state: { main: { power: false } }, faults });
     simulator.remote({ main: { power: true } });
     await shows("main.power", true);
@@ -113,7 +112,7 @@ describe("a command that waits", () => {
   });
 
   it("holds up a setting that belongs to its source", async () => {
-    const { receiver, writes } = await connected({ faults: { keyStatusDelayMs: 200 } });
+    const { receiver, writes } = await connected({ faults: { keyStatusDelayMs: 600 } });
     const bass = receiver.set("main.source", "CD").then(writes);
     await receiver.set("sound.bass", 3);
     expect(await bass).toEqual(["21 01 08 02 10 76 0D"]);

@@ -1,6 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
-import { connected } from "../rig/receiver.ts";
+import { connected, sleep } from "../rig/virtual.ts";
 
 const ALL_OFF = { main: { power: false } };
 const ONLY_2F = { only2F: true, noPushes: true };
@@ -13,19 +12,19 @@ describe.each([
   const key = `${zone}.volume`;
 
   it("ends at the last of twenty values, with fewer writes", async () => {
-    const { receiver, simulator, writes } = await connected({ ...setup, latencyMs: 40 });
+    const { receiver, simulator, writes } = await connected(setup);
     const results = [];
     for (let volume = 41; volume <= 60; volume++) {
       results.push(receiver.set(key, volume).catch(({ code }) => code));
-      await sleep(5);
+      await sleep(10);
     }
     expect((await Promise.all(results)).filter((code) => code !== undefined && code !== "replaced")).toEqual([]);
     expect(simulator.state[zone].volume).toBe(60);
     expect(writes().length).toBeLessThan(10);
   });
 
-  it.each([0, 15, 60])("moves five steps for five presses %i ms apart, although a reply is lost", async (apartMs) => {
-    const { receiver, simulator } = await connected({ ...setup, latencyMs: 20 });
+  it.each([0, 50, 220])("moves five steps for five presses %i ms apart, although a reply is lost", async (apartMs) => {
+    const { receiver, simulator } = await connected(setup);
     simulator.faults.noPushes = true;
     simulator.remote({ [zone]: { volume: 50 } });
     const stopListening = simulator.onRequest(({ command, data }) => {
@@ -76,7 +75,6 @@ describe("Zone 2's volume", () => {
   it("stays at 10 when the block shows that as 20", async () => {
     const { receiver, simulator, history, requests, shows } = await connected({
       state: ZONE_2_ON,
-      receiver: { pollIntervalMs: 20 },
     });
     await receiver.set("zone2.volume", 10);
     const volume = history("zone2.volume");
@@ -167,7 +165,7 @@ describe("a zone that is off", () => {
     // 60 is above Zone 2's switch-on volume.
     const scene = { power: true, source: "FM", volume: 60 };
     it.each(["power source volume", "volume source power", "source power volume"])("in the order %s", async (order) => {
-      const { receiver, simulator } = await connected({ model, state: ALL_OFF, faults: { ...faults, wakeMs: 700 } });
+      const { receiver, simulator } = await connected({ model, state: ALL_OFF, faults: { ...faults, wakeMs: 20_000 } });
       await Promise.all(order.split(" ").map((field) => receiver.set(`${zone}.${field}`, scene[field])));
       expect(simulator.state[zone]).toMatchObject(scene);
     });
@@ -193,7 +191,7 @@ describe("a zone that is off", () => {
   it("has everything read once it has woken", async () => {
     const { receiver, shows } = await connected({
       state: ALL_OFF,
-      faults: { wakeMs: 700 },
+      faults: { wakeMs: 20_000 },
       receiver: { pollIntervalMs: 0 },
     });
     await receiver.set("main.power", true);

@@ -1,12 +1,11 @@
 import type { Logger } from "pino";
-import type { Timing } from "../../src/receiver/link/timing.ts";
 import { Receiver, type ReceiverOptions } from "../../src/receiver/receiver.ts";
 import { createLog } from "../../src/support/log.ts";
 import { Store } from "../../src/support/store.ts";
 import type { Simulator } from "../simulator/index.ts";
 
 /** The link's waits at a fifth to a tenth of their length. */
-export const QUICK_TIMING: Timing = {
+export const QUICK_TIMING = {
   openMs: 1000,
   replyMs: 600,
   briefReplyMs: 200,
@@ -31,6 +30,8 @@ export const QUICK_TIMING: Timing = {
   landingMs: 400,
   readBackMs: 40,
   powerWaitMs: 300,
+  commandMs: 4000,
+  declinedRetryMs: 400,
   presetsFreshMs: 60_000,
 };
 

@@ -1,6 +1,7 @@
 // The rig of receiver.ts in virtual time: the waits that ship, a pipe in memory, and a clock that runs by itself.
 
 import { onTestFinished } from "vitest";
+import { COMMAND_TIMING } from "../../src/receiver/commands/timing.ts";
 import { DEFAULT_TIMING } from "../../src/receiver/link/timing.ts";
 import { openPipe, openPipePort } from "./pipe.ts";
 import { rigOn } from "./receiver.ts";
@@ -45,5 +46,5 @@ export const { simulatorForTest, wireUp, connected } = rigOn({
   prepare: useVirtualTime,
   waitFor,
   simulator: { latencyMs: 75, openPort: openPipePort },
-  receiver: { pollIntervalMs: 2000, timing: DEFAULT_TIMING, openTransport: openPipe },
+  receiver: { pollIntervalMs: 2000, timing: { ...DEFAULT_TIMING, ...COMMAND_TIMING }, openTransport: openPipe },
 });

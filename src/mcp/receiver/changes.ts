@@ -1,8 +1,10 @@
 // From what a model asks for to changes that the receiver has confirmed.
 
 import {
+  type Change,
   CommandError,
   type Control,
+  isMute,
   labelOf,
   objectionTo,
   type Receiver,
@@ -16,19 +18,8 @@ import { offeredLabels } from "./view.ts";
 const LOOK_EVERY_MS = 25;
 const FIRST_READS_MS = 3000;
 
-export interface Change {
-  control: Control;
-  value: Value;
-  /** Tried even after an earlier change has failed. */
-  regardless?: boolean;
-  /** The value is a signed number of volume steps, or of tracks. */
-  isRelative?: boolean;
-  /** Only makes ready for a later change of the same control, so it gets one short try and may fail. */
-  isTentative?: boolean;
-}
-
 /** No value shows that a track was skipped. */
-const isSkip = ({ control, isRelative }: Change) => isRelative && control.skipKeys !== undefined;
+const isSkip = ({ control, steps }: Change) => steps !== undefined && control.skipKeys !== undefined;
 
 export const refusal = (reason: string) => new ToolError(`Nothing was changed. ${reason}`);
 
@@ -57,50 +48,40 @@ function recognise(receiver: Receiver, { key, shape }: Control, asked: Value): V
   return choice?.value;
 }
 
-/**
- * One after the other, under the call's one deadline. A failure ends it: the next change may be too loud without it.
- * A change that is listed again is made sure of, unless it failed the first time.
- */
+/** All become wishes at once, under the call's one deadline. So a newer command and the remote beat each of them. */
 export async function apply(receiver: Receiver, changes: readonly Change[], call: CallContext): Promise<void> {
   /** With the value that was confirmed. */
-  const done = new Map<Change, Value>();
+  const done = new Map<Change, Value | undefined>();
   const failures = new Map<Change, string>();
-  for (const change of changes) {
-    const timeoutMs = call.signal.aborted ? 0 : call.remainingMs();
-    const mayTry = failures.size === 0 || change.regardless || done.has(change);
-    if (timeoutMs === 0 || !mayTry) continue;
-    try {
-      const confirmed = await make(receiver, change, timeoutMs);
-      if (confirmed !== undefined) done.set(change, confirmed);
-    } catch (error) {
-      if (!(error instanceof CommandError)) throw error;
-      failures.set(change, error.message);
-    }
-  }
-  for (const [change, value] of done) {
-    const undone = failures.get(change) ?? (isSkip(change) ? undefined : whyNoLonger(receiver, change.control, value));
-    if (undone && done.delete(change) && !change.isTentative) failures.set(change, undone);
+  const make = async (some: readonly Change[]) => {
+    const results = receiver.setTogether(some, { timeoutMs: call.remainingMs(), signal: call.signal });
+    const note = async (change: Change, index: number) => {
+      const error = await results[index]?.catch((reason: unknown) => reason);
+      if (!error) done.set(change, change.value ?? receiver.value(change.control.key));
+      else if (!(error instanceof CommandError)) throw error;
+      else if (error.code !== "untried") failures.set(change, error.message);
+    };
+    await Promise.all(some.map(note));
+  };
+  try {
+    await make(changes.filter((change) => !isSkip(change)));
+    // A skip cannot be taken back or tried again, so it is sent only when all else has worked.
+    if (failures.size === 0) await make(changes.filter(isSkip));
+  } catch (error) {
+    throw error instanceof CommandError && done.size === 0 ? refusal(error.message) : error;
   }
 
-  const untried = new Set(
-    changes.filter((change) => !change.isTentative && !done.has(change) && !failures.has(change)),
-  );
-  if (failures.size + untried.size === 0) return;
+  for (const [change, value] of done) {
+    // A mute that the new volume has ended is being set again.
+    if (isMute(change.control)) await receiver.settled(change.control.key);
+    const undone = value !== undefined && !isSkip(change) && whyNoLonger(receiver, change.control, value);
+    if (undone && done.delete(change)) failures.set(change, undone);
+  }
+  const untried = changes.filter((change) => !done.has(change) && !failures.has(change));
+  if (failures.size + untried.length === 0) return;
   const causes = failures.size > 0 ? [...failures.values()] : ["The time ran out. Call again for the rest."];
   const made = [...done].map(([change, value]) => (isSkip(change) ? change : { control: change.control, value }));
-  throw new ToolError([...causes, ...listed("Done", made), ...listed("Not tried", [...untried])].join(" "));
-}
-
-/** Resolves with the value that the receiver has confirmed. */
-async function make(receiver: Receiver, change: Change, timeoutMs: number): Promise<Value | undefined> {
-  const { control, value } = change;
-  if (change.isTentative) return (await receiver.offer(control, value)) ? value : undefined;
-  if (change.isRelative) {
-    await receiver.step(control.key, Number(value), { timeoutMs });
-    return isSkip(change) ? value : receiver.value(control.key);
-  }
-  await receiver.set(control.key, value, { timeoutMs });
-  return value;
+  throw new ToolError([...causes, ...listed("Done", made), ...listed("Not tried", untried)].join(" "));
 }
 
 function whyNoLonger(receiver: Receiver, control: Control, value: Value): string | undefined {
@@ -111,9 +92,9 @@ function whyNoLonger(receiver: Receiver, control: Control, value: Value): string
 
 function listed(heading: string, changes: readonly Change[]): string[] {
   const items = changes.map((change) => {
-    const { control, value, isRelative } = change;
-    if (isSkip(change)) return Number(value) > 0 ? "Next track" : "Previous track";
-    return `${control.name} ${isRelative ? "by " : ""}${labelOf(control, value)}`;
+    const { control, value, steps = 0 } = change;
+    if (isSkip(change)) return steps > 0 ? "Next track" : "Previous track";
+    return `${control.name} ${value === undefined ? `by ${steps}` : labelOf(control, value)}`;
   });
   return items.length > 0 ? [`${heading}: ${items.join(", ")}.`] : [];
 }

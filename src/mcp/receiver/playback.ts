@@ -1,8 +1,8 @@
 // The playback argument of set_zone. It is there and not in set_setting, since a skip that is repeated is taken twice.
 
-import type { Receiver, Zone } from "../../receiver/receiver.ts";
+import type { Change, Receiver, Zone } from "../../receiver/receiver.ts";
 import { choiceArgument } from "../frame/arguments.ts";
-import { type Change, refusal } from "./changes.ts";
+import { refusal } from "./changes.ts";
 import { whyMissing } from "./view.ts";
 
 export const TRANSPORT = "playing.transport";
@@ -28,5 +28,5 @@ export function playbackChange(receiver: Receiver, zone: Zone, word: Playback): 
   if (control.shape.choices.some((choice) => choice.value === value && choice.hidden)) {
     throw refusal(`This receiver has no ${word} key.`);
   }
-  return { control, value, isRelative: typeof value === "number" };
+  return typeof value === "number" ? { control, steps: value } : { control, value };
 }

@@ -1,12 +1,5 @@
 import * as z from "zod";
-import {
-  type Receiver,
-  type Value,
-  VOLUME_SCALE,
-  volumeLimit,
-  ZONE2_VOLUME_RANGE,
-  type Zone,
-} from "../../receiver/receiver.ts";
+import { type Change, type Receiver, type Value, VOLUME_SCALE, type Zone } from "../../receiver/receiver.ts";
 import {
   booleanArgument,
   choiceArgument,
@@ -17,16 +10,7 @@ import {
   textArgument,
 } from "../frame/arguments.ts";
 import { defineTool, type Tool } from "../frame/tool.ts";
-import {
-  apply,
-  CHANGES_RECEIVER,
-  type Change,
-  changeOf,
-  enumOf,
-  refusal,
-  waitUntil,
-  waitUntilUpToDate,
-} from "./changes.ts";
+import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntil, waitUntilUpToDate } from "./changes.ts";
 import { playbackArgument, playbackChange, TRANSPORT } from "./playback.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";
 
@@ -81,7 +65,7 @@ export function setZone(receiver: Receiver): Tool {
       const keys = [...parts.map((part) => `${zone}.${part}`), ...(playback ? [TRANSPORT] : [])];
       if (keys.some((key) => !receiver.control(key))) await waitUntilUpToDate(receiver, call);
       const transport = playback && playbackChange(receiver, zone, playback);
-      await apply(receiver, plan(receiver, zone, wanted, steps !== 0, transport), call);
+      await apply(receiver, [...changesOf(receiver, zone, wanted, steps), ...(transport ? [transport] : [])], call);
 
       const isKnown = () => !Object.values(valuesIn(receiver, zone)).includes(null);
       if (wanted.power) await waitUntil(isKnown, READS_AFTER_POWER_ON_MS, call);
@@ -89,7 +73,7 @@ export function setZone(receiver: Receiver): Tool {
       const view = zoneView(receiver, zone);
       const isAtLimit = steps > 0 && receiver.value(`${zone}.volume`) === view.volume_limit?.applies;
       const note = isAtLimit ? "The volume has reached its limit, and went no further." : undefined;
-      const state = transport && !transport.isRelative ? receiver.value(TRANSPORT) : undefined;
+      const state = transport?.value ? receiver.value(TRANSPORT) : undefined;
       return {
         zone,
         ...view,
@@ -101,41 +85,14 @@ export function setZone(receiver: Receiver): Tool {
   });
 }
 
-/** Whatever makes it quieter comes before the source changes, and whatever makes it louder after. */
-function plan(receiver: Receiver, zone: Zone, wanted: Wanted, isRelative: boolean, transport?: Change): Change[] {
-  const [power, source, volume, mute] = PARTS.map((part): Change | undefined => {
+function changesOf(receiver: Receiver, zone: Zone, wanted: Wanted, steps: number): Change[] {
+  return PARTS.flatMap((part) => {
     const asked = wanted[part];
-    if (asked === undefined) return undefined;
+    if (asked === undefined) return [];
     const control = receiver.control(`${zone}.${part}`);
     if (!control) throw refusal(whyMissing(receiver, `${part} for ${zone}`, zone));
-    if (part === "volume" && isRelative) return { control, value: asked, isRelative };
-    return { ...changeOf(receiver, control, asked), regardless: part === "power" };
+    return part === "volume" && steps !== 0 ? { control, steps } : changeOf(receiver, control, asked);
   });
-  const isLouder = Number(wanted.volume) > (isRelative ? 0 : Number(receiver.value(`${zone}.volume`)));
-  const [on, off] = power?.value ? [power, undefined] : [undefined, power];
-  const [muted, unmuted] = mute?.value ? [mute, undefined] : [undefined, mute];
-  // Some units end the mute when the volume or the source is set.
-  const sound = (isLouder ? [source, volume] : [volume, source]).flatMap((change) => (change ? [change, muted] : []));
-  const quietStart = on && volume && !isRelative ? quietStartFor(receiver, volume) : undefined;
-  const halts = transport && !transport.isRelative && transport.value !== "playing";
-  const [halt, play] = halts && receiver.value(TRANSPORT) !== undefined ? [transport] : [undefined, transport];
-  return [quietStart, on, muted, halt, ...sound, unmuted, play, off].filter((change) => change !== undefined);
-}
-
-/**
- * The volume to give a zone while it is still off. It is one step beside the one wanted: a waking zone may yet take on
- * a switch-on volume, and only a write that changes something shows that it is past that.
- */
-function quietStartFor(receiver: Receiver, { control, value }: Change): Change | undefined {
-  const known = (part: string) => receiver.value(`${control.zone}.${part}`);
-  if (!control.zone2Setting || known("power") !== false) return undefined;
-  const { min } = ZONE2_VOLUME_RANGE;
-  const wanted = Number(value);
-  const beside = wanted === min ? min + 1 : Math.max(min, wanted - 1);
-  // Above the limit there is no way back up.
-  const start = wanted > volumeLimit(control, receiver).max ? wanted : beside;
-  const isLower = start < Math.min(Number(known("volume")), Number(known("max_on_volume")));
-  return isLower ? { control, value: start, isTentative: true } : undefined;
 }
 
 function levelArgument() {

@@ -11,6 +11,8 @@ export type FailureCode =
   | "blocked"
   /** The receiver said no, or said yes and did nothing. */
   | "refused"
+  /** It was asked for together with a change that had to come first, and that one failed. */
+  | "untried"
   /** A newer value for the same control took its place. */
   | "replaced";
 

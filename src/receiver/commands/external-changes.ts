@@ -1,14 +1,26 @@
 import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
-import { type Control, isMute, isPower, isVolume, type Value, type Zone } from "../controls/control.ts";
-import type { Timing } from "../link/timing.ts";
+import { type Control, isMute, isPower, isVolume, mayEndMute, type Value, ZONES } from "../controls/control.ts";
 import type { Device } from "../model/device.ts";
-import type { Job } from "./job.ts";
+import type { CommandTiming } from "./timing.ts";
 
-interface Write {
+export interface ExternalChange {
   control: Control;
-  value: Value;
-  at: number;
+  to: Value;
+  /** The receiver announced it, so it has only just happened. One that a read found may be older. */
+  wasPushed: boolean;
+  /** The volume went only part of the way to what we wrote, as at a maximum of the receiver's own. */
+  isClamp: boolean;
 }
+
+/** What outlasts a job of one control. It outlasts an outage too, during which somebody may have been at the receiver. */
+interface Past {
+  lastKnown?: Value | undefined;
+  changedAt: number;
+  lastWrite?: { control: Control; value: Value; at: number };
+  tookWriteAt: number;
+}
+
+const NEVER = Number.NEGATIVE_INFINITY;
 
 /**
  * Gives the person in the room the last word. It tells their changes from those that follow from our own writes, and
@@ -16,107 +28,107 @@ interface Write {
  */
 export class ExternalChanges {
   readonly #device: Device;
-  readonly #timing: Timing;
-  /** These outlast an outage, during which somebody may have been at the receiver too. */
-  readonly #lastKnown = new Map<string, Value>();
-  readonly #lastWrites = new Map<string, Write>();
-  /** The controls that have taken no write since a power-on. Each may report one switch-on value. */
-  readonly #waking = new Map<string, { until: number; expectsSwitchOnValue: boolean }>();
-  /** A zone's power-on, its first answers, or the last of the writes that have followed them without a pause. */
-  readonly #comingOnAt = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
+  readonly #timing: CommandTiming;
+  readonly #pasts = new Map<string, Past>();
+  /** A zone's last sign of coming on: its first answers, or a write of ours that followed those without a pause. */
+  readonly #comingOnAt = { main: NEVER, zone2: NEVER };
 
-  constructor(device: Device, timing: Timing, jobs: () => readonly Job[]) {
+  constructor(device: Device, timing: CommandTiming, onChange: (change: ExternalChange) => void) {
     this.#device = device;
     this.#timing = timing;
-    device.on("change", (changes, pushed) => {
-      for (const control of device.table) if (changes.has(control.key)) this.#judge(control, pushed, jobs());
+    device.on("change", (previous, wasPushed) => {
+      for (const control of device.table) {
+        const change = previous.has(control.key) && this.#judge(control, wasPushed);
+        if (change) onChange(change);
+      }
     });
   }
 
-  isWaking({ key }: Control): boolean {
-    return performance.now() < (this.#waking.get(key)?.until ?? 0);
+  /** A receiver refuses writes while it boots. That is over for a control once it has taken one. */
+  isWaking(control: Control): boolean {
+    const { readiness } = this.#device;
+    if (isPower(control)) return ZONES.some((zone) => readiness.isWaking(zone));
+    const wokeAt = Math.max(readiness.wokeAt(control.zone), readiness.wokeAt("main"));
+    return readiness.isWaking(control.zone) && this.#pastOf(control).tookWriteAt < wokeAt;
   }
 
   wrote(control: Control, value: Value): void {
     const at = performance.now();
-    this.#lastWrites.set(control.key, { control, value, at });
-    if (this.#isComingOn(control.zone)) this.#comingOnAt[control.zone] = at;
+    this.#pastOf(control).lastWrite = { control, value, at };
+    if (this.#isComingOn(control)) this.#comingOnAt[control.zone] = at;
   }
 
   tookWrite(control: Control): void {
-    if (!isPower(control)) this.#waking.delete(control.key);
+    this.#pastOf(control).tookWriteAt = performance.now();
   }
 
-  #judge(control: Control, pushed: boolean, jobs: readonly Job[]): void {
-    const from = this.#lastKnown.get(control.key);
+  #judge(control: Control, wasPushed: boolean): ExternalChange | undefined {
+    const past = this.#pastOf(control);
+    const { lastKnown: from, changedAt } = past;
     const to = this.#device.state.value(control.key);
-    if (to !== undefined) this.#lastKnown.set(control.key, to);
-    if (from === undefined && to !== undefined && control.basic) this.#comingOnAt[control.zone] = performance.now();
-    if (from === undefined || to === undefined || to === from) return;
-    if (isPower(control) && to === true) this.#wake(control.zone);
+    if (to === undefined) return undefined;
+    past.lastKnown = to;
+    if (from === undefined && control.basic) this.#comingOnAt[control.zone] = performance.now();
+    if (from === undefined || to === from) return undefined;
+    past.changedAt = performance.now();
+    if (isPower(control) && to === true) this.#forgetUnknownValues(control);
+    if (to === past.lastWrite?.value) return undefined;
 
-    const isSwitchOnValue = this.#takeAsSwitchOnValue(control, jobs);
-    if (to === this.#lastWrites.get(control.key)?.value) return;
-    const isClamp = !pushed && this.#isClamp(control, Number(from), Number(to));
-    if (isSwitchOnValue && !(isClamp && this.#mayBeMaximum(control, to))) return;
-    if (!isClamp && this.#followsFromOurWrite(control)) return;
-
-    for (const job of jobs) {
-      if (job.control.key !== control.key || job.target === undefined || job.target === to) continue;
-      // What a read finds before a command has been tried is older than the command.
-      if (pushed || job.hasWritten || job.lastOutcome) job.externalChange ??= { to, isClamp };
-    }
+    const isClamp = !wasPushed && this.#isClamp(control, Number(from), Number(to));
+    // Zone 2 tells its maximum, so there a switch-on volume need not be taken for a clamp.
+    const maximum = control.zone2Setting && this.#device.state.value("zone2.max_volume");
+    const mayBeMaximum = isClamp && (maximum === undefined || maximum === to);
+    if (this.#isSwitchOnValue(control, changedAt) && !mayBeMaximum) return undefined;
+    return isClamp || !this.#followsFromOurWrite(control, to) ? { control, to, wasPushed, isClamp } : undefined;
   }
 
-  #wake(zone: Zone): void {
-    const until = performance.now() + this.#timing.wakingMs;
-    this.#comingOnAt[zone] = performance.now();
+  /** What a zone had before it went off says nothing about the values with which it comes on. */
+  #forgetUnknownValues({ zone }: Control): void {
     for (const control of this.#device.table) {
-      const isOwn = control.zone === zone && !isPower(control);
-      if (isOwn || isPower(control) || zone === "main") {
-        const expectsSwitchOnValue = isOwn || (this.#waking.get(control.key)?.expectsSwitchOnValue ?? false);
-        this.#waking.set(control.key, { until, expectsSwitchOnValue });
-      }
-      if (isOwn && this.#device.state.value(control.key) === undefined) this.#lastKnown.delete(control.key);
+      const isUnknown = control.zone === zone && this.#device.state.value(control.key) === undefined;
+      if (isUnknown) this.#pastOf(control).lastKnown = undefined;
     }
   }
 
-  #takeAsSwitchOnValue(control: Control, jobs: readonly Job[]): boolean {
-    const waking = this.#waking.get(control.key);
-    if (!waking?.expectsSwitchOnValue) return false;
-    waking.expectsSwitchOnValue = false;
-    const isBusy = jobs.some((job) => job.foundZoneBusy && job.control.zone === control.zone);
-    return this.isWaking(control) && (isBusy || this.#isComingOn(control.zone));
+  /** Each control may change once by itself, while its zone comes on. */
+  #isSwitchOnValue(control: Control, lastChangedAt: number): boolean {
+    const { readiness } = this.#device;
+    const isFirst = !isPower(control) && lastChangedAt < readiness.wokeAt(control.zone);
+    return isFirst && this.isWaking(control) && this.#isComingOn(control);
   }
 
-  #isComingOn(zone: Zone): boolean {
-    return performance.now() - this.#comingOnAt[zone] < this.#timing.switchOnValuesMs;
+  #isComingOn({ zone }: Control): boolean {
+    const { readiness } = this.#device;
+    const lastSignAt = Math.max(this.#comingOnAt[zone], readiness.wokeAt(zone), readiness.refusedAt(zone));
+    return performance.now() - lastSignAt < this.#timing.switchOnValuesMs;
   }
 
-  /** Whether the volume has just gone part of the way to what we wrote. */
   #isClamp(control: Control, from: number, to: number): boolean {
-    const write = this.#lastWrites.get(control.key);
-    return isVolume(control) && write !== undefined && this.#isRecent(write) && from < to && to < Number(write.value);
+    const write = this.#recentWriteIn(this.#pastOf(control));
+    return isVolume(control) && write !== undefined && from < to && to < Number(write.value);
   }
 
-  /** Zone 2 tells its maximum, so there a switch-on volume need not be taken for a clamp. */
-  #mayBeMaximum({ zone2Setting }: Control, volume: Value): boolean {
-    const maximum = zone2Setting && this.#device.state.value("zone2.max_volume");
-    return maximum === undefined || maximum === volume;
+  #followsFromOurWrite(changed: Control, to: Value): boolean {
+    return [...this.#pasts.values()].some((past) => {
+      const write = this.#recentWriteIn(past);
+      return write !== undefined && affects(write.control, changed, to);
+    });
   }
 
-  #followsFromOurWrite(control: Control): boolean {
-    return [...this.#lastWrites.values()].some((write) => this.#isRecent(write) && affects(write.control, control));
+  #recentWriteIn({ lastWrite }: Past): Past["lastWrite"] {
+    return lastWrite && performance.now() - lastWrite.at < this.#timing.landingMs ? lastWrite : undefined;
   }
 
-  #isRecent({ at }: Write): boolean {
-    return performance.now() - at < this.#timing.landingMs;
+  #pastOf({ key }: Control): Past {
+    const past = this.#pasts.get(key) ?? { changedAt: NEVER, tookWriteAt: NEVER };
+    this.#pasts.set(key, past);
+    return past;
   }
 }
 
-function affects(written: Control, changed: Control): boolean {
+function affects(written: Control, changed: Control, to: Value): boolean {
   if (isPower(changed)) return isPower(written) && written.zone !== changed.zone;
-  if (isMute(changed)) return isVolume(written) && written.zone === changed.zone;
+  if (isMute(changed)) return to === false && mayEndMute(written) && written.zone === changed.zone;
   if (changed.zone2Setting === ZONE2_SETTINGS.volume) return written.zone2Setting === ZONE2_SETTINGS.maxVolume;
   return changed.follows === written.key;
 }

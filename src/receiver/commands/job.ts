@@ -1,12 +1,13 @@
-import { type Control, isMute, isPower, type Value } from "../controls/control.ts";
-import { CommandError, type FailureCode } from "./errors.ts";
+import { type Control, isMute, isPower, isVolume, type Known, type Value, type Zone } from "../controls/control.ts";
+import type { Ask } from "./ask.ts";
+import { CommandError } from "./errors.ts";
+import { type Reckoning, reckon, type Wish } from "./wish.ts";
 
 export type Way = "command" | "zone2Settings";
 
+/** What came of one try. */
 export type Outcome =
   | "confirmed"
-  /** Not written, since it was no longer wanted as it stood. */
-  | "dropped"
   /** The receiver as a whole refuses, or is silent. */
   | "busy"
   | "unanswered"
@@ -19,104 +20,166 @@ export type Outcome =
   /** It is awake, and the value stayed as it was. */
   | "ignored";
 
-interface Caller {
-  resolve(): void;
-  reject(error: CommandError): void;
-  deadline: NodeJS.Timeout;
+export type JobState =
+  /** It has not had its first try. Jobs that come after it in the order wait for that. */
+  | { is: "new" }
+  /** A fresh look found no way to write it, as when its zone is off. It fails unless that changes in time. */
+  | { is: "blocked"; notBefore: number }
+  /** A write is taking its time, or the wish has moved on since the last one, as under a held key. */
+  | { is: "underWay" }
+  | Retrying;
+
+export interface Retrying {
+  is: "retrying";
+  notBefore: number;
+  way: Way | undefined;
+  outcome: Outcome;
+  /** The tries that came to nothing although the receiver was awake. */
+  setbacks: number;
+  /** Its zone refuses everything, so the jobs after it lose nothing by waiting for it. */
+  foundZoneBusy: boolean;
 }
 
-/** The change that is wanted of one control, and those who wait for it. */
+/** Callers beyond this many are refused, and those whose value was replaced stop waiting for its successor. */
+export const MOST_CALLERS = 100;
+
+/** All that is wanted of one control. It lasts while somebody waits, and until its last write can no longer land. */
 export class Job {
   readonly control: Control;
-  /** Undefined for volume steps whose starting point has not been read yet. */
-  target: Value | undefined;
-  /** All in one direction. */
-  steps = 0;
-  /** Mute was asked for beside this volume, so it must outlast the write. */
-  keepsMute = false;
-  /** It gets one short try, since nothing depends on it and others wait behind it. */
-  isTentative = false;
+  state: JobState = { is: "new" };
+  /** Oldest first: one value, which several may have asked for, and for a volume the steps that came after it. */
+  asks: readonly Ask[] = [];
+  lastWrite: Wish | undefined;
+  /** A volume that is written once while the zone is still off, so that it does not start louder than is wanted. */
+  quietStart: number | undefined;
 
-  hasBegun = false;
-  hasWritten = false;
-  /** It did not go through at once, so others need not wait for it. */
-  isStalled = false;
-  /** Its zone refuses everything, so those behind it lose nothing by keeping their order. */
-  foundZoneBusy = false;
-  lastWay: Way | undefined;
-  lastOutcome: Outcome | undefined;
-  /** Writes that the receiver was awake for, and that came to nothing. */
-  setbacks = 0;
-  retryAt = 0;
-  /** Since when there has been no way to write it, by a fresh look at the receiver. */
-  blockedSince: number | undefined;
-  /** A change of the control that we did not ask for. After it nothing more is written. */
-  externalChange: { to: Value; isClamp: boolean } | undefined;
+  readonly #known: Known;
+  /** Their values were replaced, and they wait for the result of a newer one. */
+  #followers: Ask[] = [];
 
-  readonly #callers = new Set<Caller>();
-  readonly #onWaiting: () => void;
-
-  constructor(control: Control, target: Value | undefined, onWaiting: () => void) {
+  constructor(control: Control, known: Known) {
     this.control = control;
-    this.target = target;
-    this.#onWaiting = onWaiting;
+    this.#known = known;
   }
 
-  /** A job that nobody waits for any more is over. */
-  get callers(): number {
-    return this.#callers.size;
+  /** The zone in which it is meant to be heard. */
+  get zone(): Zone {
+    return this.onlyFor?.zone ?? this.control.zone;
+  }
+
+  get onlyFor() {
+    return this.asks.at(-1)?.change.onlyFor;
+  }
+
+  get retry(): Retrying | undefined {
+    return this.state.is === "retrying" ? this.state : undefined;
+  }
+
+  get reckoning(): Reckoning {
+    return reckon(this.control, this.asks, this.#known);
+  }
+
+  /** What to write next. */
+  get wish(): Wish | undefined {
+    if (this.quietStart !== undefined) return { value: this.quietStart, asks: [] };
+    const { lastWrite } = this;
+    // Steps whose write has landed late are part of the volume now, and must not be added to it again.
+    const hasLanded = lastWrite !== undefined && lastWrite.value === this.#known.value(this.control.key);
+    return hasLanded && lastWrite.asks.some((ask) => this.asks.includes(ask)) ? lastWrite : this.reckoning.wish;
+  }
+
+  /** Whether it counts from the volume that the receiver has, rather than from a level that was asked for. */
+  get isRelative(): boolean {
+    return this.asks.length > 0 && this.asks.every(({ steps }) => steps !== 0);
   }
 
   get switchesOn(): boolean {
-    return isPower(this.control) && this.target === true;
+    return isPower(this.control) && this.#value === true;
   }
 
   get silences(): boolean {
-    return (isPower(this.control) && this.target === false) || (isMute(this.control) && this.target === true);
+    return (isPower(this.control) && this.#value === false) || (isMute(this.control) && this.#value === true);
   }
 
-  /** On the link, retries take turns with polling, behind the commands that are new. */
-  get isUrgent(): boolean {
-    return !this.isStalled || this.silences;
+  get unmutes(): boolean {
+    return isMute(this.control) && this.#value === false;
   }
 
-  stall(): void {
-    this.isStalled = true;
-    this.#onWaiting();
+  /** While the zone's volume is not known, any level may be a lower one. */
+  get lowersVolume(): boolean {
+    if (!isVolume(this.control)) return false;
+    if (this.isRelative) return this.asks.reduce((sum, { steps }) => sum + steps, 0) < 0;
+    return Number(this.#value) < Number(this.#known.value(this.control.key) ?? Number.POSITIVE_INFINITY);
   }
 
-  /** Adds a caller. After `timeoutMs` it is told what `whyNot` then says. */
-  join(timeoutMs: number, whyNot: () => [FailureCode, string]): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const deadline = setTimeout(() => {
-        this.#callers.delete(caller);
-        reject(this.#error(...whyNot()));
-      }, timeoutMs);
-      const caller = { resolve, reject, deadline };
-      this.#callers.add(caller);
-    });
+  /** Those whom a no to the last write concerns. If that was for a higher volume, steps down can still be had. */
+  get refusedAsks(): readonly Ask[] {
+    const wasHigher = Number(this.lastWrite?.value) > Number(this.#known.value(this.control.key));
+    return wasHigher ? this.asks.filter(({ steps }) => steps >= 0) : this.asks;
   }
 
-  succeed(): void {
-    this.#settle((caller) => caller.resolve());
+  /** A value replaces all that was asked before it, unless that is the same. A step is added to it. */
+  add(ask: Ask): void {
+    const { value } = ask.change;
+    const replaced = ask.steps === 0 ? this.asks.filter(({ change }) => change.value !== value) : [];
+    this.asks = [...this.asks.filter((older) => !replaced.includes(older)), ask];
+    if (replaced.length === 0) return;
+    for (const older of replaced) this.#replace(older);
+    this.quietStart = undefined;
+    if (this.state.is === "blocked") this.state = { is: "new" };
+    if (this.state.is === "retrying") this.state = { is: "underWay" };
   }
 
-  fail(code: FailureCode, cause: string): void {
-    this.#settle((caller) => caller.reject(this.#error(code, cause)));
+  markSeen(asks = this.asks): void {
+    for (const ask of asks) ask.isSeen = true;
   }
 
-  #settle(answer: (caller: Caller) => void): void {
-    for (const caller of this.#callers) {
-      clearTimeout(caller.deadline);
-      answer(caller);
+  /** The receiver has reported the wished value. */
+  succeed({ value, asks }: Wish): void {
+    for (const ask of this.#take(asks)) {
+      const wasMovedBySteps = isVolume(this.control) && ask.steps === 0 && ask.change.value !== value;
+      if (wasMovedBySteps) this.#replace(ask);
+      else ask.answer();
     }
-    this.#callers.clear();
+    const newest = asks.at(-1)?.number ?? 0;
+    this.#answerFollowers(({ number }) => number < newest);
   }
 
-  #error(code: FailureCode, cause: string): CommandError {
-    const { caveat } = this.control;
-    const mayExplain =
-      caveat && (code === "refused" || code === "busy" || code === "unanswered") && !this.externalChange;
-    return CommandError.of(code, this.control, this.target, mayExplain ? `${cause} ${caveat}` : cause);
+  fail(asks: readonly Ask[], errorOf: (ask: Ask) => CommandError): void {
+    this.#answerFollowers((follower) => asks.includes(follower), errorOf);
+    for (const ask of this.#take(asks)) {
+      const error = errorOf(ask);
+      ask.answer(error);
+      const hasSuccessor = this.asks.some(({ steps }) => steps === 0 || ask.steps !== 0);
+      if (hasSuccessor) continue;
+      this.#answerFollowers(
+        () => true,
+        () => new CommandError("replaced", error.message),
+      );
+    }
+  }
+
+  get #value(): Value | undefined {
+    return this.reckoning.wish?.value;
+  }
+
+  /** Those of them that still wait. They are no part of the wish any more. */
+  #take(asks: readonly Ask[]): Ask[] {
+    const taken = this.asks.filter((ask) => asks.includes(ask));
+    this.asks = this.asks.filter((ask) => !taken.includes(ask));
+    return taken;
+  }
+
+  #replace(ask: Ask): void {
+    if (ask.options.endsAsSuccessor) this.#followers.push(ask);
+    const ended = ask.options.endsAsSuccessor
+      ? this.#followers.splice(0, this.#followers.length - MOST_CALLERS)
+      : [ask];
+    for (const one of ended) one.answer(one.errorOf("replaced", "a newer command took its place."));
+  }
+
+  #answerFollowers(isMeant: (follower: Ask) => boolean, errorOf?: (ask: Ask) => CommandError): void {
+    for (const follower of this.#followers.filter(isMeant)) follower.answer(errorOf?.(follower));
+    this.#followers = this.#followers.filter((follower) => !isMeant(follower));
   }
 }

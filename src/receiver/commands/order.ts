@@ -1,72 +1,139 @@
-// Commands keep their order, but one that waits holds up only those that depend on it.
-import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
-import { isMute, isPower, isVolume, type Known, powerKey } from "../controls/control.ts";
+// The order of jobs that wait together: what makes it quieter goes first, and what makes it louder last.
+import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
+import { isPower, isSource, isVolume, type Known, powerKey } from "../controls/control.ts";
 import type { Job } from "./job.ts";
+import { volumeLimit } from "./validate.ts";
 
 export interface Situation {
-  /** Oldest first. */
+  /** Those that somebody waits for. */
   jobs: readonly Job[];
-  state: Known;
+  known: Known;
   canWrite(job: Job): boolean;
 }
 
-export function mustWait(job: Job, situation: Situation): boolean {
-  const { jobs } = situation;
-  if (isHeldUp(job, situation)) return true;
-  const ahead = jobs.slice(0, jobs.indexOf(job)).filter(({ callers }) => callers > 0);
-  if (job.silences && ahead.some(({ isStalled }) => isStalled)) return false;
-  return ahead.some((other) => holdsTurn(other, job) && !isHeldUp(other, situation));
+const PLACES = [
+  /** Switching off, and muting. */
+  "silence",
+  /** A write of the Zone 2 settings restates the power, and would undo a power-on that is still landing. */
+  "power-on under way",
+  /** Zone 2 takes its limits and a lower volume while it is still off. */
+  "before power-on",
+  "power-on",
+  /** A lower volume, and pausing. */
+  "quieter",
+  /** The source and the settings, in the order in which they were asked for: the receiver keeps settings for each input. */
+  "neutral",
+  "louder volume",
+  /** Unmuting, playing, and fixing the volume. */
+  "last",
+  /** An off that came with other values for its zone, which takes few once it is off. */
+  "off after the rest",
+] as const;
+
+/** Why a job has to wait: for another's first try, which is brief, or until one that it depends on has ended. */
+export type Wait = "turn" | "dependency";
+
+/**
+ * A job waits only for jobs that come before it in the order, so they cannot wait for each other. The one exception is
+ * a job that cannot be written until another is done. It steps out of the order meanwhile.
+ */
+export function waitOf(job: Job, situation: Situation): Wait | undefined {
+  const before: Job[] = [];
+  let isTurnTaken = false;
+  for (const { one, place } of inOrder(situation)) {
+    const isAside = !situation.canWrite(one) && situation.jobs.some((other) => mayUnblock(other, one));
+    const isSilence = place === "silence";
+    const isHeld =
+      isAside ||
+      // An unmute would play at a volume that is no longer wanted, also while the lower one cannot be written.
+      (one.unmutes && situation.jobs.some((other) => other.zone === one.zone && other.lowersVolume)) ||
+      (!isSilence && before.some((earlier) => dependsOn(one, earlier, situation.known)));
+    if (one === job) return isHeld ? "dependency" : isTurnTaken && !isSilence ? "turn" : undefined;
+    if (!isAside) before.push(one);
+    isTurnTaken ||= !isHeld && one.state.is === "new";
+  }
+  return undefined;
 }
 
-/** Whether it cannot go on, whoever's turn it is. */
-export function isHeldUp(job: Job, { jobs, state, canWrite }: Situation): boolean {
-  if (job.blockedSince !== undefined && !canWrite(job)) return true;
-  const place = jobs.indexOf(job);
-  return jobs.some((other, index) => {
-    if (other.control.key === job.control.key) return index < place;
-    return other.callers > 0 && dependsOn(job, other, index < place, state);
-  });
+export function jobsAfter(job: Job, situation: Situation): Job[] {
+  const jobs = inOrder(situation).map(({ one }) => one);
+  return jobs.slice(jobs.indexOf(job) + 1);
 }
 
-/** Whether `other` may yet make it possible to write a job that is blocked. */
-export function mayUnblock(other: Job, { control }: Job): boolean {
-  if (other.callers === 0 || other.control.key === control.key) return false;
-  if (control.needs) return other.switchesOn || other.control.key.endsWith(".source");
-  return (
-    other.control.zone === control.zone &&
-    (other.switchesOn || other.control.zone2Setting === ZONE2_SETTINGS.fixedVolume)
-  );
+function inOrder(situation: Situation) {
+  return situation.jobs
+    .map((one) => ({ one, place: placeOf(one, situation), age: one.asks[0]?.number ?? 0 }))
+    .sort((a, b) => PLACES.indexOf(a.place) - PLACES.indexOf(b.place) || a.age - b.age);
 }
 
-function holdsTurn(other: Job, job: Job): boolean {
-  if (!other.isStalled) return !job.isStalled;
-  return other.foundZoneBusy && other.control.zone === job.control.zone && !isPower(job.control);
+function placeOf(job: Job, situation: Situation): (typeof PLACES)[number] {
+  const { control, wish } = job;
+  if (job.silences) return isPower(control) && hasUntriedCompany(job, situation) ? "off after the rest" : "silence";
+  if (job.switchesOn) return job.lastWrite ? "power-on under way" : "power-on";
+  if (job.unmutes) return "last";
+  if (control.skipKeys) return wish?.value === "playing" ? "last" : "quieter";
+  if (control.zone2Setting === ZONE2_SETTINGS.fixedVolume && wish?.value === true) return "last";
+  if (control.guarded || job.quietStart !== undefined) return "before power-on";
+  if (!isVolume(control)) return "neutral";
+  if (!job.lowersVolume) return "louder volume";
+  // The receiver would lower a volume above its switch-on volume again as it comes on.
+  const lastsThroughPowerOn = Number(wish?.value) <= Number(situation.known.value("zone2.max_on_volume"));
+  const isOff = control.zone2Setting && situation.known.value(powerKey(job.zone)) === false;
+  return isOff && lastsThroughPowerOn && job.state.is === "new" ? "before power-on" : "quieter";
 }
 
-function dependsOn(job: Job, other: Job, otherIsAhead: boolean, state: Known): boolean {
+/** An off never waits for retries or a held key, so only until each has had the result of one write. */
+function hasUntriedCompany(off: Job, { jobs, canWrite }: Situation): boolean {
+  if (off.lastWrite || jobs.some((job) => job.zone === off.zone && job.retry)) return false;
+  const isOnFirstWish = ({ lastWrite, asks }: Job) => !lastWrite || lastWrite.asks.some((ask) => asks.includes(ask));
+  return jobs.some((job) => job !== off && belongTogether(job, off) && canWrite(job) && isOnFirstWish(job));
+}
+
+const newestOf = (job: Job) => job.asks.at(-1)?.number ?? 0;
+
+function belongTogether(one: Job, other: Job): boolean {
+  return one.zone === other.zone && one.asks.some((ask) => other.asks.some((another) => ask.isWith(another)));
+}
+
+/** Whether `job` waits for `earlier` through all of its retries. */
+function dependsOn(job: Job, earlier: Job, known: Known): boolean {
   const { control } = job;
-  const isInSameZone = other.control.zone === control.zone;
   // One zone's power may take the other's along.
-  if (isPower(control)) return job.switchesOn && otherIsAhead && isPower(other.control) && !other.lastOutcome;
-  if (other.control.key === powerKey(control.zone)) return dependsOnPower(job, other, otherIsAhead, state);
-  if (other.control.zone2Setting === ZONE2_SETTINGS.maxVolume) return isVolumeAbove("zone2.max_volume", job, state);
-  // Some units end the mute at a volume write.
-  if (other.silences && isMute(other.control))
-    return isVolume(control) && isInSameZone && !other.lastOutcome && other.hasBegun;
-  if (!otherIsAhead) return false;
-  // Unmuting before the volume is down would be too loud.
-  if (isMute(control)) return !job.silences && isVolume(other.control) && isInSameZone;
-  return other.control.key === control.follows;
+  if (job.switchesOn) return isPower(earlier.control) && !earlier.retry;
+  if (control.needs && isSource(earlier.control)) return true;
+  if (earlier.zone !== job.zone) return false;
+  if (isPower(earlier.control) || earlier.retry?.foundZoneBusy || belongTogether(job, earlier)) return true;
+  if (earlier.lowersVolume) return isSource(control) && earlier.state.is !== "blocked";
+  if (earlier.control.zone2Setting === ZONE2_SETTINGS.maxVolume) return reckonsAboveLimit(job, known);
+  return control.follows === earlier.control.key;
 }
 
-function dependsOnPower(job: Job, power: Job, powerIsAhead: boolean, state: Known): boolean {
-  if (job.silences) return power.switchesOn && state.value(power.control.key) !== true;
-  // A write of the Zone 2 settings restates the power, and would undo a change that is still landing.
-  if (powerIsAhead || power.hasBegun) return true;
-  // The receiver would lower such a volume again as it switches on.
-  return power.switchesOn && state.value("zone2.power") === false && isVolumeAbove("zone2.max_on_volume", job, state);
+function reckonsAboveLimit(job: Job, known: Known): boolean {
+  return job.reckoning.meetsLimit && volumeLimit(job.control, known).isOwn;
 }
 
-function isVolumeAbove(limit: string, { control, target }: Job, state: Known): boolean {
-  return control.zone2Setting === ZONE2_SETTINGS.volume && Number(target) > Number(state.value(limit));
+/** Whether `other` may yet make it possible to write a job that cannot be written now. */
+function mayUnblock(other: Job, job: Job): boolean {
+  if (other === job) return false;
+  if (job.control.needs) return other.switchesOn || isSource(other.control);
+  return other.zone === job.zone && (other.switchesOn || other.control.zone2Setting === ZONE2_SETTINGS.fixedVolume);
+}
+
+/**
+ * The volume to give Zone 2 before a power-on that waits with it. It is one step beside the one wanted: a waking zone
+ * may yet take on a switch-on volume, and only a write that changes something shows that it is past that.
+ */
+export function quietStartOf(volume: Job, power: Job, known: Known): number | undefined {
+  const { control, state, lastWrite, wish } = volume;
+  const isInTime = power.switchesOn && !power.lastWrite && !lastWrite && state.is !== "underWay";
+  if (!isInTime || !wish || !control.zone2Setting || known.value(powerKey("zone2")) !== false) return undefined;
+  const { min } = ZONE2_VOLUME_RANGE;
+  const wanted = Number(wish.value);
+  // A volume that was asked for before the power-on is simply written first.
+  if (volume.isRelative || (newestOf(volume) < newestOf(power) && wanted >= min)) return undefined;
+  const beside = wanted === min ? min + 1 : Math.max(min, wanted - 1);
+  // Above the limit there is no way back up.
+  const start = wanted > volumeLimit(control, known).max ? wanted : beside;
+  const wouldStartAt = Math.min(Number(known.value(control.key)), Number(known.value("zone2.max_on_volume")));
+  return start < wouldStartAt ? start : undefined;
 }

@@ -1,18 +1,19 @@
 import { Command, read, Status } from "../../protocol/commands.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Control, Value } from "../controls/control.ts";
-import type { Timing } from "../link/timing.ts";
 import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
+import type { CommandOptions } from "./ask.ts";
 import { CommandError, type FailureCode } from "./errors.ts";
+import type { CommandTiming } from "./timing.ts";
 
 const TITLE = "playing.title";
 const MOST_WAITING = 20;
 
 export interface SkipHost {
   session(): Session | undefined;
-  /** The result of the last command for the main zone's source. */
-  newestSource(): Promise<void> | undefined;
+  /** Resolves when the commands that wait for the main zone's source have ended. */
+  sourceSettled(): Promise<void>;
 }
 
 /**
@@ -21,30 +22,42 @@ export interface SkipHost {
  */
 export class Skipper {
   readonly #device: Device;
-  readonly #timing: Timing;
+  readonly #timing: CommandTiming;
   readonly #host: SkipHost;
   readonly #waiting = new Set<Promise<void>>();
+  #sourcesChosen = 0;
 
-  constructor(device: Device, timing: Timing, host: SkipHost) {
+  constructor(device: Device, timing: CommandTiming, host: SkipHost) {
     this.#device = device;
     this.#timing = timing;
     this.#host = host;
   }
 
+  /** A skip that still waits must not follow the main zone to the new input. */
+  noteNewSource(): void {
+    this.#sourcesChosen++;
+  }
+
   /** One at a time, or one new title would confirm two. */
-  async skip(control: Control, direction: number, timeoutMs: number): Promise<void> {
+  async skip(control: Control, direction: number, { timeoutMs, signal }: CommandOptions): Promise<void> {
     if (this.#waiting.size >= MOST_WAITING) throw failure(direction, "busy", "too many commands are waiting.");
-    const deadline = performance.now() + timeoutMs;
-    const source = this.#host.newestSource();
-    const result = Promise.allSettled([source, ...this.#waiting]).then(() => {
-      if (performance.now() > deadline) throw failure(direction, "busy", "the commands before it took too long.");
-      return this.#press(control, direction, source);
+    const deadline = performance.now() + (timeoutMs ?? this.#timing.commandMs);
+    const sourcesChosen = this.#sourcesChosen;
+    const checkStillWanted = () => {
+      if (signal?.aborted || performance.now() > deadline)
+        throw failure(direction, "busy", "the commands before it took too long.");
+      if (this.#sourcesChosen !== sourcesChosen)
+        throw failure(direction, "blocked", "another source was chosen meanwhile.");
+    };
+    const result = Promise.allSettled([this.#host.sourceSettled(), ...this.#waiting]).then(() => {
+      checkStillWanted();
+      return this.#press(control, direction, checkStillWanted);
     });
     this.#waiting.add(result);
     await result.finally(() => this.#waiting.delete(result));
   }
 
-  async #press(control: Control, direction: number, sourceCommand: Promise<void> | undefined): Promise<void> {
+  async #press(control: Control, direction: number, checkStillWanted: () => void): Promise<void> {
     const session = this.#host.session();
     if (!session) throw failure(direction, "offline", "the connection is being made again.");
     const before = await this.#readTitle(session);
@@ -54,8 +67,7 @@ export class Skipper {
     const request = direction > 0 ? control.skipKeys?.next : control.skipKeys?.previous;
     if (!request || !control.readings.some(({ when }) => when(this.#device.state)))
       throw failure(direction, "blocked", control.needs ?? "");
-    if (this.#host.newestSource() !== sourceCommand)
-      throw failure(direction, "blocked", "another source was chosen meanwhile.");
+    checkStillWanted();
     if (source?.status !== Status.ok)
       throw failure(direction, "busy", "the receiver is not answering. It may still be waking up.");
 

@@ -40,6 +40,8 @@ export interface Control {
   readonly dependsOnSignal?: boolean;
   /** A known reason why the receiver may not take it, to be named when it does not. */
   readonly caveat?: string;
+  /** The key of the control that sets the same thing as a number. The two share one job. */
+  readonly standsFor?: string;
   /** Whether a report other than the value asked for also confirms it. */
   readonly confirmedBy?: (asked: Value, reported: Value) => boolean;
 }
@@ -99,6 +101,9 @@ export const powerKey = (zone: Zone): string => `${zone}.power`;
 export const isPower = ({ key, zone }: Control): boolean => key === powerKey(zone);
 export const isVolume = ({ key, zone }: Control): boolean => key === `${zone}.volume`;
 export const isMute = ({ key, zone }: Control): boolean => key === `${zone}.mute`;
+export const isSource = ({ key, zone }: Control): boolean => key === `${zone}.source`;
+/** Some units end a zone's mute when one of these is set. */
+export const mayEndMute = (control: Control): boolean => isVolume(control) || isSource(control);
 
 /** A zone whose power is not known yet is given the benefit of the doubt. */
 export function whileOn(zone: Zone): (known: Known) => boolean {

@@ -102,6 +102,7 @@ function namedPresets({ presets }: Setup): Control[] {
     name: "Preset",
     shape: { kind: "choice", choices },
     hasNoEntity: true,
+    standsFor: preset.key,
     readings: readings.map((reading) => ({
       ...reading,
       decode: ([byte]) => choices.find(({ value }) => value === String(byte))?.value,

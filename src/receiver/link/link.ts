@@ -21,8 +21,8 @@ export interface RequestOptions {
   urgent?: boolean;
   /** It follows the last reply with nothing in between. */
   next?: boolean;
-  /** Called just before it is sent. If that gives false it is not, and gets no reply. */
-  onTurn?(): boolean;
+  /** Called when the link is free, to give the request as it is wanted by then. Without one, nothing is sent. */
+  onTurn?(): Request | undefined;
   /** The answer may never come, so it is not waited for as long. */
   brief?: boolean;
   /** The status that a key leads to. Some units send only that, and no echo. */
@@ -165,7 +165,9 @@ export class Link extends EventEmitter<LinkEvents> {
     const exchange = waiting.find(({ next }) => next) ?? waiting.find(({ urgent }) => urgent) ?? waiting[0];
     if (!exchange) return undefined;
     waiting.splice(waiting.indexOf(exchange), 1);
-    if (exchange.onTurn?.() !== false) return exchange;
+    const request = exchange.onTurn ? exchange.onTurn() : exchange.request;
+    if (request)
+      return Object.assign(exchange, { request, bytes: encodeRequest(request, this.#options.familyNow?.()) });
     exchange.resolve(undefined);
     return this.#takeNext();
   }

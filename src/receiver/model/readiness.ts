@@ -11,6 +11,7 @@ export class Readiness {
   readonly #state: State;
   readonly #timing: Pick<Timing, "wakingMs">;
   readonly #wokeAt: Record<Zone, number> = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
+  readonly #refusedAt = { ...this.#wokeAt };
   readonly #refuses: Record<Zone, boolean> = { main: false, zone2: false };
 
   constructor(state: State, timing: Pick<Timing, "wakingMs">) {
@@ -33,9 +34,17 @@ export class Readiness {
     return this.#refuses[zone] && this.#state.value(powerKey(zone)) === true;
   }
 
+  /** When the zone last refused or ignored a read of its volume or source. */
+  refusedAt(zone: Zone): number {
+    return this.#refusedAt[zone];
+  }
+
   /** `refused` is for "busy" and for silence. */
   noteAnswer({ zone, command }: Request, refused: boolean): void {
-    if (EVERYDAY.includes(command)) this.#refuses[zone === ZONE_BYTE.main ? "main" : "zone2"] = refused;
+    if (!EVERYDAY.includes(command)) return;
+    const name = zone === ZONE_BYTE.main ? "main" : "zone2";
+    this.#refuses[name] = refused;
+    if (refused) this.#refusedAt[name] = performance.now();
   }
 
   noteChanges(previous: ReadonlyMap<string, Value | undefined>): void {

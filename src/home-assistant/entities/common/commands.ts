@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import * as z from "zod";
-import { CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
+import { type Change, CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
 import type { Unsubscribe } from "../../core/session.ts";
@@ -42,7 +42,7 @@ export interface Outcome {
   shown: Value | undefined;
   /** Our sentence, or empty if the receiver confirmed the change. */
   problem: string;
-  /** A newer command took its place, and only that one's failure is announced. */
+  /** It ended because of another command, a newer one or one that it needed. Only that one's failure is announced. */
   replaced: boolean;
 }
 
@@ -80,27 +80,27 @@ export class Commands extends EventEmitter<CommandsEvents> {
       log.warn("Ignored an avr_bridge_command event: it needs a control, and a value or a step of 1 or -1.");
       return;
     }
-    if (!command.native) this.#track(command, context.id, this.#carryOut(command));
+    if (!command.native) this.#track(command, context.id, this.#outcomeOf(command, this.#apply(command, context.id)));
   }
 
   /**
    * For an entity whose action waits and fails by itself. The events that its helper would have caused are fired too,
-   * since automations listen to them. A value that a newer one replaces ends as that one does, but on is never off.
+   * since automations listen to them. A replaced volume or source reports its successor's result, so a dragged slider
+   * shows no error. A replaced on or off fails.
    */
-  carryOutNative(
-    asked: Pick<Command, "control" | "value" | "step">,
-    contextId: string,
-    isOnOrOff: boolean,
-  ): Promise<Outcome> {
-    const command = {
-      ...asked,
-      native: true,
-      request: isOnOrOff ? `${contextId} ${asked.control} ${asked.value}` : undefined,
-    };
-    const outcome = this.#carryOut(command);
-    this.#options.session.fireEvent(COMMAND_EVENT, command).catch(() => {});
-    this.#track(command, contextId, outcome);
-    return outcome;
+  carryOutNative(changes: readonly Change[], contextId: string, isOnOrOff: boolean): Promise<Outcome>[] {
+    const { receiver, session } = this.#options;
+    const together = changes.length > 1 || changes[0]?.onlyFor;
+    const results = together ? receiver.setTogether(changes, { endsAsSuccessor: true }) : [];
+    return changes.map(({ control, value, steps }, index) => {
+      const request = isOnOrOff ? `${contextId} ${control.key} ${value}` : undefined;
+      const step = steps === undefined ? undefined : steps > 0 ? (1 as const) : (-1 as const);
+      const command = { control: control.key, value, step, native: true, request };
+      const outcome = this.#outcomeOf(command, results[index] ?? this.#apply(command, contextId));
+      session.fireEvent(COMMAND_EVENT, command).catch(() => {});
+      this.#track(command, contextId, outcome);
+      return outcome;
+    });
   }
 
   #track(command: Command, contextId: string, outcome: Promise<Outcome>): void {
@@ -116,15 +116,10 @@ export class Commands extends EventEmitter<CommandsEvents> {
     await Promise.all(this.#underWay);
   }
 
-  async #carryOut(command: Command): Promise<Outcome> {
+  async #outcomeOf({ control }: Command, result: Promise<void>): Promise<Outcome> {
     const { receiver, publish, log } = this.#options;
-    const { control } = command;
-    let error = await this.#apply(command).catch((reason: unknown) => reason);
-    const replaced = wasReplaced(error);
-    const followsSuccessor = command.native && typeof command.value !== "boolean";
-    while (followsSuccessor && wasReplaced(error)) {
-      error = await receiver.newest(control).catch((reason: unknown) => reason);
-    }
+    const error = await result.catch((reason: unknown) => reason);
+    const replaced = wasReplaced(error) || (error instanceof CommandError && error.code === "untried");
     const problem = error === undefined ? "" : messageOf(error);
     if (problem && !replaced) log.warn(problem);
     const [row, value] = [receiver.control(control), receiver.value(control)];
@@ -144,11 +139,13 @@ export class Commands extends EventEmitter<CommandsEvents> {
     if (!problem) await this.#clearFailure();
   }
 
-  async #apply({ control, value, step, refused }: Command): Promise<void> {
+  async #apply({ control, value, step, refused, native }: Command, contextId: string): Promise<void> {
     const { receiver } = this.#options;
+    // The calls of one scene, script or automation share their context.
+    const options = { occasion: contextId, endsAsSuccessor: native && typeof value !== "boolean" };
     if (refused) throw new CommandError("invalid", refused.message);
-    if (step !== undefined) await receiver.step(control, step);
-    else if (value !== undefined) await receiver.set(control, value);
+    if (step !== undefined) await receiver.step(control, step, options);
+    else if (value !== undefined) await receiver.set(control, value, options);
     else throw new CommandError("invalid", `The command for ${control} has neither a value nor a step.`);
   }
 

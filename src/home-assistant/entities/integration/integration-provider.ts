@@ -11,7 +11,7 @@ import { findLabel, removeLabel } from "../helpers/label.ts";
 import { TemplateHelpers } from "../helpers/template-helpers.ts";
 import { describeDevices, describeEntity } from "./descriptions.ts";
 import { changesToPlay } from "./presets.ts";
-import { type Request, StatePublisher } from "./publisher.ts";
+import { StatePublisher } from "./publisher.ts";
 import { controlsByField, fromField } from "./states.ts";
 import { UserSettings } from "./user-settings.ts";
 
@@ -173,25 +173,15 @@ export class IntegrationProvider implements EntityProvider {
     const changes =
       field === "media"
         ? changesToPlay(String(value), entity.control.zone, control, receiver)
-        : [{ control, value, step }];
+        : [{ control, value, steps: step }];
     const isOnOrOff = entity.domain === "switch" || field === "power";
-    for (const change of changes) {
-      const problem = await this.#change({ number, ...change }, context, isOnOrOff);
-      if (problem) return { problem };
-    }
-    return { problem: "" };
-  }
-
-  async #change(request: Request, context: string, isOnOrOff: boolean): Promise<string> {
-    const { control, value, step } = request;
-    const { commands } = this.#options;
     const requests = this.#attached?.publisher.requests;
-    requests?.add(request);
-    try {
-      const { problem } = await commands.carryOutNative({ control: control.key, value, step }, context, isOnOrOff);
-      return problem;
-    } finally {
-      requests?.delete(request);
-    }
+    const outcomes = this.#options.commands.carryOutNative(changes, context, isOnOrOff);
+    const problems = changes.map(async ({ control, value }, index) => {
+      const request = { number, control, value, step };
+      requests?.add(request);
+      return (await outcomes[index]?.finally(() => requests?.delete(request)))?.problem;
+    });
+    return { problem: (await Promise.all(problems)).find(Boolean) ?? "" };
   }
 }

@@ -1,12 +1,16 @@
 // The tuner's presets, as media that a player can browse and play.
 import {
+  type Change,
   CommandError,
   type Control,
   objectionTo,
+  powerKey,
   type Receiver,
   TUNER,
-  type Value,
+  type Zone,
 } from "../../../receiver/receiver.ts";
+
+type Values = Pick<Receiver, "value">;
 
 const LONGEST_TITLE = 255;
 
@@ -23,17 +27,22 @@ export function describePresets(receiver: Receiver) {
   }));
 }
 
-/** What must be set, in this order, for the zone to play it. An unknown name is refused before the input is touched. */
-export function changesToPlay(media: string, zone: Control["zone"], preset: Control, receiver: Receiver) {
-  const changes: { control: Control; value: Value }[] = [{ control: preset, value: numberOf(media, preset, receiver) }];
+/**
+ * What must be set for the zone to play it. An unknown name is refused before the input is touched. The zones share one
+ * tuner, so for a zone that is off the preset would retune the other one, and must not be sent.
+ */
+export function changesToPlay(media: string, zone: Zone, preset: Control, receiver: Receiver): Change[] {
+  const isOn = (known: Values, one = zone) => known.value(powerKey(one)) === true;
+  const isTuned = (known: Values) => {
+    const heard = known.value(`${zone}.source`) === "FOLLOW" ? "main" : zone;
+    return isOn(known) && isOn(known, heard) && TUNER.includes(String(known.value(`${heard}.source`)));
+  };
+  const tune = { control: preset, value: numberOf(media, preset, receiver), onlyFor: { zone, isReady: isTuned } };
   const source = receiver.control(`${zone}.source`);
-  const own = receiver.value(`${zone}.source`);
-  const heard = own === "FOLLOW" ? receiver.value("main.source") : own;
-  const isOn = (key: string) => receiver.value(`${key}.power`) === true;
-  const isTuned = isOn(zone) && (own === heard || isOn("main")) && TUNER.includes(String(heard));
-  // The zones share one tuner, so the band that is playing is kept.
+  if (isTuned(receiver) || !source) return [tune];
+  // The band that the other zone has is kept.
   const band = TUNER.find((one) => one === receiver.value(zone === "main" ? "zone2.source" : "main.source")) ?? "FM";
-  return isTuned || !source ? changes : [{ control: source, value: band }, ...changes];
+  return [{ control: source, value: band, onlyFor: { zone, isReady: isOn } }, tune];
 }
 
 function numberOf(media: string, preset: Control, receiver: Receiver): number {
