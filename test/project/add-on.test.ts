@@ -79,7 +79,9 @@ describe("the image", () => {
   it("starts with a script that keeps the Supervisor's token and hands over to Node", () => {
     const lines = read("run.sh").trimEnd().split("\n");
     expect(lines[0]).toBe("#!/usr/bin/with-contenv bashio");
-    expect(lines.at(-1)).toMatch(/^exec node --optimize-for-size .* --data-dir \/data --listen 0\.0\.0\.0:8099$/);
+    expect(lines.at(-1)).toMatch(
+      /^exec node --optimize-for-size --max-opt=1 \S+ --data-dir \/data --listen 0\.0\.0\.0:8099$/,
+    );
     expect(read("run.sh")).not.toContain("\r");
     expect(git("ls-files", "--stage", "run.sh")).toMatch(/^100755/);
   });

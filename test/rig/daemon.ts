@@ -1,9 +1,12 @@
+import { readFileSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { projectPath } from "./paths.ts";
 import { type OwnedProcess, spawnOwned, temporaryDirectory } from "./process.ts";
 import type { Supervisor } from "./supervisor/supervisor.ts";
 import { freePort } from "./wait.ts";
+
+const NODE_FLAGS = /^exec node (.*) \/app\//m.exec(readFileSync(projectPath("run.sh"), "utf8"))?.[1]?.split(" ") ?? [];
 
 export interface DaemonOptions {
   /** The add-on's options, written to options.json. */
@@ -39,7 +42,7 @@ export async function spawnDaemon({
 
   const daemon = spawnOwned(
     process.execPath,
-    ["--optimize-for-size", projectPath("dist/avr-bridge.js"), "--data-dir", dataDir, "--listen", address, ...args],
+    [...NODE_FLAGS, projectPath("dist/avr-bridge.js"), "--data-dir", dataDir, "--listen", address, ...args],
     { name: "the daemon", env: { PATH: process.env.PATH, ...addOnEnv, ...env }, log },
   );
   return { ...daemon, url: `http://${address}`, dataDir };

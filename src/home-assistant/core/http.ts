@@ -1,7 +1,10 @@
-import { request as httpRequest, type IncomingMessage } from "node:http";
+import type { IncomingMessage } from "node:http";
 import { CoreError, toCoreError } from "./errors.ts";
 import { sendable } from "./sendable.ts";
 import { starting } from "./socket.ts";
+
+// An import would read every export of node:http, and its WebSocket loads all of the built-in fetch.
+const { request: httpRequest } = process.getBuiltinModule("node:http");
 
 const LARGEST_BODY = 16 * 1024 * 1024;
 const LONGEST_ERROR_TEXT = 500;
