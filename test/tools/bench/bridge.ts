@@ -13,6 +13,8 @@ export function spawnDaemonOn(simulator: Simulator, { options, ...settings }: Pa
   return spawnDaemon({ options: { host: `${simulator.host}:${simulator.websocketPort}`, ...options }, ...settings });
 }
 
+export type Bridges = Record<"helpers" | "integration", Bridge>;
+
 /** AVR Bridge as an add-on. */
 export class Bridge implements Contender {
   readonly players = { main: "media_player.avr_main_zone", zone2: "media_player.avr_zone_2" };
@@ -35,13 +37,14 @@ export class Bridge implements Contender {
     this.#supervisor = supervisor;
   }
 
-  get pid(): number {
+  get daemon(): Daemon {
     if (!this.#daemon?.isRunning()) throw new Error(`The daemon is not running.\n${this.#daemon?.output() ?? ""}`);
-    return this.#daemon.pid;
+    return this.#daemon;
   }
 
-  async meet(faults: Faults): Promise<void> {
-    const start = await this.prepareStart();
+  /** Starts afresh on a receiver with these faults, and returns once it has had time to read everything. */
+  async meet(faults: Faults, env?: NodeJS.ProcessEnv): Promise<void> {
+    const start = await this.prepareStart(env);
     // What it has learned of one kind of receiver must not carry over to another.
     if (JSON.stringify(faults) !== JSON.stringify(this.simulator.faults)) {
       this.#dataDir = temporaryDirectory("data").path;
@@ -52,10 +55,10 @@ export class Bridge implements Contender {
     await sleep(FIRST_READING_MS);
   }
 
-  async prepareStart() {
+  async prepareStart(env?: NodeJS.ProcessEnv) {
     await this.stop();
     return async () => {
-      this.#daemon = await spawnDaemonOn(this.simulator, { dataDir: this.#dataDir, supervisor: this.#supervisor });
+      this.#daemon = await spawnDaemonOn(this.simulator, { dataDir: this.#dataDir, supervisor: this.#supervisor, env });
     };
   }
 

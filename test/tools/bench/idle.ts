@@ -1,24 +1,12 @@
-// What it costs to do nothing: requests to the receiver, memory and processor time.
+// What it costs to do nothing: memory and processor time.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Simulator } from "../../simulator/index.ts";
-import type { Bridge } from "./bridge.ts";
-import type { Contender } from "./contender.ts";
-import { LoneDaemon } from "./lone-daemon.ts";
-import { formatNumber, type Row, SAME_FOR_BOTH } from "./results.ts";
+import type { Bridge, Bridges } from "./bridge.ts";
+import { formatNumber, type Row } from "./results.ts";
 import { mainVolume } from "./stopwatch.ts";
-import { processorMs, residentMiB } from "./usage.ts";
+import { memoryTarget, processorMs, residentMiB } from "./usage.ts";
 
-const SETTLE_MS = 15_000;
+const SETTLE_MS = 10_000;
 const MINUTE_MS = 60_000;
-const CHART = "Requests to an idle receiver, in a minute";
-
-export interface Homes {
-  /** These two are in homes of 500 entities. */
-  helpers: Bridge;
-  integration: Bridge;
-  builtIn: Contender;
-  inLargeHome: Bridge;
-}
 
 interface Usage {
   memoryMiB: number;
@@ -27,35 +15,23 @@ interface Usage {
 
 /**
  * For daemons that have not run yet. Everything idles in the same minute, so that whatever else the machine does hits
- * all alike. The second minute waits for `otherWork`, since it needs arcam_fmj and measures CPU.
+ * all alike. The second minute waits for `hardWork`, since it measures CPU.
  */
 export async function measureIdle(
-  { helpers, integration, builtIn, inLargeHome }: Homes,
-  otherWork: Promise<unknown>,
+  { helpers, integration }: Bridges,
+  inLargeHome: Bridge,
+  hardWork: Promise<unknown>,
 ): Promise<Row[]> {
   const idleAll = () => Promise.all([startAndIdle(helpers), startAndIdle(integration), startAndIdle(inLargeHome)]);
-  const [[firstSmall, firstNative, firstLarge], unpushed, unpolled] = await Promise.all([
-    idleAll(),
-    LoneDaemon.start({ noPushes: true }),
-    LoneDaemon.start({}, { poll_interval: 0 }),
-    otherWork,
-  ]);
-  const [[small, native, large]] = await Promise.all([idleAll(), builtIn.meet({})]);
-
-  const builtInRequests = requestsInLastMinute(builtIn.simulator);
-  const rows = [
-    requestsRow("with pushes", [helpers.simulator, integration.simulator], 15, builtInRequests),
-    // It polls the same way whether or not the receiver pushes.
-    requestsRow("no pushes", [unpushed.simulator], 60, builtInRequests),
-    requestsRow("`poll_interval: 0`", [unpolled.simulator], 0),
+  const [[firstSmall, firstNative, firstLarge]] = await Promise.all([idleAll(), hardWork]);
+  const [small, native, large] = await idleAll();
+  return [
     memoryRow("first start", firstSmall, firstNative),
     memoryRow("entities existing", small, native),
     homesRow("memory, first start", firstLarge.memoryMiB, firstSmall.memoryMiB, "MiB"),
     homesRow("memory, helpers existing", large.memoryMiB, small.memoryMiB, "MiB"),
     homesRow("CPU a minute, helpers existing", large.processorMs, small.processorMs, "ms"),
   ];
-  await Promise.all([unpushed.stop(), unpolled.stop()]);
-  return rows;
 }
 
 async function startAndIdle(bridge: Bridge): Promise<Usage> {
@@ -63,30 +39,9 @@ async function startAndIdle(bridge: Bridge): Promise<Usage> {
   // Shows the daemon that this receiver pushes.
   bridge.simulator.remote(mainVolume(bridge).patch);
   await sleep(SETTLE_MS);
-  const before = processorMs(bridge.pid);
+  const before = processorMs(bridge.daemon.pid);
   await sleep(MINUTE_MS);
-  return { memoryMiB: residentMiB(bridge.pid), processorMs: processorMs(bridge.pid) - before };
-}
-
-function requestsInLastMinute({ received, connections }: Simulator): number {
-  if (connections === 0) throw new Error("Nothing is connected to a receiver whose requests were to be counted.");
-  const since = Date.now() - MINUTE_MS;
-  return received.filter(({ at }) => at > since).length;
-}
-
-function requestsRow(condition: string, [first, second]: [Simulator, Simulator?], most: number, builtIn?: number): Row {
-  const [helpers, integration] = [requestsInLastMinute(first), requestsInLastMinute(second ?? first)];
-  const label = condition.replace(/^./, (letter) => letter.toUpperCase());
-  return {
-    measure: `Idle requests a minute, ${condition}`,
-    helpers: String(helpers),
-    integration: second ? String(integration) : SAME_FOR_BOTH,
-    target: { text: most > 0 ? `≤ ${most}` : "0", met: Math.max(helpers, integration) <= most },
-    ...(builtIn !== undefined && {
-      builtIn: String(builtIn),
-      bars: { chart: CHART, label, helpers: [helpers], integration: [integration], builtIn: [builtIn] },
-    }),
-  };
+  return { memoryMiB: residentMiB(bridge.daemon.pid), processorMs: processorMs(bridge.daemon.pid) - before };
 }
 
 function memoryRow(condition: string, helpers: Usage, integration: Usage): Row {
@@ -95,7 +50,7 @@ function memoryRow(condition: string, helpers: Usage, integration: Usage): Row {
     helpers: `${formatNumber(helpers.memoryMiB, 1)} MiB`,
     integration: `${formatNumber(integration.memoryMiB, 1)} MiB`,
     builtIn: "part of Core",
-    target: { text: "≤ 85 MiB", met: helpers.memoryMiB <= 85 },
+    target: memoryTarget(helpers.memoryMiB),
     integrationTarget: { text: "≤ helpers", met: integration.memoryMiB <= helpers.memoryMiB },
   };
 }

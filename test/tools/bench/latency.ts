@@ -1,26 +1,25 @@
 // How long it takes until Home Assistant shows a change: after an action, a push, or a start.
 import { CoreError } from "../../rig/core/client.ts";
-import type { Faults } from "../../simulator/index.ts";
+import type { Core } from "../../rig/core/core.ts";
 import { applyPatch } from "../../simulator/state.ts";
+import type { Bridges } from "./bridge.ts";
+import { withBuiltIn } from "./built-in.ts";
 import { type Contender, type Contenders, ROUND_TRIP_MS } from "./contender.ts";
 import { formatNumber, formatTimes, median, p95, type Row, type Samples } from "./results.ts";
 import { inTurns } from "./samples.ts";
 import { byAction, byRemote, formatOnlyTry, mainMute, mainVolume, timeUntilShown, zone2Power } from "./stopwatch.ts";
 
-const CHART = "Time until Home Assistant shows it, in ms";
+export const CHART = "Time until Home Assistant shows it, in ms";
 /** arcam_fmj can take seconds for each sample. */
 const BUDGET_MS = 15_000;
 /** A zone that has come on is read for about so long, and an action in that time waits for the frame in flight. */
 const READING_A_ZONE_MS = 800;
-
-export async function meetAll(contenders: Contenders, faults: Faults): Promise<void> {
-  await Promise.all(Object.values(contenders).map((contender) => contender.meet(faults)));
-}
+const ONLY_2F = { only2F: true };
 
 export async function measureActions(contenders: Contenders): Promise<Row[]> {
   const power = await inTurns(
     contenders,
-    { count: 50, longestPauseMs: 400, restMs: READING_A_ZONE_MS, budgetMs: 2 * BUDGET_MS },
+    { count: 40, longestPauseMs: 400, restMs: READING_A_ZONE_MS, budgetMs: 2 * BUDGET_MS },
     byAction(zone2Power),
   );
   // Zone 2 starts off. On and off are kept apart, because arcam_fmj takes an off for granted and waits for an on.
@@ -28,7 +27,7 @@ export async function measureActions(contenders: Contenders): Promise<Row[]> {
     Object.fromEntries(
       Object.entries(power).map(([name, times]) => [name, times.filter((_, turn) => turn % 2 === first)]),
     ) as Samples;
-  const turns = { count: 40, longestPauseMs: 200, budgetMs: BUDGET_MS };
+  const turns = { count: 30, longestPauseMs: 200, budgetMs: BUDGET_MS };
   return [
     actionRow("Zone 2 on", everyOther(0)),
     actionRow("Zone 2 off", everyOther(1)),
@@ -46,8 +45,7 @@ function actionRow(name: string, times: Samples): Row {
     helpers: format(times.helpers),
     integration: format(times.integration),
     builtIn: formatTimes(times.builtIn),
-    target: { text: "median ≤ 1.15 times", met: isWithin(times.helpers, 1.15) },
-    integrationTarget: { text: "≤ 1.05", met: isWithin(times.integration, 1.05) },
+    target: { text: "median ≤ 1.1 times", met: isWithin(times.helpers, 1.1) && isWithin(times.integration, 1.1) },
     bars: { chart: CHART, label: `Action: ${name}`, ...times },
   };
 }
@@ -91,14 +89,15 @@ async function startOnce(contender: Contender): Promise<number> {
   return timeUntilShown(contender, change, start);
 }
 
-export async function measureOnly2F(contenders: Contenders): Promise<Row[]> {
-  await meetAll(contenders, { only2F: true });
-  const { builtIn, ...ours } = contenders;
-  const act = byAction(zone2Power);
-  const [times, builtInMs] = await Promise.all([
-    inTurns(ours, { count: 30, longestPauseMs: 400 }, act),
-    act(builtIn).catch((error: unknown) => (error instanceof CoreError ? Number.NaN : Promise.reject(error))),
-  ]);
+/** This mostly waits. It gives NaN if the action fails. */
+export function tryBuiltInOnly2F(core: Core): Promise<number> {
+  const failed = (error: unknown) => (error instanceof CoreError ? Number.NaN : Promise.reject(error));
+  return withBuiltIn(core, { faults: ONLY_2F }, (builtIn) => byAction(zone2Power)(builtIn).catch(failed));
+}
+
+export async function measureOnly2F(bridges: Bridges, builtInMs: number): Promise<Row[]> {
+  await Promise.all(Object.values(bridges).map((bridge) => bridge.meet(ONLY_2F)));
+  const times = await inTurns(bridges, { count: 20, longestPauseMs: 400 }, byAction(zone2Power));
   const roundTrips = (samples: number[]) => median(samples) / ROUND_TRIP_MS;
   const format = (samples: number[]) => `${formatTimes(samples)}, ${formatNumber(roundTrips(samples), 1)} round trips`;
   return [

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Daemon } from "../../rig/daemon.ts";
 import { waitFor } from "../../rig/wait.ts";
-import { type Faults, type Simulator, startSimulator } from "../../simulator/index.ts";
+import { type Simulator, startSimulator } from "../../simulator/index.ts";
 import { spawnDaemonOn } from "./bridge.ts";
-import { FIRST_READING_MS, ROUND_TRIP_MS } from "./contender.ts";
+import { FIRST_READING_MS, type Receiver, ROUND_TRIP_MS } from "./contender.ts";
 import { PATIENCE_MS } from "./stopwatch.ts";
 
 const LOOK_EVERY_MS = 25;
@@ -13,13 +13,23 @@ export class LoneDaemon {
   readonly simulator: Simulator;
   readonly #daemon: Daemon;
 
-  /** Returns once it has read everything. */
-  static async start(faults: Faults, options: Record<string, unknown> = {}): Promise<LoneDaemon> {
-    const simulator = await startSimulator({ latencyMs: ROUND_TRIP_MS, faults });
+  /** Gives `measure` a daemon of its own, which has read everything and has seen whether its receiver pushes. */
+  static async with<Result>(
+    receiver: Receiver,
+    measure: (daemon: LoneDaemon) => Promise<Result>,
+    options: Record<string, unknown> = {},
+  ): Promise<Result> {
+    const simulator = await startSimulator({ latencyMs: ROUND_TRIP_MS, ...receiver });
     const daemon = await spawnDaemonOn(simulator, { options });
     await waitFor(() => simulator.connections > 0, { timeoutMs: PATIENCE_MS, what: "a daemon to connect" });
     await sleep(FIRST_READING_MS);
-    return new LoneDaemon(simulator, daemon);
+    if (!simulator.faults.noPushes) simulator.remote({ main: { volume: simulator.state.main.volume + 1 } });
+    try {
+      return await measure(new LoneDaemon(simulator, daemon));
+    } finally {
+      await daemon.stop();
+      await simulator.stop();
+    }
   }
 
   constructor(simulator: Simulator, daemon: Daemon) {
@@ -37,11 +47,6 @@ export class LoneDaemon {
       await sleep(LOOK_EVERY_MS);
     }
     return performance.now() - startedAt;
-  }
-
-  async stop(): Promise<void> {
-    await this.#daemon.stop();
-    await this.simulator.stop();
   }
 
   async #valueOf(control: string): Promise<unknown> {

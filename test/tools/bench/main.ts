@@ -2,20 +2,22 @@
 import { loadavg } from "node:os";
 import { parseArgs } from "node:util";
 import { build } from "../../rig/build.ts";
+import { measureAges } from "./age.ts";
 import { Bridge } from "./bridge.ts";
 import { setUpBuiltIn } from "./built-in.ts";
 import { startCoreWithEntities } from "./crowd.ts";
+import { measureMuteDuringHeldKey } from "./held-key.ts";
 import { measureIdle } from "./idle.ts";
-import { measureActions, measureOnly2F, measurePushes, measureStart, meetAll } from "./latency.ts";
+import { measureActions, measureOnly2F, measurePushes, measureStart, tryBuiltInOnly2F } from "./latency.ts";
 import { measurePictures } from "./pictures.ts";
 import { describeRun, publish } from "./publish.ts";
+import { measureRequests } from "./requests.ts";
 import { formatTable, isMissed, type Row } from "./results.ts";
-import { measureUnpushed, tryBuiltInUnpushed } from "./unpushed.ts";
+import { measureUnpushed } from "./unpushed.ts";
+import { measureUse } from "./use.ts";
 
 /** In the order of the table. */
-const MEASURES = ["action", "2f", "push", "unpushed", "start", "idle", "pictures"];
-/** Milliseconds count in these, so each has the machine to itself. The last leaves a different receiver behind. */
-const TIMED = { action: measureActions, push: measurePushes, start: measureStart, "2f": measureOnly2F };
+const MEASURES = ["action", "held", "2f", "push", "unpushed", "age", "start", "requests", "idle", "use", "pictures"];
 
 function say(text: string): void {
   console.log(`${Math.round(process.uptime())} s: ${text}`);
@@ -46,30 +48,37 @@ async function measure(name: string, work: () => Promise<Row[]>): Promise<void> 
   say(`Measured ${name}.`);
 }
 
-say("Building AVR Bridge, starting Home Assistant and setting up arcam_fmj…");
+/** Starts nothing that none of the chosen measures needs. */
+function needed<Part>(by: string[], start: () => Promise<Part>): Promise<Part> | undefined {
+  return by.some((name) => names.includes(name)) ? start() : undefined;
+}
+
+say("Building AVR Bridge and starting Home Assistant…");
 build();
 // The two kinds of entity cannot share a Core.
 const [helpersCore, integrationCore, largeCore] = await Promise.all([
   startCoreWithEntities(500),
   startCoreWithEntities(500, { hasBuiltIn: true }),
-  names.includes("idle") ? startCoreWithEntities(5_000) : undefined,
+  needed(["idle"], () => startCoreWithEntities(5_000)),
 ]);
-// The pictures are the only hard work among the parts that wait, so they start while arcam_fmj is set up.
-const pictures = measure("pictures", measurePictures);
-const contenders = {
+const bridges = {
   helpers: await Bridge.beside(helpersCore),
   integration: await Bridge.beside(integrationCore, { hasIntegration: true }),
-  builtIn: await setUpBuiltIn(integrationCore),
 };
 
-const builtInTries = names.includes("unpushed") ? tryBuiltInUnpushed(contenders.builtIn) : undefined;
-await Promise.all([
+// First, all at once, what mostly waits. Only the pictures are hard work.
+const requests = measure("requests", () => measureRequests(integrationCore));
+const pictures = measure("pictures", measurePictures);
+const [builtIn, builtInOnly2FMs] = await Promise.all([
+  needed(["action", "held", "push", "start"], () => setUpBuiltIn(integrationCore)),
+  needed(["2f"], () => tryBuiltInOnly2F(integrationCore)),
   pictures,
-  builtInTries && measure("unpushed", () => measureUnpushed(builtInTries)),
+  measure("unpushed", () => measureUnpushed(integrationCore)),
+  measure("age", () => measureAges(integrationCore)),
   largeCore &&
     measure("idle", async () => {
       const inLargeHome = await Bridge.beside(largeCore);
-      const rows = await measureIdle({ ...contenders, inLargeHome }, Promise.all([pictures, builtInTries]));
+      const rows = await measureIdle(bridges, inLargeHome, pictures);
       await inLargeHome.stop();
       inLargeHome.client.close();
       await largeCore.dispose();
@@ -77,10 +86,20 @@ await Promise.all([
     }),
 ]);
 
-// Idling leaves them as this would.
-if (!largeCore) await meetAll(contenders, {});
-for (const [name, work] of Object.entries(TIMED)) await measure(name, () => work(contenders));
-await Promise.all([contenders.helpers.stop(), contenders.integration.stop()]);
+// Milliseconds count in these, so they go one by one.
+if (builtIn) {
+  // Idling leaves them as this would.
+  if (!largeCore) await Promise.all([bridges.helpers.meet({}), bridges.integration.meet({})]);
+  const contenders = { ...bridges, builtIn };
+  await measure("action", () => measureActions(contenders));
+  await measure("held", () => measureMuteDuringHeldKey(contenders));
+  await measure("push", () => measurePushes(contenders));
+  await measure("start", () => measureStart(contenders));
+}
+// Each of these leaves a different receiver behind.
+if (builtInOnly2FMs !== undefined) await measure("2f", () => measureOnly2F(bridges, builtInOnly2FMs));
+await measure("use", () => measureUse(bridges));
+await Promise.all([requests, bridges.helpers.stop(), bridges.integration.stop()]);
 await Promise.all([helpersCore.dispose(), integrationCore.dispose()]);
 
 const rows = MEASURES.flatMap((name) => results.get(name) ?? []);

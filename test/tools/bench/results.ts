@@ -52,7 +52,18 @@ export function formatNumber(value: number, decimals = 0): string {
 /** A sample that never arrived is infinite. */
 export function formatTimes(samples: number[]): string {
   const format = (ms: number) => (Number.isFinite(ms) ? formatNumber(ms, ms < 100 ? 1 : 0) : "never");
+  if (median(samples) === Number.POSITIVE_INFINITY) return "never";
   return `${format(median(samples))} ms (${format(p95(samples))})`;
+}
+
+/** For times that were taken on a daemon without a Core. */
+export function daemonTimesRow(measure: string, times: number[], mostMs: number): Row {
+  return {
+    measure,
+    helpers: formatTimes(times),
+    integration: SAME_FOR_BOTH,
+    target: { text: `p95 ≤ ${formatNumber(mostMs)} ms`, met: p95(times) <= mostMs },
+  };
 }
 
 /** Markdown, padded so that it reads in a terminal too. */

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Client } from "../../rig/core/client.ts";
 import type { StatePatch } from "../../simulator/index.ts";
 import type { Contender, Zone } from "./contender.ts";
 import { formatNumber } from "./results.ts";
@@ -9,11 +10,11 @@ export interface Change {
   service: string;
   data?: Record<string, unknown>;
   patch: StatePatch;
-  isShown(player: Player): boolean;
+  isShown(entity: Shown): boolean;
 }
 
 /** In Core's compressed form: the state, and the attributes that changed. */
-interface Player {
+interface Shown {
   s?: string;
   a?: Record<string, unknown>;
 }
@@ -52,17 +53,21 @@ export const mainMute: NextChange = ({ simulator }) => {
 export const PATIENCE_MS = 30_000;
 
 /** Milliseconds from `cause` until a dashboard would hear of the change, or infinity if it does not in time. */
-export async function timeUntilShown(
-  { client, players }: Contender,
-  { zone, isShown }: Change,
+export function timeUntilShown({ client, players }: Contender, { zone, isShown }: Change, cause: () => unknown) {
+  return timeUntilEntityShows(client, players[zone], isShown, cause);
+}
+
+export async function timeUntilEntityShows(
+  client: Client,
+  entityId: string,
+  isShown: Change["isShown"],
   cause: () => unknown,
 ): Promise<number> {
-  const entityId = players[zone];
   let hear: (at: number) => void;
   const shown = new Promise<number>((resolve) => {
     hear = resolve;
   });
-  const unsubscribe = await client.subscribe<{ c?: Record<string, { "+"?: Player }> }>(
+  const unsubscribe = await client.subscribe<{ c?: Record<string, { "+"?: Shown }> }>(
     { type: "subscribe_entities", entity_ids: [entityId] },
     ({ c }) => isShown(c?.[entityId]?.["+"] ?? {}) && hear(performance.now()),
   );

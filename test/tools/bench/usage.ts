@@ -1,8 +1,25 @@
 // What a process uses, from Linux's /proc.
 import { readdirSync, readFileSync } from "node:fs";
 
+const MOST_MEMORY_MIB = 85;
+
+export function memoryTarget(...readingsMiB: number[]) {
+  return { text: `≤ ${MOST_MEMORY_MIB} MiB`, met: Math.max(...readingsMiB) <= MOST_MEMORY_MIB };
+}
+
 export function residentMiB(pid: number): number {
-  return Number(/^VmRSS:\s+(\d+) kB/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024;
+  return statusMiB(pid, "VmRSS");
+}
+
+/** The most that it has held since it started. */
+export function peakMiB(pid: number): number {
+  return statusMiB(pid, "VmHWM");
+}
+
+function statusMiB(pid: number | string, field: string): number {
+  return (
+    Number(new RegExp(`^${field}:\\s+(\\d+) kB`, "m").exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024
+  );
 }
 
 /** With its children, and what they share counted once. */
@@ -13,7 +30,7 @@ export function familyMiB(pid: number): number {
 
 function privateMiB(pid: string): number {
   try {
-    return Number(/^RssAnon:\s+(\d+) kB/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0) / 1024;
+    return statusMiB(pid, "RssAnon") || 0;
   } catch {
     // It has just ended.
     return 0;
