@@ -118,6 +118,11 @@ export class Job {
     return wasHigher ? this.asks.filter(({ steps }) => steps >= 0) : this.asks;
   }
 
+  /** The newest step is never among them, so that a single one outlasts a wake. */
+  stepsOlderThan(ms: number): Ask[] {
+    return this.asks.slice(0, -1).filter(({ steps, at }) => steps !== 0 && performance.now() - at > ms);
+  }
+
   /** A value replaces all that was asked before it, unless that is the same. A step is added to it. */
   add(ask: Ask): void {
     const { value } = ask.change;

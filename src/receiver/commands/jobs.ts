@@ -145,7 +145,7 @@ export class Jobs {
 
   /** Waits until something has changed, or until the job's time has come. */
   async #wait(job: Job): Promise<void> {
-    const { device } = this.#engine;
+    const { device, timing } = this.#engine;
     const session = this.#session;
     const { asks, control } = job;
     // What it waits for may let it be written, so its time to fail starts afresh after that.
@@ -157,7 +157,7 @@ export class Jobs {
       return job.markSeen(asks);
     }
     await this.#alarm.wait(session ? this.#waitMs(job, session) : Number.POSITIVE_INFINITY);
-    this.#dropUnheardSteps(job);
+    this.#fail(job, why.UNHEARD, job.stepsOlderThan(timing.unheardStepMs));
   }
 
   /** Turning down never waits for a second try at turning up. */
@@ -166,13 +166,6 @@ export class Jobs {
     if (!retry?.setbacks || refusedAsks.length === asks.length) return;
     job.state = { is: "underWay" };
     this.#fail(job, why.whyRefused(job, retry.outcome, this.#engine.device.state), refusedAsks);
-  }
-
-  /** The newest step stays, so that a single one outlasts a wake. */
-  #dropUnheardSteps(job: Job): void {
-    const oldest = performance.now() - this.#engine.timing.unheardStepMs;
-    const unheard = job.asks.slice(0, -1).filter(({ steps, at }) => steps !== 0 && at < oldest);
-    this.#fail(job, why.UNHEARD, unheard);
   }
 
   #giveUp(job: Job, ask: Ask): void {
@@ -188,8 +181,9 @@ export class Jobs {
   #giveWayTo(change: ExternalChange): void {
     this.#noteMute(change.control, change.to);
     const job = this.#jobs.get(change.control.key);
-    // What the first read finds is older than the command. Steps that have had no read will start from the new volume.
-    if (!job?.asks.some(({ isSeen }) => isSeen || (change.wasPushed && !job.isRelative))) return;
+    // What the first read finds is older than the command. And a single step that has had no read yet starts from there.
+    const isLoneStep = job?.isRelative && job.asks.length === 1;
+    if (!job?.asks.some(({ isSeen }) => isSeen || (change.wasPushed && !isLoneStep))) return;
     const { control, to, isClamp } = change;
     const isMet = ({ change: { value } }: Ask) => value === to || (value && control.confirmedBy?.(value, to));
     const overruled = isClamp ? job.refusedAsks : job.asks.filter((ask) => !isMet(ask));

@@ -5,7 +5,7 @@ import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import type { Ask } from "./ask.ts";
 import { Attempt, obstacleIn } from "./attempt.ts";
-import { type Failure, whyBlocked, whyRefused, whyTooLoud } from "./causes.ts";
+import { type Failure, UNHEARD, whyBlocked, whyRefused, whyTooLoud } from "./causes.ts";
 import type { ExternalChanges } from "./external-changes.ts";
 import type { Job, JobState, Outcome, Way } from "./job.ts";
 import type { CommandTiming } from "./timing.ts";
@@ -126,6 +126,8 @@ export class Turn {
       await this.#attempt.read(READ_ZONE2_SETTINGS);
     }
     this.#hasReadVolume = true;
+    // Steps whose write an awake receiver has lost are owed to their callers. Others may have waited too long for this read.
+    if (!job.retry?.setbacks) this.#engine.fail(job, UNHEARD, job.stepsOlderThan(this.#engine.timing.unheardStepMs));
     this.#engine.fail(job, whyTooLoud(control, state), job.reckoning.tooLoud);
     return undefined;
   }
