@@ -184,6 +184,23 @@ export const EPISODES: Record<string, Episode> = {
     }
   },
 
+  /** The zones share one tuner, so a preset for a zone that is off would retune the other. */
+  async "a preset"(home, dice, zone) {
+    const { simulator, story } = home.scene;
+    const isOn = dice.oneIn(2);
+    if (!home.sources.includes("FM")) return;
+    for (const one of home.zones)
+      await prepare(home, one, { source: dice.pick(["FM", "CD"]), power: one !== zone || isOn });
+    const number = (simulator.state.tuner.preset % 5) + 1;
+    const heard = () => JSON.stringify([simulator.state.tuner.preset, simulator.state.main, simulator.state.zone2]);
+    const before = heard();
+    const succeeded = await home.playPreset(zone, number);
+    if (succeeded === undefined) return;
+    if (!isOn && heard() !== before) story.broken("otherZone", `${before} became ${heard()}`);
+    if (succeeded && (!isOn || simulator.state.tuner.preset !== number)) story.broken("success", `it is ${heard()}`);
+    if (isOn && !succeeded) story.broken("obeys", "the preset failed");
+  },
+
   async "a new signal, or a fault inside"(home, dice) {
     await prepare(home, "main", {});
     home.happen({

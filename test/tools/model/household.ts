@@ -1,5 +1,6 @@
 // What the people in the house, their sources and bad luck can do. Each deed is told to the referee.
 
+import { changesToPlay } from "../../../src/home-assistant/entities/integration/presets.ts";
 import { setZone } from "../../../src/mcp/receiver/set-zone.ts";
 import { sleep } from "../../rig/wait.ts";
 import type { AmplifierPatch } from "../../simulator/amplifier-values.ts";
@@ -55,6 +56,21 @@ export class Household {
     const endsAt = performance.now() + CALL_MS;
     const call = { signal: new AbortController().signal, remainingMs: () => Math.max(0, endsAt - performance.now()) };
     return this.referee.command(asked, true, () => setZone(this.scene.receiver).call({ zone, ...parts }, call));
+  }
+
+  /** As a zone's media player does. Undefined on a unit that has no tuner. */
+  playPreset(zone: Zone, number: number): Promise<boolean> | undefined {
+    const { receiver } = this.scene;
+    const preset = receiver.control("tuner.preset");
+    if (!preset) return undefined;
+    this.tell(`the player of ${zone} is asked for preset ${number}`);
+    const changes = changesToPlay(`preset:${number}`, zone, preset, receiver);
+    const asked = changes.slice(0, -1).map(({ control, value }) => ({ key: control.key, value }));
+    return this.referee.command(asked, true, async () => {
+      const results = receiver.setTogether(changes);
+      await Promise.allSettled(results);
+      await Promise.all(results);
+    });
   }
 
   /** A zone that is off takes only its power key. */

@@ -108,7 +108,7 @@ export class CommandJudge {
     );
     const isContested = others.some(
       (other) =>
-        (other.key === key && other.order > wish.order && other.steps === undefined) ||
+        (other.key === key && other.order > wish.order && (steps === undefined || other.steps === undefined)) ||
         (other.key === key && wish.isPart) ||
         (other.key === power && key !== power && other.value === false) ||
         // An unmute or a source may fail with a volume.

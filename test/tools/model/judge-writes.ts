@@ -6,7 +6,7 @@ import { MAX_VOLUME, zoneOf } from "./units.ts";
 import { isOpen, type Wish, type Wishes } from "./wishes.ts";
 
 /** A step that could not be written for about 3 s no longer counts. */
-const STEP_LIFE_MS = 5000;
+const STEP_LIFE_MS = 3500;
 /** For so long after a wake, a change may be the unit's own switch-on value. */
 const SWITCH_ON_MS = 30_000;
 /** For so long after a write, a change may be its effect. */
@@ -67,8 +67,9 @@ export class WriteJudge {
     const [newest] = this.#wishes.newest(key);
     const what = `${key} ${value} was written`;
     // A mute that a later write has ended may be put back.
-    const isTouched = (this.#wishes.lastTouch(key)?.order ?? 0) > (newest?.order ?? 0);
-    if (key.endsWith("mute") && value === true && newest?.value === true && !newest.error && !isTouched) return;
+    const touch = this.#wishes.lastTouch(key);
+    const lastWord = touch && touch.order > (newest?.order ?? 0) ? touch.value : !newest?.error && newest?.value;
+    if (key.endsWith("mute") && value === true && lastWord === true) return;
 
     if (own.some(({ isOverruled }) => isOverruled)) story.broken("lastWord", `${what} after the remote's change`);
     else if (own.length > 0) story.broken("last", `${what} for a command that a newer one had replaced`);
