@@ -32,6 +32,7 @@ const ALLOWED = {
   amplifier: [/^21 01 5[1267] 01 F0 0D$/, /^21 01 (00|0E) 01 0[01] 0D$/, /^21 01 1D 01 0[1-B] 0D$/],
 };
 
+const BASICS: Record<number | string, string> = { 0: "power", 13: "volume", 14: "mute", 29: "source" };
 const READ_BLOCK = "21 01 2F 01 F0 0D";
 const BLOCK_FIELDS = ["source", "power", "volume", "maxVolume", "fixedVolume", "maxOnVolume"];
 const BLOCK_SOURCES = "FOLLOW CD BD AV SAT PVR UHD STB GAME FM DAB NET BT AUX DISPLAY".split(" ");
@@ -47,7 +48,7 @@ export class FrameJudge {
   readonly #scene: Scene;
   readonly #allowed: RegExp[];
   readonly #seen = new Map<string, Request>();
-  #previous = { at: 0, isAnswered: true };
+  #previous = { at: 0, isAnswered: true, key: "" };
   /** A probe of the other port may come between two requests on this one. */
   readonly #lastOn = new WeakMap<object, { hex: string; at: number }>();
 
@@ -70,6 +71,11 @@ export class FrameJudge {
     this.#previous.isAnswered = true;
   }
 
+  /** Whether a push of this value could be taken for the reply to the last request. */
+  mayBeReply(key: string): boolean {
+    return this.#previous.key === key && performance.now() - this.#previous.at <= 3000;
+  }
+
   /** Whether the link has had to sit out a silence since then. */
   metSilenceSince(time: number): boolean {
     const { isAnswered, at } = this.#previous;
@@ -80,7 +86,8 @@ export class FrameJudge {
     const request = this.#decode(bytes);
     const write = request && this.#writeIn(request, connection);
     if (!this.#previous.isAnswered) this.#unansweredAt = performance.now();
-    this.#previous = { at: performance.now(), isAnswered: false };
+    const key = write?.key ?? `${request?.zone === 2 ? "zone2" : "main"}.${BASICS[request?.command ?? ""]}`;
+    this.#previous = { at: performance.now(), isAnswered: false, key };
     this.#lastOn.set(connection, { hex: request?.hex ?? "", at: performance.now() });
     this.sent++;
     return write;

@@ -22,7 +22,7 @@ export class WriteJudge {
   }
 
   /** The engine has begun to show a new value. If it is plainly the owner's, it ends the wishes that are older. */
-  noticed(key: string, wasKnown: boolean): void {
+  noticed(key: string, { wasKnown, mayBeReply }: { wasKnown: boolean; mayBeReply: boolean }): void {
     const { receiver, facts, quirks, recoveredAt, simulator } = this.#scene;
     const touch = this.#wishes.lastTouch(key);
     if (!touch || touch.noticedAt || !wasKnown || touch.value !== receiver.value(key)) return;
@@ -36,7 +36,7 @@ export class WriteJudge {
     if (mayBeOurs) return;
 
     // What a read finds may be older than a command, unless that had been written before.
-    const wasPushed = !quirks.noPushes && performance.now() - touch.at < simulator.latencyMs;
+    const wasPushed = !quirks.noPushes && !mayBeReply && performance.now() - touch.at < simulator.latencyMs;
     if (wasPushed) touch.noticedAt = performance.now();
     for (const wish of this.#wishes.open) {
       const wasWritten = (wish.writtenAt ?? touch.at) < touch.at && performance.now() > recoveredAt;

@@ -37,7 +37,9 @@ export class Referee {
     this.#frames = new FrameJudge(scene);
     this.#writes = new WriteJudge(scene, this.wishes);
     this.#commands = new CommandJudge(scene, this.wishes, this.#frames);
-    const values = new ValueJudge(scene, (key, wasKnown) => this.#writes.noticed(key, wasKnown));
+    const values = new ValueJudge(scene, (key, wasKnown) =>
+      this.#writes.noticed(key, { wasKnown, mayBeReply: this.#frames.mayBeReply(key) }),
+    );
     setInterval(() => {
       values.look(this.wishes.open.size > 0 ? performance.now() : this.#commandsEndedAt);
       this.#commands.look();
