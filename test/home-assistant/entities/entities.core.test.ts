@@ -199,6 +199,9 @@ describe.each(HOMES.filter(({ kind, version }) => kind === "integration" || vers
       await act(PLAYER, "select_source", { source: "Follow main zone" });
       await act(PLAYER, "volume_mute", { is_volume_muted: true });
       await client.waitForState("switch.avr_zone_2_mute", "on");
+      // The mute goes ahead of the two others.
+      await client.waitForState(VOLUME, "66.0");
+      await client.waitForState("select.avr_zone_2_source", "Follow main zone");
       expect(simulator.state.zone2).toMatchObject({ volume: 66, source: "FOLLOW", mute: true });
       expect(await attributes(PLAYER)).toMatchObject({
         volume_level: 0.6667,
@@ -287,6 +290,7 @@ it.each(KINDS)(
       { action: "number.set_value", target: { entity_id: "number.avr_main_zone_volume" }, data: { value: 35 } },
     ]);
     await client.waitForState("number.avr_main_zone_volume", "35.0", 40_000);
+    await client.waitForState("select.avr_main_zone_source", "FM");
     expect(simulator.state.main).toMatchObject({ power: true, source: "FM", volume: 35 });
     expect(await client.notifications()).toEqual([]);
   },

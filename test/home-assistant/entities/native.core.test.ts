@@ -179,7 +179,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
   });
 
   it("name the caller in Activity, however late the receiver is, and nobody for the remote", async () => {
-    const tuning = { timing: { ...QUICK_TIMING, busyMs: 20_000 } };
+    const tuning = { timing: { ...QUICK_TIMING, commandMs: 20_000 } };
     const { client, simulator, act } = await ready({}, {}, { tuning });
     const { id: owner } = await client.send({ type: "auth/current_user" });
     const start_time = new Date().toISOString();
