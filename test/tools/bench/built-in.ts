@@ -45,7 +45,12 @@ export async function setUpBuiltIn(core: Core, receiver: Receiver = {}): Promise
 
   // Zone 2 is disabled at first. Core reloads the integration 30 s later, which must not fall into a measure.
   await client.edit(players.zone2, { disabled_by: null });
-  await waitFor(() => client.state(players.zone2), { timeoutMs: 90_000, intervalMs: 500, what: "arcam_fmj's Zone 2" });
+  // Until then, Core shows a placeholder that it marks as restored.
+  const isLoaded = async () => {
+    const zone2 = await client.state(players.zone2);
+    return zone2 && !zone2.attributes.restored;
+  };
+  await waitFor(isLoaded, { timeoutMs: 90_000, intervalMs: 500, what: "Core to reload arcam_fmj with its Zone 2" });
   await sleep(FIRST_READING_MS);
 
   const reload = () => client.rest("POST", `${entryPath}/reload`);
