@@ -6,7 +6,7 @@ import { launchBrowser } from "../rig/browser.ts";
 import { dashboardToggle } from "../rig/dashboard.ts";
 import { projectPath } from "../rig/paths.ts";
 import { type OwnedProcess, spawnOwned } from "../rig/process.ts";
-import { waitFor } from "../rig/wait.ts";
+import { sleep, waitFor } from "../rig/wait.ts";
 
 const READY_TIMEOUT_MS = 180_000;
 
@@ -73,11 +73,46 @@ async function logIn(demo: OwnedProcess, label: string): Promise<Page> {
   return page;
 }
 
-test("the printed address and login lead to a toggle that switches Zone 2, and Ctrl-C ends it all", async () => {
+/** Calls an action of the main zone's player over the dashboard's own connection. */
+function onMainZone(page: Page, service: string, data = {}): Promise<unknown> {
+  const call = ["media_player", service, { entity_id: "media_player.avr_main_zone", ...data }];
+  return page.evaluate(`document.querySelector("home-assistant").hass.callService(...${JSON.stringify(call)})`);
+}
+
+async function turnDialWhileMuted(demo: OwnedProcess, page: Page): Promise<void> {
+  await onMainZone(page, "volume_mute", { is_volume_muted: true });
+  for (let click = 0; click < 80; click++) {
+    await Promise.all([onMainZone(page, "volume_set", { volume_level: (30 + (click % 10)) / 99 }), sleep(100)]);
+  }
+  await onMainZone(page, "volume_set", { volume_level: 20 / 99 });
+  await demo.waitForLog(/The main zone is on: BD, volume 20, muted\n/);
+  await onMainZone(page, "volume_mute", { is_volume_muted: false });
+  await demo.waitForLog(/The main zone is on: BD, volume 20\n/);
+}
+
+/** Holds volume up for 40 steps and mutes at the tenth. Gives the volume at which the receiver fell silent. */
+async function muteDuringHeldKey(demo: OwnedProcess, page: Page): Promise<number> {
+  const before = demo.output().length;
+  const calls: Promise<unknown>[] = [];
+  for (let step = 1; step <= 40; step++) {
+    calls.push(onMainZone(page, "volume_up"));
+    if (step === 10) calls.push(onMainZone(page, "volume_mute", { is_volume_muted: true }));
+    await sleep(50);
+  }
+  await Promise.all(calls);
+  const firstMuted = () => /main zone is on: BD, volume (\d+), muted/.exec(demo.output().slice(before));
+  return Number((await waitFor(firstMuted, { what: "the mute" }))[1]);
+}
+
+test("the printed address and login lead to a dashboard that works the receiver, and Ctrl-C ends it all", async () => {
   const demo = startDemo();
   const page = await logIn(demo, "Dashboard");
   await dashboardToggle(page).click();
   await demo.waitForLog(/\[receiver] Zone 2 is on/);
+
+  await turnDialWhileMuted(demo, page);
+  // It was at 30 when the mute was asked for. A mute that waited for the key would come at 60.
+  expect(await muteDuringHeldKey(demo, page)).toBeLessThan(40);
 
   await page.goto(await pageAddress(demo));
   await page.getByText("from the host option").waitFor();
