@@ -106,6 +106,12 @@ export function topicOf({ zone, command }: Request): number {
   return (zone << 16) | command;
 }
 
+export const zoneOf = ({ zone }: Request): Zone => (zone === ZONE_BYTE.zone2 ? "zone2" : "main");
+
+export function sameBytes(one: Bytes | undefined, other: Bytes | undefined): boolean {
+  return one !== undefined && one.length === other?.length && one.every((byte, index) => byte === other[index]);
+}
+
 export function hex(bytes: Iterable<number>): string {
   return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
 }

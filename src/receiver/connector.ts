@@ -3,11 +3,13 @@ import { isAmplifier } from "../protocol/amplifiers.ts";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { type Address, formatAddress } from "./link/address.ts";
-import { LinkError, toLinkError } from "./link/problems.ts";
-import { FollowUps } from "./session/follow-ups.ts";
-import { Poller } from "./session/poller.ts";
+import { Pace } from "./link/pace.ts";
+import { LinkError } from "./link/problems.ts";
+import type { TransportKind } from "./link/transport.ts";
 import { PortChoice, type PortOptions } from "./session/port-choice.ts";
-import { PresetReader } from "./session/preset-reader.ts";
+import { Presets } from "./session/presets.ts";
+import { PushEvidence } from "./session/pushes.ts";
+import { Scheduler } from "./session/scheduler.ts";
 import { Session } from "./session/session.ts";
 
 export interface ConnectorOptions extends Omit<PortOptions, "signal"> {
@@ -24,30 +26,40 @@ export class Connector {
   shown: Session | undefined;
   /** Set during an outage. */
   problem: LinkError | undefined;
-  poller: Poller | undefined;
 
   readonly #address: Address;
   readonly #options: ConnectorOptions;
   readonly #stop = new AbortController();
-  readonly #followUps: FollowUps;
+  readonly #scheduler: Scheduler;
   readonly #ports: PortChoice;
-  readonly #presets: PresetReader;
+  readonly #presets: Presets;
+  readonly #evidence: Record<TransportKind, PushEvidence>;
   #grace: NodeJS.Timeout | undefined;
+  /** When the last good connection ended. The short ones after it do not put off the outage. */
+  #droppedAt: number | undefined;
+  #lastWasShort = false;
   #everConnected = false;
 
   constructor(address: Address, options: ConnectorOptions) {
+    const { device, timing } = options;
     this.#address = address;
     this.#options = options;
-    this.#followUps = new FollowUps(options.timing);
-    this.#presets = new PresetReader(options.device, options.timing);
-    this.#ports = new PortChoice(address, { ...options, signal: this.#stop.signal }, this.#followUps);
+    this.#scheduler = new Scheduler(options);
+    this.#presets = new Presets(device, timing, this.#scheduler);
+    this.#ports = new PortChoice(address, { ...options, pace: new Pace(timing), signal: this.#stop.signal });
+    this.#evidence = { websocket: new PushEvidence(timing.latePushMs), tcp: new PushEvidence(timing.latePushMs) };
+  }
+
+  /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */
+  get isUpToDate(): boolean {
+    return this.session !== undefined && !this.#scheduler.isCatchingUp;
   }
 
   async run(): Promise<void> {
     const { signal } = this.#stop;
     const backoff = new Backoff(this.#options.timing);
     while (!signal.aborted) {
-      const lastedMs = await this.#connectOnce().catch((error: unknown) => this.#declareOutage(toLinkError(error)));
+      const lastedMs = await this.#connectOnce().catch((error: unknown) => this.#declareOutage(this.#problemIn(error)));
       await pause(backoff.next(lastedMs ?? 0), signal);
     }
   }
@@ -59,35 +71,50 @@ export class Connector {
 
   /** Resolves with how long the connection lasted. */
   async #connectOnce(): Promise<number> {
-    const { device, timing, onChange } = this.#options;
+    const { device, timing } = this.#options;
     const link = await this.#ports.connect();
-    const session: Session = new Session(link, device, timing, this.#followUps, {
-      doubted: (query) => poller.readSoon([query]),
-      learnedCommands: () => this.session === session && poller.survey(),
-      changed: onChange,
-    });
-    const poller = new Poller(session, this.#followUps, this.#options);
-    this.poller = poller;
+    const evidence = this.#evidence[link.endpoint.transport];
+    const session = new Session(link, { ...this.#options, scheduler: this.#scheduler, evidence });
     const connectedAt = performance.now();
     try {
       await session.open();
-      // A flood takes a second to show, and one that goes on is still the same outage.
-      if (this.problem?.kind === "flood") await pause(timing.steadyMs, link.ended);
-      if (link.ended.aborted) throw link.problem;
-      this.#declareConnected(session);
-      this.#presets.watch(session);
-      void this.#ports.watch(session);
-      await poller.run();
+      if (!link.ended.aborted) await Promise.all([this.#scheduler.run(session), this.#serve(session)]);
     } finally {
       link.close();
       this.session = undefined;
+      this.#lastWasShort = performance.now() - connectedAt < timing.steadyMs && !this.#ports.isLeaving;
     }
 
-    if (link.problem.kind !== "closed") throw link.problem;
+    if (link.problem.kind !== "closed" || this.shown !== session) throw link.problem;
     if (!this.#stop.signal.aborted) {
-      this.#grace = setTimeout(() => this.#declareOutage(link.problem), timing.reconnectGraceMs);
+      device.doubt(device.state.answeredQueries);
+      const now = performance.now();
+      this.#droppedAt = this.#lastWasShort ? (this.#droppedAt ?? now) : now;
+      const leftMs = this.#droppedAt + timing.reconnectGraceMs - now;
+      if (leftMs <= 0) throw link.problem;
+      this.#grace = setTimeout(() => this.#declareOutage(link.problem), leftMs);
     }
     return performance.now() - connectedAt;
+  }
+
+  /** Runs until the link ends. */
+  async #serve(session: Session): Promise<void> {
+    const { link } = session;
+    // A flood, a drop or an error of ours takes a moment to come again, and that is still the same outage.
+    if (this.problem && (["flood", "internal"].includes(this.problem.kind) || this.#lastWasShort))
+      await pause(this.#options.timing.steadyMs, link.ended);
+    if (link.ended.aborted) return;
+    this.#declareConnected(session);
+    link.on("reply", () => this.#presets.readIfDue()?.catch((error: unknown) => link.close(this.#problemIn(error))));
+    await this.#ports.watch(session);
+  }
+
+  /** Anything but a LinkError is a fault of ours. It is logged once in an outage, since each new try may meet it again. */
+  #problemIn(error: unknown): LinkError {
+    if (error instanceof LinkError) return error;
+    const level = this.problem?.kind === "internal" ? "debug" : "error";
+    this.#options.log[level]({ err: error }, "An error in AVR Bridge's own code ended the connection to the receiver");
+    return new LinkError("internal", { cause: error });
   }
 
   #declareConnected(session: Session): void {
@@ -102,9 +129,7 @@ export class Connector {
     this.session = session;
     this.shown = session;
     this.problem = undefined;
-    // A zone that is on when it is first seen has not just woken.
-    if (!this.#everConnected) this.#followUps.clear();
-    else if (!this.#ports.isMoving) this.#options.onReconnection();
+    if (this.#everConnected && !this.#ports.isMoving) this.#options.onReconnection();
     this.#everConnected = true;
     onChange();
   }
@@ -118,6 +143,7 @@ export class Connector {
     );
     clearTimeout(this.#grace);
     this.#ports.searchNextTime();
+    this.#droppedAt = undefined;
     this.shown = undefined;
     this.problem = problem;
     device.forgetValues();

@@ -153,7 +153,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   /** Whether it is connected, and has been asked everything that a new connection or a change calls for. */
   get isUpToDate(): boolean {
-    return this.#connector?.session !== undefined && !this.#connector?.poller?.isCatchingUp;
+    return this.#connector?.isUpToDate ?? false;
   }
 
   /** The controls that it has been seen to have, also while it is away. It is the same list until `controls` fires. */

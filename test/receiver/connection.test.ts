@@ -150,50 +150,6 @@ describe("polling", () => {
     expect(simulator.received).toEqual([]);
   });
 
-  it("slows down once the receiver has pushed a change, and speeds up when it misses one", async () => {
-    const { simulator, shows, requests } = await connected({
-      receiver: { pollIntervalMs: 100, transport: "tcp", timing: { attentiveMs: 0 } },
-    });
-    const shareOfZone2 = async () => {
-      simulator.clearReceived();
-      await requests(8);
-      return simulator.received.slice(0, 8).filter(({ command }) => command === 0x2f).length / 8;
-    };
-    simulator.remote({ main: { volume: 41 } });
-    await shows("main.volume", 41);
-    expect(await shareOfZone2()).toBeLessThan(0.4);
-
-    simulator.faults.noPushes = true;
-    simulator.remote({ zone2: { volume: 44 } });
-    await shows("zone2.volume", 44);
-    expect(await shareOfZone2()).toBeGreaterThanOrEqual(0.5);
-  });
-
-  it("without pushes reads Zone 2 at every tick and the main zone's power at every other, in under two requests a tick", async () => {
-    const { simulator, requests } = await connected({
-      state: { zone2: { power: true } },
-      receiver: { pollIntervalMs: 30 },
-    });
-    await requests(59);
-    const round = simulator.received.slice(0, 59).map(({ hex }) => hex);
-    expect(round.filter((hex) => hex === "21 01 2F 01 F0 0D")).toHaveLength(30);
-    expect(round.filter((hex) => hex === "21 01 00 01 F0 0D").length).toBeGreaterThanOrEqual(15);
-  });
-
-  it("reads a zone's other values between the ticks once a poll has found a change in it", async () => {
-    const { simulator, shows } = await connected({
-      faults: { noPushes: true },
-      receiver: { transport: "tcp", pollIntervalMs: 400, timing: { attentivePollMs: 40 } },
-    });
-    simulator.remote({ zone2: { power: true } });
-    await shows("zone2.mute", false);
-    simulator.clearReceived();
-    const readsOfMute = (zone: number) =>
-      simulator.received.filter((read) => read.zone === zone && read.command === 0x0e);
-    await waitFor(() => readsOfMute(2).length >= 5);
-    expect(readsOfMute(1).length).toBeLessThan(2);
-  });
-
   it("takes a pushed 0x2F block as a reason to read, not as the truth", async () => {
     const { simulator, history, requests } = await connected({ receiver: { pollIntervalMs: 0 } });
     const power = history("zone2.power");

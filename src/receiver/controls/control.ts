@@ -3,6 +3,7 @@ import type { Family } from "../../protocol/families.ts";
 import type { Preset } from "../../protocol/signal.ts";
 import { type Range, type Value, VOLUME_RANGE } from "../../protocol/values.ts";
 import type { Zone2Setting } from "../../protocol/zone2-settings.ts";
+import type { Freshness } from "./freshness.ts";
 
 export type { Value, Zone };
 
@@ -32,7 +33,7 @@ export interface Control {
   /** The keys that a step up and a step down send, where it is no volume. */
   readonly skipKeys?: { next: Request; previous: Request };
 
-  /** The key of a control after whose change this one is read again. */
+  /** The key of a control whose change may change this one too, which is then read again. */
   readonly follows?: string;
   /** What must be so, beside its zone being on, before it can be written. */
   readonly needs?: string;
@@ -68,8 +69,10 @@ export interface Reading {
   decode(data: Bytes): Value | undefined;
   /** When the receiver has an answer at all. At other times it is not asked, and the value is unknown. */
   when(known: Known): boolean;
-  /** Not pushed, or not by every unit, so it is polled more often. */
-  readonly unpushed?: boolean;
+  /** How often it is read. Without this, as seldom as a setting. */
+  readonly fresh?: Freshness | ((known: Known) => Freshness);
+  /** The keys of further controls, beside the row's `follows`, after whose change it is read again. */
+  readonly readAfter?: readonly string[];
 }
 
 /** What the receiver has said so far, as far as the rows above this one in the table go. */
@@ -105,7 +108,7 @@ export const isSource = ({ key, zone }: Control): boolean => key === `${zone}.so
 /** Some units end a zone's mute when one of these is set. */
 export const mayEndMute = (control: Control): boolean => isVolume(control) || isSource(control);
 
-/** A zone whose power is not known yet is given the benefit of the doubt. */
+/** A zone whose power is not known yet counts as on, so that its values are asked for. */
 export function whileOn(zone: Zone): (known: Known) => boolean {
   return (known) => known.value(powerKey(zone)) !== false;
 }

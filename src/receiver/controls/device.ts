@@ -5,6 +5,7 @@ import { forFamily } from "../../protocol/families.ts";
 import { DISPLAY_KEYS, press } from "../../protocol/keys.ts";
 import { ON_OFF } from "../../protocol/values.ts";
 import { type Control, type Reading, type Setup, whileOn } from "./control.ts";
+import { FRESH } from "./freshness.ts";
 import { byteReading, choice, group, type Mechanics } from "./rows.ts";
 
 export function deviceControls(setup: Setup): Control[] {
@@ -61,7 +62,8 @@ function display({ family }: Setup): Mechanics | undefined {
 }
 
 function flag(command: number, deviceClass: string): Mechanics {
-  const reading = { ...byteReading("main", command, ON_OFF), unpushed: deviceClass === "problem" };
+  const fresh = deviceClass === "problem" ? FRESH.fault : FRESH.setting;
+  const reading = { ...byteReading("main", command, ON_OFF), fresh };
   return { zone: "main", shape: { kind: "flag", deviceClass }, readings: [reading] };
 }
 
@@ -72,6 +74,6 @@ function temperature(command: number, sensor: number): Mechanics {
   return {
     zone: "main",
     shape: { kind: "measure", unit: "°C", deviceClass: "temperature" },
-    readings: [{ query, decode, when: whileOn("main"), unpushed: true }],
+    readings: [{ query, decode, when: whileOn("main"), fresh: FRESH.temperature }],
   };
 }

@@ -7,6 +7,7 @@ import { TUNER_PRESET_RANGE } from "../../protocol/sound.ts";
 import { FOLLOW } from "../../protocol/sources.ts";
 import { decodeText, stepped } from "../../protocol/values.ts";
 import { type Control, type Known, powerKey, type Reading, type Setup, type Value, ZONES } from "./control.ts";
+import { FRESH } from "./freshness.ts";
 import { codeFor, withByte, withDistinctLabels } from "./rows.ts";
 
 type Values = Pick<Known, "value">;
@@ -19,6 +20,8 @@ export function playingControls(setup: Setup): Control[] {
   const { family } = setup;
   const isNewer = family === "hda" || isAmplifier(family);
   const fromNetwork = (what: number) => (isNewer ? playing(NETWORK, Command.nowPlaying, decodeText, what) : []);
+  // A new title has these read at once (see model/track.ts), so they need little polling of their own.
+  const alongWithTitle = (what: number) => fromNetwork(what).map((reading) => ({ ...reading, fresh: FRESH.setting }));
   const fileName = family && !isNewer ? playing(NETWORK, Command.networkPlayback, decodeFileName) : [];
   const radioText = [...playing(["FM"], Command.fmText, decodeText), ...playing(["DAB"], Command.dabText, decodeText)];
   const station = [
@@ -32,8 +35,8 @@ export function playingControls(setup: Setup): Control[] {
       ...text("title", "Now playing", "mdi:music", [...fromNetwork(NowPlaying.title), ...fileName, ...radioText]),
       follows: "tuner.preset",
     },
-    { ...text("artist", "Artist", "mdi:account-music", fromNetwork(NowPlaying.artist)), follows: "playing.title" },
-    { ...text("album", "Album", "mdi:album", fromNetwork(NowPlaying.album)), follows: "playing.title" },
+    text("artist", "Artist", "mdi:account-music", alongWithTitle(NowPlaying.artist)),
+    text("album", "Album", "mdi:album", alongWithTitle(NowPlaying.album)),
     { ...text("station", "Station", "mdi:radio-tower", station), follows: "tuner.preset" },
     { ...text("state", "Playback", "mdi:play-pause", playback), shape: { kind: "text" } },
   ];
@@ -69,7 +72,7 @@ function playing(sources: string[], command: number, decode: Reading["decode"], 
     query: read(zone, command, what),
     decode,
     when: (known) => listenerTo([...TUNER, ...NETWORK], known) === zone && listenerTo(sources, known) === zone,
-    unpushed: true,
+    fresh: FRESH.playing,
   }));
 }
 

@@ -7,7 +7,23 @@ import {
   decodeResolution,
   decodeSampleRate,
 } from "../../protocol/signal.ts";
-import { type Control, type Reading, type Setup, whileOn } from "./control.ts";
+import { type Control, type Known, type Reading, type Setup, whileOn } from "./control.ts";
+import { FRESH } from "./freshness.ts";
+import { NETWORK, TUNER } from "./playing.ts";
+
+/** For a value that mostly changes along with the incoming audio, which is polled more often. */
+export const FOLLOWS_AUDIO = { fresh: FRESH.signal, readAfter: ["signal.audio_format", "signal.channels"] };
+
+const playsOnlySound = (known: Known) => [...NETWORK, ...TUNER].includes(String(known.value("main.source")));
+
+const FRESHNESS: Record<number, Pick<Reading, "fresh" | "readAfter">> = {
+  [Command.incomingAudio]: { fresh: FRESH.playing },
+  [Command.sampleRate]: FOLLOWS_AUDIO,
+  [Command.incomingVideo]: {
+    ...FOLLOWS_AUDIO,
+    fresh: (known) => (playsOnlySound(known) ? FRESH.unlikelyVideo : FRESH.signal),
+  },
+};
 
 /** Of the main zone only: many models mishandle these questions about Zone 2. */
 export function signalControls({ family }: Setup): Control[] {
@@ -36,7 +52,14 @@ function sensor(
     icon,
     zone: "main",
     shape: unit ? { kind: "measure", unit, deviceClass: "frequency" } : { kind: "text" },
-    readings: [{ query: read("main", command), decode, when: whileOn("main"), unpushed: true }],
+    readings: [
+      {
+        query: read("main", command),
+        decode,
+        when: whileOn("main"),
+        ...FRESHNESS[command],
+      },
+    ],
     follows: "main.source",
   };
 }

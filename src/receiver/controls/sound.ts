@@ -32,6 +32,7 @@ import {
   withByte,
   withDistinctLabels,
 } from "./rows.ts";
+import { FOLLOWS_AUDIO } from "./signal.ts";
 
 export function soundControls(setup: Setup): Control[] {
   const { family } = setup;
@@ -126,7 +127,7 @@ function soundMode({ family, model }: Setup): Mechanics {
   const reading = (command: number, table: "twoChannel" | "multichannel"): Reading => ({
     ...byteReading("main", command, listed(modes.map((mode) => [mode.value, mode[table] ?? -1]))),
     when: (known) => whileOn("main")(known) && playsMultichannel(known) === (table === "multichannel"),
-    unpushed: true,
+    ...FOLLOWS_AUDIO,
   });
   return {
     zone: "main",

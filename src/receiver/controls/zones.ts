@@ -5,11 +5,14 @@ import { MUTE_KEYS, type OnOffKeys, POWER_KEYS, press } from "../../protocol/key
 import { FOLLOW, SOURCES } from "../../protocol/sources.ts";
 import { type Codec, listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
 import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
-import { type Choice, type Control, powerKey, type Setup, ZONE_NAMES } from "./control.ts";
+import { type Choice, type Control, isPower, type Known, powerKey, type Setup, ZONE_NAMES } from "./control.ts";
+import { FRESH } from "./freshness.ts";
 import { byKeys, byteReading, directly, withDistinctLabels } from "./rows.ts";
 
 const NO_POWER_OVER_IP =
   "The maker lists the main zone's power as unavailable over IP on this model, so use its remote or an IR blaster.";
+
+const freshMainPower = (known: Known) => (known.value(powerKey("main")) ? FRESH.mainPower : FRESH.mainPowerInStandby);
 
 export function zoneControls(zone: Zone, setup: Setup): Control[] {
   const name = ZONE_NAMES[zone];
@@ -56,7 +59,13 @@ export function zoneControls(zone: Zone, setup: Setup): Control[] {
       zone2Setting: settings?.source,
     },
   ];
-  return rows.filter((row) => row.write).map((row) => ({ ...row, basic: true }));
+  const freshPower = zone === "main" ? freshMainPower : FRESH.zone2Power;
+  return rows
+    .filter((row) => row.write)
+    .map((row) => {
+      const fresh = isPower(row) ? freshPower : FRESH.everyday;
+      return { ...row, basic: true, readings: row.readings.map((reading) => ({ ...reading, fresh })) };
+    });
 }
 
 type SourceMechanics = Pick<Control, "shape" | "readings" | "write">;

@@ -3,7 +3,7 @@ import { decodeIdentity, type Identity } from "../../protocol/families.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Address } from "./address.ts";
 import { Link, type LinkOptions } from "./link.ts";
-import { type LinkError, toLinkError } from "./problems.ts";
+import { LinkError, onlyLinkError } from "./problems.ts";
 import { DEFAULT_PORTS, type Endpoint, type TransportKind } from "./transport.ts";
 
 export const READ_MAIN_POWER = read("main", Command.power);
@@ -42,20 +42,21 @@ export function searches({ port }: Address, { transport }: DialOptions): boolean
 
 /** One socket at a time, since a receiver serves about two clients in all. */
 async function search(preferred: Endpoint, other: Endpoint, options: LinkOptions): Promise<Link> {
-  const first = await greet(preferred, options).catch(toLinkError);
+  const first = await greet(preferred, options).catch(onlyLinkError);
   if (!(first instanceof Link)) {
     if (first.kind === "unknown_host") throw first;
     return greet(other, options).catch((error: unknown) => {
-      throw moreTelling(first, toLinkError(error));
+      throw moreTelling(first, onlyLinkError(error));
     });
   }
   if (await answersCommands(first)) return first;
   first.close();
 
   // Where neither answers more, the WebSocket is the one that is known to take a write of the Zone 2 settings.
-  const second = await greet(other, options).catch(() => undefined);
-  if (second && (other.transport === "websocket" || (await answersCommands(second)))) return second;
-  second?.close();
+  const second = await greet(other, options).catch(onlyLinkError);
+  if (second instanceof LinkError) return greet(preferred, options);
+  if (other.transport === "websocket" || (await answersCommands(second))) return second;
+  second.close();
   return greet(preferred, options);
 }
 

@@ -1,15 +1,18 @@
 import { EventEmitter } from "node:events";
-import { Command, isRead, type Reply, type Request, Status, topicOf } from "../../protocol/commands.ts";
+import { Command, isRead, type Reply, type Request, Status, sameBytes, topicOf } from "../../protocol/commands.ts";
 import type { Family } from "../../protocol/families.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import { pause } from "../../support/alarm.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
+import { Pace } from "./pace.ts";
 import { LinkError, toLinkError } from "./problems.ts";
 import type { Timing } from "./timing.ts";
 import type { LinkEnd, Traffic } from "./traffic.ts";
-import { type Endpoint, openTransport, type Transport } from "./transport.ts";
+import { type Endpoint, openTransport, type Transport, type TransportListener } from "./transport.ts";
 
 const MOST_DOUBTED_REPLIES = 4;
+/** A dial that keeps turning must not stop all polling, so a read gets its turn after this many commands' frames. */
+const MOST_OVERTAKINGS = 3;
 /** Twelve replies a second, each of the greatest length, are 3 KiB. */
 const MOST_BYTES_A_SECOND = 8 * 1024;
 
@@ -30,7 +33,9 @@ export interface RequestOptions {
 }
 
 export interface LinkOptions extends NameOptions {
-  timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs">;
+  timing: Pick<Timing, "openMs" | "replyMs" | "briefReplyMs" | "gapMs" | "wideGapMs">;
+  /** Given by a caller that wants what is learned of the gap to outlast this link. */
+  pace?: Pace;
   signal?: AbortSignal;
   /** The engine's only I/O. Tests in virtual time put a pipe in memory in its place. */
   openTransport?: typeof openTransport | undefined;
@@ -40,9 +45,11 @@ export interface LinkOptions extends NameOptions {
   onEnd?: (end: LinkEnd) => void;
 }
 
+/** The request that a frame answers; "late" if it may answer one that timed out; else "unasked". */
+export type Origin = Request | "late" | "unasked";
+
 interface LinkEvents {
-  /** `origin` is the request that it answers, "late" if it may answer one that timed out, else "unasked". */
-  reply: [reply: Reply, origin: Request | "late" | "unasked"];
+  reply: [reply: Reply, origin: Origin];
   unanswered: [request: Request];
 }
 
@@ -52,7 +59,7 @@ interface Exchange extends RequestOptions {
   resolve(reply: Reply | undefined): void;
   sentAt: number;
   /** The replies so far, while none can be trusted on its own. */
-  doubted: string[];
+  doubted: Reply[];
 }
 
 /**
@@ -66,6 +73,7 @@ export class Link extends EventEmitter<LinkEvents> {
 
   readonly #options: LinkOptions;
   readonly #transport: Transport;
+  readonly #pace: Pace;
   readonly #decoder = new FrameDecoder();
   readonly #end = new AbortController();
   readonly #waiting: Exchange[] = [];
@@ -75,7 +83,8 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly #suspectUntil = new Map<number, number>();
   #inFlight: Exchange | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #lastReply = "";
+  #lastReply: Reply | undefined;
+  #overtakings = 0;
   #ready = false;
   #roundTripMs = 0;
   #intake = { since: 0, bytes: 0 };
@@ -85,16 +94,23 @@ export class Link extends EventEmitter<LinkEvents> {
     super();
     this.endpoint = endpoint;
     this.#options = options;
+    this.#pace = options.pace ?? new Pace(options.timing);
     this.#awaitOpening();
-    this.#transport = (options.openTransport ?? openTransport)(endpoint, {
+    const listener: TransportListener = {
       lookUp: () => {
         clearTimeout(this.#timer);
         return addressesOf(endpoint.hostname, this.ended, options).finally(() => this.#awaitOpening());
       },
-      opened: () => this.#sendNextAfter(0),
+      opened: () => this.#sendNextAfter(this.#pace.restMs),
       received: (bytes) => this.#receive(bytes),
       ended: (error) => this.close(error ? toLinkError(error) : new LinkError("closed")),
-    });
+    };
+    try {
+      this.#transport = (options.openTransport ?? openTransport)(endpoint, listener);
+    } catch (error) {
+      clearTimeout(this.#timer);
+      throw error;
+    }
     if (options.signal?.aborted) this.close();
     else options.signal?.addEventListener("abort", () => this.close(), { signal: this.ended });
   }
@@ -141,10 +157,14 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#after(this.#options.timing.openMs, () => this.close(new LinkError("no_answer")));
   }
 
-  /** Grows on a slow receiver, which would otherwise never be heard out. */
+  /** The brief wait grows with the round trip, or a slow receiver would miss it every time. */
   get #briefMs(): number {
     const { replyMs, briefReplyMs } = this.#options.timing;
     return Math.min(replyMs, Math.max(briefReplyMs, 2 * this.#roundTripMs));
+  }
+
+  get #gapMs(): number {
+    return Math.max(this.#options.timing.gapMs, this.#pace.restMs);
   }
 
   #sendNext(): void {
@@ -155,6 +175,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#ready = false;
     this.#inFlight = exchange;
     exchange.sentAt = performance.now();
+    this.#pace.sent();
     this.#transport.send(exchange.bytes);
     this.#report({ direction: "sent", frame: exchange.request, bytes: exchange.bytes });
     this.#after(exchange.brief ? this.#briefMs : this.#options.timing.replyMs, () => this.#timeOut(exchange));
@@ -162,8 +183,11 @@ export class Link extends EventEmitter<LinkEvents> {
 
   #takeNext(): Exchange | undefined {
     const waiting = this.#waiting;
-    const exchange = waiting.find(({ next }) => next) ?? waiting.find(({ urgent }) => urgent) ?? waiting[0];
+    const ordinary = waiting.find(({ urgent, next }) => !urgent && !next);
+    const overdue = this.#overtakings >= MOST_OVERTAKINGS ? ordinary : undefined;
+    const exchange = waiting.find(({ next }) => next) ?? overdue ?? waiting.find(({ urgent }) => urgent) ?? ordinary;
     if (!exchange) return undefined;
+    this.#overtakings = ordinary && ordinary !== exchange ? this.#overtakings + 1 : 0;
     waiting.splice(waiting.indexOf(exchange), 1);
     const request = exchange.onTurn ? exchange.onTurn() : exchange.request;
     if (request)
@@ -203,7 +227,8 @@ export class Link extends EventEmitter<LinkEvents> {
     });
 
     if (this.#isStranger(reply, exchange)) this.#suspect(reply);
-    this.#lastReply = JSON.stringify(reply);
+    this.#lastReply = reply;
+    if (exchange) this.#pace.answered(exchange.request);
 
     if (!exchange) {
       this.emit("reply", reply, late ? "late" : "unasked");
@@ -211,17 +236,20 @@ export class Link extends EventEmitter<LinkEvents> {
       this.#askAgain(exchange, reply);
     } else {
       this.#roundTripMs = roundTripMs ?? this.#roundTripMs;
-      this.#sendNextAfter(this.#options.timing.gapMs);
+      this.#sendNextAfter(this.#gapMs);
       this.emit("reply", reply, exchange.request);
       exchange.resolve(reply);
     }
   }
 
-  /** Replies to other clients can reach us too. A 0x2F write that one of those ended is still to be acknowledged. */
+  /**
+   * Whether this frame may be a reply to another client, as some units send those to all. If it has ended a 0x2F write
+   * of ours, the real acknowledgement is still to come, and would pass for the answer to the next read.
+   */
   #isStranger(reply: Reply, exchange: Exchange | undefined): boolean {
     if (!AMBIGUOUS.has(reply.command) || reply.status !== Status.ok) return false;
-    if (!exchange) return JSON.stringify(reply) !== this.#lastReply;
-    return !isRead(exchange.request) && reply.data.join() !== exchange.request.data.join();
+    if (!exchange) return !isSame(reply, this.#lastReply);
+    return !isRead(exchange.request) && !sameBytes(reply.data, exchange.request.data);
   }
 
   #suspect(frame: Request): void {
@@ -231,14 +259,14 @@ export class Link extends EventEmitter<LinkEvents> {
   /** One overdue frame can spoil only one reply, so two in a row that agree are the truth. */
   #isDoubtful({ request, doubted }: Exchange, reply: Reply, late: boolean): boolean {
     if (!AMBIGUOUS.has(request.command) || !isRead(request)) return false;
-    if (doubted.length > 0) return doubted.at(-1) !== JSON.stringify(reply);
+    if (doubted.length > 0) return !isSame(reply, doubted.at(-1));
     return late || performance.now() < (this.#suspectUntil.get(topicOf(request)) ?? 0);
   }
 
   #askAgain(exchange: Exchange, reply: Reply): void {
     // After replies that disagree, another is still on its way and must pass first.
-    this.#sendNextAfter(exchange.doubted.length > 0 ? this.#briefMs : this.#options.timing.gapMs);
-    if (exchange.doubted.push(JSON.stringify(reply)) < MOST_DOUBTED_REPLIES) this.#waiting.unshift(exchange);
+    this.#sendNextAfter(exchange.doubted.length > 0 ? this.#briefMs : this.#gapMs);
+    if (exchange.doubted.push(reply) < MOST_DOUBTED_REPLIES) this.#waiting.unshift(exchange);
     else exchange.resolve(undefined);
   }
 
@@ -246,7 +274,10 @@ export class Link extends EventEmitter<LinkEvents> {
     for (const reply of this.#decoder.flush()) this.#handle(reply);
     if (this.#inFlight !== exchange) return;
 
-    this.#sendNextAfter(0);
+    this.#sendNextAfter(this.#pace.restMs);
+    this.#pace.lost(exchange.request);
+    // A read that was let in now might be ignored too, and keep a command waiting for another second.
+    this.#overtakings = 0;
     this.#owed.add(topicOf(exchange.request));
     this.#suspect(exchange.request);
     this.emit("unanswered", exchange.request);
@@ -262,6 +293,10 @@ export class Link extends EventEmitter<LinkEvents> {
     clearTimeout(this.#timer);
     if (!this.ended.aborted) this.#timer = setTimeout(action, ms);
   }
+}
+
+function isSame(reply: Reply, other: Reply | undefined): boolean {
+  return reply.status === other?.status && topicOf(reply) === topicOf(other) && sameBytes(reply.data, other.data);
 }
 
 function ends({ request, leadsTo }: Exchange, reply: Reply): boolean {

@@ -27,6 +27,7 @@ const PROBLEMS = {
   ],
   wrong_protocol: ["What answers there is not the receiver's WebSocket", "Check the host and transport options"],
   flood: ["The receiver sent far more than it should", "Check that the address is the receiver's, and restart it"],
+  internal: ["AVR Bridge ran into an error of its own", "Please report it, with the error from the log"],
 } as const;
 
 export type ProblemKind = keyof typeof PROBLEMS;
@@ -47,6 +48,13 @@ export class LinkError extends Error {
   }
 }
 
+/** For a `catch` that expects a LinkError. Anything else is a fault of ours, and must not pass for the receiver's. */
+export function onlyLinkError(error: unknown): LinkError {
+  if (error instanceof LinkError) return error;
+  throw error;
+}
+
+/** For an error of a socket. */
 export function toLinkError(cause: unknown): LinkError {
   return cause instanceof LinkError ? cause : new LinkError(kindOf(cause), { cause });
 }

@@ -1,5 +1,16 @@
 import { EventEmitter } from "node:events";
-import { Command, isRead, ONLY_READ, READ, type Reply, type Request, Status } from "../../protocol/commands.ts";
+import {
+  type Bytes,
+  Command,
+  isRead,
+  NowPlaying,
+  ONLY_READ,
+  READ,
+  type Reply,
+  type Request,
+  Status,
+  sameBytes,
+} from "../../protocol/commands.ts";
 import type { Preset } from "../../protocol/signal.ts";
 import { ZONE2_SETTINGS_LENGTH } from "../../protocol/zone2-settings.ts";
 import type { Control, Setup, Value } from "../controls/control.ts";
@@ -8,8 +19,11 @@ import type { Timing } from "../link/timing.ts";
 import type { Profile } from "./profile.ts";
 import { Readiness } from "./readiness.ts";
 import { State } from "./state.ts";
+import { TrackDraft, trackQueries } from "./track.ts";
 
 export type Changes = ReadonlyMap<string, Value | undefined>;
+
+export const NO_CHANGES: Changes = new Map();
 
 interface DeviceEvents {
   /** With the previous values of the controls that changed; empty when only the profile did. */
@@ -27,29 +41,51 @@ export class Device extends EventEmitter<DeviceEvents> {
   table: readonly Control[];
 
   readonly #options: Pick<Setup, "maxVolume" | "sources">;
+  readonly #staleMs: number;
+  #draft: TrackDraft | undefined;
 
   constructor(profile: Profile, options: Pick<Setup, "maxVolume" | "sources">, timing: Timing) {
     super();
     this.readiness = new Readiness(this.state, timing);
     this.profile = profile;
     this.#options = options;
+    this.#staleMs = timing.staleMs;
     this.table = this.#makeTable();
   }
 
-  /** Takes in a frame that reports on `query`. */
-  hear(query: Request, reply: Reply, patienceMs: number, pushed: boolean): Changes {
-    const news = this.profile.learn(query, reply);
+  /** What must be read next to complete a new track, if one is being read. */
+  get nextTrackQuery(): Request | undefined {
+    return this.#draft?.nextQuery;
+  }
+
+  /** Takes in a frame that reports on `query`. Without a reply, the query went unanswered. */
+  hear(query: Request, reply: Reply | undefined, pushed = false): Changes {
+    const news = reply !== undefined && this.profile.learn(query, reply);
     if (news) this.table = this.#makeTable();
-    this.readiness.noteAnswer(query, reply.status === Status.busy);
-    if (reply.status === Status.ok) this.state.record(query, reply.data);
-    else this.state.recordFailure(query, reply.status === Status.busy ? patienceMs : 0);
+    const isNotNow = !reply || reply.status === Status.busy;
+    const data = reply?.status === Status.ok ? reply.data : undefined;
+    const keepMs = isNotNow ? this.#staleMs : 0;
+    this.readiness.noteAnswer(query, isNotNow);
+    if (query.command === Command.nowPlaying && this.state.isInUse(query)) this.#hearTrack(query, data, keepMs);
+    else if (data) this.state.record(query, data);
+    else this.state.doubt(query, keepMs);
     return this.#derive(news, pushed);
   }
 
-  miss(query: Request, patienceMs: number): void {
-    this.readiness.noteAnswer(query, true);
-    this.state.recordFailure(query, patienceMs);
+  /** For answers that cannot be read again now. Each is forgotten once that has lasted for `staleMs`. */
+  doubt(queries: readonly Request[]): void {
+    for (const query of queries) {
+      if (query.command === Command.nowPlaying) this.#doubtTrack(query.zone, this.#staleMs);
+      else this.state.doubt(query, this.#staleMs);
+    }
     this.#derive(false);
+  }
+
+  /** Starts to read this zone's track anew, and drops what has been read of it so far. */
+  rereadTrack(zone: number): void {
+    if (!trackQueries(zone).some((query) => this.state.isInUse(query))) return;
+    this.#draft = new TrackDraft(zone);
+    this.doubt(trackQueries(zone));
   }
 
   learnPresets(presets: Preset[]): void {
@@ -71,8 +107,36 @@ export class Device extends EventEmitter<DeviceEvents> {
     this.#derive(true);
   }
 
+  #hearTrack(query: Request, data: Bytes | undefined, keepMs: number): void {
+    const { state } = this;
+    if (!data && query.data[0] === NowPlaying.title) {
+      this.#draft = undefined;
+      this.#doubtTrack(query.zone, keepMs);
+    } else if (this.#draft || (data && !(state.isAnswering(query) && sameBytes(data, state.data(query))))) {
+      this.#draft ??= new TrackDraft(query.zone);
+      this.#draft.hear(query, data);
+      if (this.#draft.isComplete) this.#showTrack(this.#draft);
+      else this.#doubtTrack(query.zone, this.#staleMs);
+    } else if (!data) state.doubt(query, keepMs);
+  }
+
+  #showTrack({ zone, answers }: TrackDraft): void {
+    this.#draft = undefined;
+    for (const [place, query] of trackQueries(zone).entries()) {
+      const answer = answers[place];
+      if (answer) this.state.record(query, answer);
+      else this.state.doubt(query, 0);
+    }
+  }
+
+  #doubtTrack(zone: number, keepMs: number): void {
+    for (const query of trackQueries(zone)) this.state.doubt(query, keepMs);
+  }
+
   #derive(news: boolean, pushed = false): Changes {
+    if (!news && !this.state.mustDerive) return NO_CHANGES;
     const changes = this.state.derive(this.table);
+    if (this.nextTrackQuery && !this.state.isInUse(this.nextTrackQuery)) this.#draft = undefined;
     this.readiness.noteChanges(changes);
     if (news) this.emit("table");
     if (news || changes.size > 0) this.emit("change", changes, pushed);

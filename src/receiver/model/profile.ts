@@ -20,11 +20,14 @@ import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { TransportKind } from "../link/transport.ts";
 
+const READ_FIRMWARE = read("main", Command.versions, FIRMWARE_VERSION);
 /** An amplifier gives its firmware for the byte that asks a receiver for its protocol's version. */
+const READ_AMPLIFIER_FIRMWARE = read("main", Command.versions, READ);
+
 export const firmwareQuery = (family: Family | undefined): Request =>
-  read("main", Command.versions, isAmplifier(family) ? READ : FIRMWARE_VERSION);
+  isAmplifier(family) ? READ_AMPLIFIER_FIRMWARE : READ_FIRMWARE;
 export const READ_ROOM_EQ_NAMES = read("main", Command.roomEqNames);
-const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };
+export const READ_POWER = { main: READ_MAIN_POWER, zone2: read("zone2", Command.power) };
 
 /** "later" is a busy reply: the command is known, but has given no value yet. */
 const answerSchema = z.enum(["yes", "later", "no"]);
@@ -109,12 +112,13 @@ export class Profile {
   learn(query: Request, { status, data }: Reply): boolean {
     const before = this.#memory.value;
     const id = idOf(query);
-    // Only a receiver has these, and one that takes an amplifier's place may not say what it is.
+    // Only a receiver has the Zone 2 settings. One that takes an amplifier's place may not name itself.
     if (status === Status.ok && id === idOf(READ_ZONE2_SETTINGS) && isAmplifier(this.family)) this.forget();
     if (status === Status.ok && id === idOf(IDENTIFY)) this.#identify(decodeIdentity(data));
     if (status === Status.ok && id === idOf(READ_ROOM_EQ_NAMES)) this.#nameRoomEqs(decodeRoomEqNames(data));
+    const isFirmware = query.command === Command.versions && id === idOf(firmwareQuery(this.family));
     // Some units leave out the selector that comes before the two numbers.
-    const firmware = status === Status.ok && id === idOf(firmwareQuery(this.family)) && data.slice(-2).join(".");
+    const firmware = isFirmware && status === Status.ok && data.slice(-2).join(".");
     if (firmware && firmware !== this.firmware) this.#memory.update({ firmware });
 
     const answer = nextAnswer(this.answers[id], status);
@@ -160,7 +164,7 @@ export class Profile {
   }
 }
 
-/** A value once given is never unlearned, and "busy" says nothing about a command that was refused outright. */
+/** A command that has once given a value stays known. One that was refused as unknown stays so after a "busy". */
 function nextAnswer(before: Answer | undefined, status: number): Answer {
   if (status === Status.ok || before === "yes") return "yes";
   return status === Status.busy ? (before ?? "later") : "no";

@@ -1,13 +1,18 @@
-import { Command, type Request, ZONE_BYTE, type Zone } from "../../protocol/commands.ts";
+import { Command, type Request, read, type Zone, zoneOf } from "../../protocol/commands.ts";
 import { powerKey, type Value } from "../controls/control.ts";
 import type { Timing } from "../link/timing.ts";
 import type { State } from "./state.ts";
 
 /** Every zone that is on and ready answers these, so a refusal of one says something about the whole zone. */
 const EVERYDAY: readonly number[] = [Command.volume, Command.source];
+export const READ_VOLUME = { main: read("main", Command.volume), zone2: read("zone2", Command.volume) };
+export const READ_SOURCE = { main: read("main", Command.source), zone2: read("zone2", Command.source) };
 
 /** Whether a zone is waking or busy. Commands and reads both ask here, so that they never disagree. */
 export class Readiness {
+  /** When either zone was last seen to go on or off. */
+  switchedAt = Number.NEGATIVE_INFINITY;
+
   readonly #state: State;
   readonly #timing: Pick<Timing, "wakingMs">;
   readonly #wokeAt: Record<Zone, number> = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
@@ -40,17 +45,19 @@ export class Readiness {
   }
 
   /** `refused` is for "busy" and for silence. */
-  noteAnswer({ zone, command }: Request, refused: boolean): void {
-    if (!EVERYDAY.includes(command)) return;
-    const name = zone === ZONE_BYTE.main ? "main" : "zone2";
-    this.#refuses[name] = refused;
-    if (refused) this.#refusedAt[name] = performance.now();
+  noteAnswer(query: Request, refused: boolean): void {
+    if (!EVERYDAY.includes(query.command)) return;
+    this.#refuses[zoneOf(query)] = refused;
+    if (refused) this.#refusedAt[zoneOf(query)] = performance.now();
   }
 
   noteChanges(previous: ReadonlyMap<string, Value | undefined>): void {
     for (const zone of ["main", "zone2"] as const) {
       const key = powerKey(zone);
-      if (previous.get(key) === false && this.#state.value(key) === true) this.#wokeAt[zone] = performance.now();
+      const isOn = this.#state.value(key);
+      if (previous.get(key) === undefined || isOn === undefined) continue;
+      this.switchedAt = performance.now();
+      if (isOn) this.#wokeAt[zone] = this.switchedAt;
     }
   }
 }

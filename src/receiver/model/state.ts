@@ -1,12 +1,15 @@
-import { type Bytes, idOf, type Request } from "../../protocol/commands.ts";
+import { type Bytes, idOf, type Request, sameBytes } from "../../protocol/commands.ts";
 import { decodeField, READ_ZONE2_SETTINGS, ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import type { Control, Known, Value } from "../controls/control.ts";
 
-/** The last thing that the receiver said on one subject. */
+/** The receiver's last answer to one query. */
 interface Fact {
-  data: Bytes;
+  readonly query: Request;
+  readonly data: Bytes;
+  /** Counts up with each answer, so that two can be told apart by age. */
   order: number;
-  failingSince?: number;
+  /** Since when it could not be read again. */
+  doubtedSince: number | undefined;
 }
 
 interface Derived {
@@ -14,15 +17,33 @@ interface Derived {
   order: number;
 }
 
+const UNKNOWN: Derived = { value: undefined, order: 0 };
+const SETTINGS = idOf(READ_ZONE2_SETTINGS);
+
 /** What the receiver said, and the values that follow from it. Nothing that we asked for ever gets in here. */
 export class State implements Known {
+  /** Counts the changes of what is known or doubted. An answer that repeats the last one is no change. */
+  revision = 0;
+
   readonly #facts = new Map<string, Fact>();
   #values = new Map<string, Derived>();
+  /** For each query that has an answer now, the controls whose value comes from it. */
+  #readers = new Map<string, Control[]>();
   #order = 0;
+  #mustDerive = true;
 
   /** A mark to give to `confirms` later. */
   get now(): number {
     return this.#order;
+  }
+
+  /** Whether a value may have changed since the last `derive`. */
+  get mustDerive(): boolean {
+    return this.#mustDerive;
+  }
+
+  get answeredQueries(): Request[] {
+    return Array.from(this.#facts.values(), ({ query }) => query);
   }
 
   value(key: string): Value | undefined {
@@ -33,62 +54,97 @@ export class State implements Known {
     return this.#facts.get(idOf(query))?.data;
   }
 
-  /** Whether the last request for it brought a value. */
+  /** Whether some control takes its value from this query now. */
+  isInUse(query: Request): boolean {
+    return this.#readers.has(idOf(query));
+  }
+
+  /** Whether it has an answer that is not in doubt. */
   isAnswering(query: Request): boolean {
     const fact = this.#facts.get(idOf(query));
-    return fact !== undefined && fact.failingSince === undefined;
+    return fact !== undefined && fact.doubtedSince === undefined;
   }
 
   /** Whether the receiver has reported this value since the mark. */
   confirms(control: Control, asked: Value, since: number): boolean {
-    const { value, order = 0 } = this.#values.get(control.key) ?? {};
+    const { value, order } = this.#values.get(control.key) ?? UNKNOWN;
     return value !== undefined && order > since && (value === asked || (control.confirmedBy?.(asked, value) ?? false));
   }
 
   record(query: Request, data: Bytes): void {
-    this.#facts.set(idOf(query), { data, order: ++this.#order });
+    const id = idOf(query);
+    const isRepeat = this.isAnswering(query) && sameBytes(this.data(query), data);
+    this.#facts.set(id, { query, data, order: ++this.#order, doubtedSince: undefined });
+    if (!isRepeat || !this.#renew(id)) this.#mustDerive = true;
   }
 
-  /** One refusal proves nothing, but a value that stays refused for `patienceMs` is no longer known. */
-  recordFailure(query: Request, patienceMs: number): void {
+  /** One failed read proves nothing, but an answer that stays in doubt for `keepMs` is forgotten. */
+  doubt(query: Request, keepMs: number): void {
     const fact = this.#facts.get(idOf(query));
     if (!fact) return;
-    fact.failingSince ??= performance.now();
-    if (performance.now() - fact.failingSince >= patienceMs) this.#facts.delete(idOf(query));
+    if (fact.doubtedSince === undefined) this.revision++;
+    fact.doubtedSince ??= performance.now();
+    if (performance.now() - fact.doubtedSince < keepMs) return;
+    this.#facts.delete(idOf(query));
+    this.#mustDerive = true;
   }
 
   clear(): void {
     this.#facts.clear();
+    this.#mustDerive = true;
   }
 
   /** Works out every value anew, and returns the previous values of those that changed. */
   derive(controls: readonly Control[]): Map<string, Value | undefined> {
     const before = this.#values;
-    const inUse = new Set([idOf(READ_ZONE2_SETTINGS)]);
     this.#values = new Map();
+    this.#readers = new Map([[SETTINGS, controls.filter(({ zone2Setting }) => zone2Setting)]]);
     for (const control of controls) {
-      const readings = control.readings.filter((reading) => reading.when(this));
-      let derived: Derived = { value: undefined, order: 0 };
-      for (const { query, decode } of readings) {
-        const fact = this.#facts.get(idOf(query));
-        inUse.add(idOf(query));
-        if (fact) derived = { value: decode(fact.data), order: fact.order };
+      for (const { query, when } of control.readings) {
+        if (when(this)) this.#readers.set(idOf(query), [...(this.#readers.get(idOf(query)) ?? []), control]);
       }
-      this.#values.set(control.key, this.#withZone2Settings(control, derived, before.get(control.key)));
+      this.#values.set(control.key, this.#valueOf(control, before.get(control.key)));
     }
     // What was said of a zone that has since gone off, or of another source, must not come back later.
-    for (const id of this.#facts.keys()) if (!inUse.has(id)) this.#facts.delete(id);
+    for (const id of this.#facts.keys()) if (!this.#readers.has(id)) this.#facts.delete(id);
+    this.#mustDerive = false;
+    this.revision++;
 
-    const keys = [...new Set([...before.keys(), ...this.#values.keys()])];
-    const changed = keys.filter((key) => before.get(key)?.value !== this.value(key));
-    return new Map(changed.map((key) => [key, before.get(key)?.value]));
+    const changes = new Map<string, Value | undefined>();
+    for (const [key, { value }] of before) if (value !== this.value(key)) changes.set(key, value);
+    for (const [key, { value }] of this.#values)
+      if (value !== undefined && !before.has(key)) changes.set(key, undefined);
+    return changes;
+  }
+
+  /**
+   * Marks the values from a repeated answer as just reported. Gives false if one of them changes after all, as it does
+   * when the Zone 2 settings and a control's own status disagree.
+   */
+  #renew(id: string): boolean {
+    for (const control of this.#readers.get(id) ?? []) {
+      const shown = this.#values.get(control.key);
+      const renewed = this.#valueOf(control, shown);
+      if (renewed.value !== shown?.value) return false;
+      this.#values.set(control.key, renewed);
+    }
+    return true;
+  }
+
+  #valueOf(control: Control, shown: Derived | undefined): Derived {
+    let own = UNKNOWN;
+    for (const { query, decode, when } of control.readings) {
+      const fact = this.#facts.get(idOf(query));
+      if (fact && when(this)) own = { value: decode(fact.data), order: fact.order };
+    }
+    return this.#withZone2Settings(control, own, shown);
   }
 
   /** The newer of a control's own status and its byte in the Zone 2 settings. */
   #withZone2Settings({ zone2Setting }: Control, own: Derived, shown: Derived | undefined): Derived {
-    const fact = this.#facts.get(idOf(READ_ZONE2_SETTINGS));
+    const fact = this.#facts.get(SETTINGS);
     if (!zone2Setting || !fact || fact.order < own.order) return own;
-    // The zone has gone off and taken its own status with it. Older settings must not bring back an older value.
+    // A zone that goes off loses its own status. Settings that were read before that must not bring back an older value.
     if (shown && fact.order < shown.order) return shown;
     const value = decodeField(fact.data, zone2Setting);
     const isSameVolume =

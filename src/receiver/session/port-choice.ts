@@ -1,4 +1,4 @@
-import type { Request } from "../../protocol/commands.ts";
+import type { Reply, Request } from "../../protocol/commands.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Address } from "../link/address.ts";
@@ -14,13 +14,18 @@ import {
 } from "../link/dial.ts";
 import { Link } from "../link/link.ts";
 import type { Endpoint, TransportKind } from "../link/transport.ts";
-import type { FollowUps } from "./follow-ups.ts";
-import type { PollOptions } from "./poller.ts";
+import type { PollOptions } from "./scheduler.ts";
 import type { Session } from "./session.ts";
 
 const A_DAY_MS = 86_400_000;
 
 export type PortOptions = DialOptions & PollOptions;
+
+/** A port to try, and the queries that it must answer to be worth the move. */
+interface Trial {
+  port: TransportKind;
+  queries: Request[];
+}
 
 /** Which port to be on: the one that answers more and, between equals, the one that pushes. */
 export class PortChoice {
@@ -29,20 +34,23 @@ export class PortChoice {
 
   readonly #address: Address;
   readonly #options: PortOptions;
-  readonly #followUps: FollowUps;
   /** Dialled again after a dropped socket. Only an outage calls for a new search. */
   #lastEndpoint: Endpoint | undefined;
-  /** An open link to move to, or the port with which to start a search. */
-  #next: Link | TransportKind | undefined;
+  /** An open link to move to, or a port to try once we hold no other socket. */
+  #next: Link | Trial | undefined;
   #searchedAt = 0;
   #probedAt = 0;
   #vainTries = 0;
   #nextTryAt = 0;
 
-  constructor(address: Address, options: PortOptions, followUps: FollowUps) {
+  constructor(address: Address, options: PortOptions) {
     this.#address = address;
     this.#options = options;
-    this.#followUps = followUps;
+  }
+
+  /** Whether the connection that has just ended was given up for the other port. */
+  get isLeaving(): boolean {
+    return this.#next !== undefined;
   }
 
   async connect(): Promise<Link> {
@@ -70,7 +78,7 @@ export class PortChoice {
         await this.#escapeSilence(session);
       } else if (answeringSince === undefined) await this.#lookForMore(session);
       else if (this.#hasChoice) await this.#lookForPushes(session, answeringSince);
-      await pause(this.#options.timing.briefReplyMs, link.ended);
+      await pause(this.#options.timing.portCheckMs, link.ended);
     }
   }
 
@@ -78,10 +86,13 @@ export class PortChoice {
     return searches(this.#address, this.#options);
   }
 
-  async #dial(next: Link | TransportKind | undefined): Promise<Link> {
-    if (this.#lastEndpoint && typeof next !== "string") return greet(this.#lastEndpoint, this.#options);
-    const first = typeof next === "string" ? next : this.#options.device.profile.port;
-    const link = await dial(this.#address, this.#options, first);
+  async #dial(next: Link | Trial | undefined): Promise<Link> {
+    if (next && !(next instanceof Link)) {
+      const link = this.#open(next.port);
+      if (await answersAll(link, next.queries, 2)) return link;
+    }
+    if (this.#lastEndpoint) return greet(this.#lastEndpoint, this.#options);
+    const link = await dial(this.#address, this.#options, this.#options.device.profile.port);
     this.#searchedAt = this.#probedAt = performance.now();
     return link;
   }
@@ -90,19 +101,23 @@ export class PortChoice {
   async #escapeSilence(session: Session): Promise<void> {
     if (!this.#hasChoice || !this.#options.device.profile.hasZone2Settings) return;
     const port = OTHER_PORT[session.link.endpoint.transport];
-    const other = await this.#probe(session, port, [port === "tcp" ? READ_MAIN_POWER : READ_ZONE2_SETTINGS]);
+    const other = this.#probe(session, port);
+    if (!(await answersAll(other, [port === "tcp" ? READ_MAIN_POWER : READ_ZONE2_SETTINGS], 2))) return;
     // Both ports may have been silent, and be back together.
-    if (other) await session.link.request(READ_MAIN_POWER, { urgent: true, brief: true });
-    if (other && session.isFallingSilent) this.#leave(session, other);
-    else other?.close();
+    await session.link.request(READ_MAIN_POWER, { urgent: true, brief: true });
+    if (session.isFallingSilent) this.#leave(session, other);
+    else other.close();
   }
 
   /** The Zone 2 settings do not show that the main zone has woken, so only asking tells when there is more. */
   async #lookForMore(session: Session): Promise<void> {
     const { timing, pollIntervalMs, device } = this.#options;
     const knowsMore = device.profile.answerTo(READ_MAIN_POWER) === "yes";
-    const expectedSince = Math.max(this.#followUps.wokeAt, knowsMore ? this.#searchedAt : Number.NEGATIVE_INFINITY);
-    const isIdle = performance.now() - expectedSince > 2 * timing.busyMs;
+    const expectedSince = Math.max(
+      device.readiness.wokeAt("zone2"),
+      knowsMore ? this.#searchedAt : Number.NEGATIVE_INFINITY,
+    );
+    const isIdle = performance.now() - expectedSince > timing.expectMoreMs;
     if (performance.now() - this.#probedAt < timing.probeMs || (isIdle && pollIntervalMs === 0)) return;
 
     this.#probedAt = performance.now();
@@ -110,7 +125,7 @@ export class PortChoice {
     if (!session.answersCommands && this.#hasChoice) await this.#tryOtherPort(session, [READ_MAIN_POWER]);
   }
 
-  /** A port is left only for one that is untried or has done better, and that can be so only once each way. */
+  /** A port that missed a change is left for one that is untried or has pushed. So we move at most once each way. */
   async #lookForPushes(session: Session, answeringSince: number): Promise<void> {
     const { evidence, link } = session;
     const { device } = this.#options;
@@ -120,8 +135,8 @@ export class PortChoice {
 
     const [here, there] = [profile.hasPushedOn(port), profile.hasPushedOn(OTHER_PORT[port])];
     const isWorthTrying = here === false ? there !== false : evidence.hasMissed && there === undefined;
-    // A try that came to nothing is not repeated while idle, when no request can be spared.
-    const isIdle = performance.now() - Math.max(answeringSince, this.#followUps.foundAt) > this.#options.timing.probeMs;
+    // The other port is tried only soon after a change or a connection, so that it adds nothing to idle traffic.
+    const isIdle = performance.now() - Math.max(answeringSince, evidence.foundAt) > this.#options.timing.probeMs;
     if (!isWorthTrying || isIdle || performance.now() < this.#nextTryAt || session.busy) return;
 
     const basics = device.table.flatMap(({ basic, readings }) => (basic ? readings.map(({ query }) => query) : []));
@@ -131,44 +146,54 @@ export class PortChoice {
 
   /** Moves there if it answers all of `queries`. */
   async #tryOtherPort(session: Session, queries: Request[]): Promise<void> {
-    const port = session.link.endpoint.transport;
-    const other = await this.#probe(session, OTHER_PORT[port], queries);
-    if (other) {
+    const port = OTHER_PORT[session.link.endpoint.transport];
+    const other = this.#probe(session, port);
+    // A unit that answers only the Zone 2 settings is probed regularly, so the next probe is its second try.
+    if (await answersAll(other, queries, session.answersCommands ? 2 : 1)) {
       this.#vainTries = this.#nextTryAt = 0;
       return this.#leaveBetweenWrites(session, other);
     }
-    if (performance.now() < this.#nextTryAt || session.link.ended.aborted) return;
+    if (performance.now() < this.#nextTryAt) return;
     this.#nextTryAt =
       performance.now() + Math.min(this.#options.timing.searchAgainMs * 2 ** this.#vainTries++, A_DAY_MS);
 
-    // A receiver that serves no further client on this port either can be asked only by letting go of it.
-    const twin = await this.#probe(session, port, [session.answersCommands ? READ_MAIN_POWER : READ_ZONE2_SETTINGS]);
-    twin?.close();
-    if (!twin && !session.isFallingSilent) await this.#leaveBetweenWrites(session, OTHER_PORT[port]);
+    // A port that took the socket and said nothing may belong to a unit that serves one client. Only letting go tells:
+    // a second socket on the port in use would end the first on some units.
+    const mayServeOneClient = other.heardAt === undefined && other.problem.kind !== "refused";
+    if (mayServeOneClient && !session.isFallingSilent) await this.#leaveBetweenWrites(session, { port, queries });
   }
 
-  /** A second socket, so that the first goes on serving. It is given only if it answers all of `queries`. */
-  async #probe({ link, answersCommands }: Session, port: TransportKind, queries: Request[]): Promise<Link | undefined> {
-    if (link.ended.aborted) return undefined;
-    const probe = new Link(endpointOf(this.#address, port, this.#options), this.#options);
+  #open(port: TransportKind): Link {
+    return new Link(endpointOf(this.#address, port, this.#options), this.#options);
+  }
+
+  /** A second socket, so that the first goes on serving. It ends with the first, unless we move to it. */
+  #probe({ link }: Session, port: TransportKind): Link {
+    const probe = this.#open(port);
+    if (link.ended.aborted) probe.close();
     link.ended.addEventListener("abort", () => this.#next === probe || probe.close(), { signal: probe.ended });
-    for (const query of queries) {
-      const ask = () => probe.request(query);
-      // Without `answersCommands` the probes are regular, so the next one is the second try.
-      if (!isAnswer((await ask()) ?? (answersCommands ? await ask() : undefined))) probe.close();
-    }
-    return probe.ended.aborted ? undefined : probe;
+    return probe;
   }
 
-  async #leaveBetweenWrites(session: Session, next: Link | TransportKind): Promise<void> {
+  async #leaveBetweenWrites(session: Session, next: Link | Trial): Promise<void> {
     const { ended } = session.link;
-    while (session.isWriting && !ended.aborted) await pause(this.#options.timing.readBackMs, ended);
+    while (session.isWriting && !ended.aborted) await pause(this.#options.timing.afterWriteMs / 4, ended);
     this.#leave(session, next);
   }
 
-  #leave({ link }: Session, next: Link | TransportKind): void {
+  #leave({ link }: Session, next: Link | Trial): void {
     if (link.ended.aborted || (next instanceof Link && next.ended.aborted)) return;
     this.#next = next;
     link.close();
   }
+}
+
+/** Closes a link that does not. */
+async function answersAll(link: Link, queries: Request[], tries: number): Promise<boolean> {
+  for (const query of queries) {
+    let reply: Reply | undefined;
+    for (let count = 0; count < tries && !reply; count++) reply = await link.request(query, { brief: true });
+    if (!isAnswer(reply)) link.close();
+  }
+  return !link.ended.aborted;
 }

@@ -1,12 +1,15 @@
 /**
- * Decides whether the receiver reports changes made on its remote by itself. The replies to another client look just
- * like pushes, so a change that only polling found counts against it, until that very control is pushed.
+ * Decides whether one port reports changes made on the remote by itself. The replies to another client look just like
+ * pushes, so a change that only polling found counts against the port, until that very control is pushed.
  */
 export class PushEvidence {
   hasPushed = false;
+  /** When polling last found a change. */
+  foundAt = Number.NEGATIVE_INFINITY;
 
   /** How long after a poll has found a change its push may still come. */
   readonly #graceMs: number;
+  /** By control, when polling found a change that was not pushed. */
   readonly #missedAt = new Map<string, number>();
   #repeatsAnyway = false;
 
@@ -30,10 +33,14 @@ export class PushEvidence {
   }
 
   foundByPolling(key: string): void {
-    if (!this.#missedAt.has(key)) this.#missedAt.set(key, performance.now());
+    this.foundAt = performance.now();
+    if (!this.#missedAt.has(key)) this.#missedAt.set(key, this.foundAt);
   }
 
-  /** An unasked frame with no news is a push that a poll overtook, unless this port sends such frames at any time. */
+  /**
+   * An unasked frame repeated a known value. Just after a poll found that value, this is its push, which the poll
+   * overtook. A port that repeats values at other times too proves nothing by it.
+   */
   repeated(key: string): void {
     const sinceMissMs = performance.now() - (this.#missedAt.get(key) ?? Number.NEGATIVE_INFINITY);
     this.#repeatsAnyway ||= sinceMissMs >= this.#graceMs;

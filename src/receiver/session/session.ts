@@ -1,57 +1,94 @@
 import { isAllowed } from "../../protocol/allow-list.ts";
-import { Command, IDENTIFY, idOf, isRead, type Reply, type Request, read, Status } from "../../protocol/commands.ts";
+import {
+  type Bytes,
+  Command,
+  IDENTIFY,
+  idOf,
+  isRead,
+  NowPlaying,
+  type Reply,
+  type Request,
+  Status,
+  sameBytes,
+} from "../../protocol/commands.ts";
 import { lacksZone2 } from "../../protocol/families.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
-import { powerKey } from "../controls/control.ts";
+import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
-import type { Link } from "../link/link.ts";
+import type { Link, Origin } from "../link/link.ts";
+import { LinkError } from "../link/problems.ts";
 import type { Timing } from "../link/timing.ts";
-import { type Changes, type Device, queryReportedOn } from "../model/device.ts";
-import type { FollowUps } from "./follow-ups.ts";
+import { type Changes, type Device, NO_CHANGES, queryReportedOn } from "../model/device.ts";
+import { READ_POWER } from "../model/profile.ts";
 import { PushEvidence } from "./pushes.ts";
 
-export interface SessionListener {
+const UNANSWERED_BEFORE_SILENCE = 3;
+
+/** What a session tells the scheduler of reads. */
+export interface ReadWishes {
+  notice(changes: Changes): void;
+  readSoon(query: Request): void;
+  attendTo(query: Request): void;
+}
+
+export interface SessionOptions {
+  device: Device;
+  timing: Timing;
+  scheduler: ReadWishes;
+  /** What earlier connections have shown of this port. */
+  evidence: PushEvidence;
   /** `answersCommands` or `busy` changed. */
-  changed(): void;
-  learnedCommands(): void;
-  /** A frame hinted at a change that it does not prove. */
-  doubted(query: Request): void;
+  onChange(): void;
 }
 
 /** One connection to the receiver: passes what is heard on it to the device, and learns how this port behaves. */
 export class Session {
   readonly link: Link;
-  evidence: PushEvidence;
   /** Whether this port answers anything but the Zone 2 settings. */
   answersCommands = false;
   /** Whether the receiver refuses even what it otherwise always answers. */
   busy = false;
+  /** Whether a request went unanswered, with no frame since or in the seconds before. */
+  seemsGone = false;
+  /** Until then the track is not read, since stray frames about it may be coming, and would pass for the answers. */
+  trackQuietAt = 0;
 
   readonly #device: Device;
   readonly #timing: Timing;
-  readonly #listener: SessionListener;
-  readonly #followUps: FollowUps;
-  /** The queries whose last answer on this socket was a value. Any other may bring news of a time without pushes. */
-  readonly #followed = new Set<string>();
+  readonly #options: SessionOptions;
+  /** A port that answers only the Zone 2 settings pushes nothing, which must not count against it once it answers more. */
+  readonly #evidenceOfSettings: PushEvidence;
   #mainPowerSilentSince: number | undefined;
   #unansweredAt = Number.NEGATIVE_INFINITY;
+  /** Since the last frame: the requests that went unanswered, and the checks for life among them. */
+  #unanswered = 0;
+  #failedChecks = 0;
+  #lastTrackFrame: Bytes | undefined;
   #writes = 0;
   #wroteAt = Number.NEGATIVE_INFINITY;
 
-  constructor(link: Link, device: Device, timing: Timing, followUps: FollowUps, listener: SessionListener) {
+  constructor(link: Link, options: SessionOptions) {
     this.link = link;
-    this.#device = device;
-    this.#timing = timing;
-    this.#followUps = followUps;
-    this.#listener = listener;
-    this.evidence = new PushEvidence(timing.briefReplyMs);
-    link.on("reply", (reply, origin) => this.#hear(reply, origin));
-    link.on("unanswered", (request) => isRead(request) && this.#miss(request));
+    this.#device = options.device;
+    this.#timing = options.timing;
+    this.#options = options;
+    this.#evidenceOfSettings = new PushEvidence(options.timing.latePushMs);
+    link.on("reply", (reply, origin) => options.scheduler.notice(this.#hear(reply, origin)));
+    link.on("unanswered", (request) => options.scheduler.notice(this.#miss(request)));
+  }
+
+  get evidence(): PushEvidence {
+    return this.answersCommands ? this.#options.evidence : this.#evidenceOfSettings;
+  }
+
+  /** Whether pushes are relied on. */
+  get pushes(): boolean {
+    return this.answersCommands && this.evidence.pushes === true;
   }
 
   /** Whether a change of ours is under way, or so recent that what follows from it may still come. */
   get isWriting(): boolean {
-    return this.#writes > 0 || performance.now() - this.#wroteAt < this.#timing.briefReplyMs;
+    return this.#writes > 0 || performance.now() - this.#wroteAt < this.#timing.afterWriteMs;
   }
 
   /** Whether it has been asked in vain for a third of the time that makes an outage. */
@@ -72,7 +109,7 @@ export class Session {
     if (!this.answersCommands) return;
     // Another model may have taken this address, and the wrong family's keys do other things.
     if (!answeredCommands || profile.identity.model !== undefined) await ask(IDENTIFY);
-    if (!profile.hasZone2Settings && !lacksZone2(profile.identity.model)) await ask(read("zone2", Command.power));
+    if (!profile.hasZone2Settings && !lacksZone2(profile.identity.model)) await ask(READ_POWER.zone2);
   }
 
   /** A question that this family does not have gets no answer. */
@@ -83,7 +120,23 @@ export class Session {
 
   /** Has it read when the link is free. However often this is asked meanwhile, that is one read. */
   readSoon(query: Request): void {
-    this.#listener.doubted(query);
+    this.#options.scheduler.readSoon(query);
+  }
+
+  /**
+   * An unanswered request proves nothing, since a waking receiver ignores most of them. This asks, in turns, the queries
+   * that are surest of an answer, and ends the link once the receiver has been silent for too long.
+   */
+  async checkForLife(): Promise<void> {
+    const { profile, state } = this.#device;
+    const onlySettingsAnswer = state.isAnswering(READ_ZONE2_SETTINGS) && !state.isAnswering(READ_MAIN_POWER);
+    const mayHaveSettings = !this.answersCommands || profile.hasZone2Settings;
+    const settingsFirst = !this.answersCommands || onlySettingsAnswer;
+    const asksSettings = mayHaveSettings && settingsFirst === (this.#failedChecks % 2 === 0);
+    if (await this.link.request(asksSettings ? READ_ZONE2_SETTINGS : READ_MAIN_POWER, { urgent: this.seemsGone }))
+      return;
+    this.#failedChecks++;
+    this.#closeIfSilent();
   }
 
   /** Runs our own change of something, so that what follows from it is not taken for the remote's doing. */
@@ -97,43 +150,75 @@ export class Session {
     }
   }
 
-  #hear(reply: Reply, origin: Request | "late" | "unasked"): void {
+  #hear(reply: Reply, origin: Origin): Changes {
+    this.seemsGone = false;
+    this.#unanswered = this.#failedChecks = 0;
+    const isUnasked = origin === "unasked";
+    if (reply.command === Command.nowPlaying) this.#noteTrackFrame(reply, origin);
+
     const query = queryReportedOn(reply, typeof origin === "object" ? origin : undefined);
-    if (query) {
-      const changes = this.#device.hear(query, reply, this.#timing.busyMs, origin === "unasked");
-      this.#judgePort(query, reply);
-      if (origin !== "late" && !this.isWriting) this.#judgePushes(query, changes, origin === "unasked");
-      this.#followPower(changes);
-      if (reply.status === Status.ok) this.#followed.add(idOf(query));
-      else this.#followed.delete(idOf(query));
-    } else if (origin === "unasked" && this.#hintsAtNewSettings(reply)) {
-      this.#listener.doubted(READ_ZONE2_SETTINGS);
+    if (!query) {
+      if (isUnasked && this.#hintsAtNewSettings(reply)) this.readSoon(READ_ZONE2_SETTINGS);
+      return NO_CHANGES;
     }
+    // No push is due for a change from before a refusal or a reconnection, or for one that came with a zone's power.
+    const { state, readiness } = this.#device;
+    const wasPushDue =
+      state.isAnswering(query) && performance.now() - readiness.switchedAt >= this.#timing.afterSwitchingMs;
+    const changes = this.#device.hear(query, reply, isUnasked);
+    this.#judgePort(query, reply);
+    if (origin !== "late" && !this.isWriting) {
+      if (isUnasked) this.#judgePush(query, changes);
+      else if (changes.size > 0) this.#judgePoll(query, changes, wasPushDue);
+    }
+    return changes;
   }
 
-  #miss(query: Request): void {
+  #miss(request: Request): Changes {
     const now = performance.now();
+    this.#unanswered++;
+    this.seemsGone ||= now - (this.link.heardAt ?? 0) > this.#timing.replyMs;
+    this.#closeIfSilent();
+    if (!isRead(request)) return NO_CHANGES;
+
     this.#unansweredAt = now;
-    this.#followed.delete(idOf(query));
-    this.#device.miss(query, this.#timing.busyMs);
-    if (idOf(query) !== idOf(READ_MAIN_POWER)) return;
-    // A port may go back to answering only the Zone 2 settings when the receiver goes into standby.
-    this.#mainPowerSilentSince ??= now;
-    const hasStopped = now - this.#mainPowerSilentSince >= this.#timing.busyMs;
-    if (this.answersCommands && hasStopped && this.#device.state.isAnswering(READ_ZONE2_SETTINGS))
-      this.#setAnswersCommands(false);
+    if (idOf(request) === idOf(READ_MAIN_POWER)) {
+      // A port may go back to answering only the Zone 2 settings when the receiver goes into standby.
+      this.#mainPowerSilentSince ??= now;
+      const hasStopped = now - this.#mainPowerSilentSince >= this.#timing.onlySettingsMs;
+      if (hasStopped && this.#device.state.isAnswering(READ_ZONE2_SETTINGS)) this.#setAnswersCommands(false);
+    }
+    return this.#device.hear(request, undefined);
+  }
+
+  #closeIfSilent(): void {
+    const hadItsTime = performance.now() - (this.link.heardAt ?? 0) >= this.#timing.silenceMs;
+    if (hadItsTime && this.#failedChecks > 0 && this.#unanswered >= UNANSWERED_BEFORE_SILENCE)
+      this.link.close(new LinkError("silent"));
   }
 
   #setAnswersCommands(answersCommands: boolean): void {
+    if (answersCommands === this.answersCommands) return;
     this.answersCommands = answersCommands;
-    this.evidence = new PushEvidence(this.#timing.briefReplyMs);
-    if (answersCommands) this.#listener.learnedCommands();
-    this.#listener.changed();
+    this.#options.scheduler.notice(NO_CHANGES);
+    this.#options.onChange();
+  }
+
+  /** An unasked frame about the track does not say which field it is, so it is only a sign to read them all again. */
+  #noteTrackFrame({ zone, status, data }: Reply, origin: Origin): void {
+    // Some units send every frame twice.
+    const isRepeat = sameBytes(data, this.#lastTrackFrame);
+    this.#lastTrackFrame = data;
+    const isStray = origin === "unasked" && !isRepeat && status === Status.ok;
+    // Strays that met our reads have passed for answers. The real ones show in a pause before the title's last read.
+    const endsTrack = typeof origin === "object" && origin.data[0] === NowPlaying.album;
+    if (isStray || endsTrack) this.trackQuietAt = performance.now() + this.#timing.burstMs;
+    if (isStray) this.#device.rereadTrack(zone);
   }
 
   #hintsAtNewSettings({ command, status, data }: Reply): boolean {
     const isSettings = command === Command.zone2Settings && status === Status.ok;
-    return isSettings && this.#writes === 0 && data.join() !== this.#device.state.data(READ_ZONE2_SETTINGS)?.join();
+    return isSettings && this.#writes === 0 && !sameBytes(data, this.#device.state.data(READ_ZONE2_SETTINGS));
   }
 
   #judgePort(query: Request, { status }: Reply): void {
@@ -141,37 +226,35 @@ export class Session {
     const busy = status === Status.busy;
     if (id === idOf(READ_MAIN_POWER)) {
       this.#mainPowerSilentSince = undefined;
-      if (!this.answersCommands && (busy || status === Status.ok)) this.#setAnswersCommands(true);
+      if (busy || status === Status.ok) this.#setAnswersCommands(true);
     }
     if (
       busy !== this.busy &&
       id === idOf(this.#device.profile.hasZone2Settings ? READ_ZONE2_SETTINGS : READ_MAIN_POWER)
     ) {
       this.busy = busy;
-      this.#listener.changed();
+      this.#options.onChange();
     }
   }
 
-  #judgePushes(query: Request, changes: Changes, unasked: boolean): void {
-    const id = idOf(query);
-    for (const { key, zone, basic, readings } of this.#device.table) {
-      if (!basic || this.#device.state.value(key) === undefined) continue;
-      if (!changes.has(key)) {
-        if (unasked && readings.some((reading) => idOf(reading.query) === id)) this.evidence.repeated(key);
-      } else if (changes.get(key) !== undefined) {
-        if (unasked) this.evidence.pushed(key);
-        else if (this.#followed.has(id) && !this.#followUps.isSettling) this.evidence.foundByPolling(key);
-        if (!unasked && !this.evidence.pushes) this.#followUps.foundByPolling(zone);
-      }
+  #judgePush(query: Request, changes: Changes): void {
+    for (const key of this.#knownBasics(query)) {
+      if (!changes.has(key)) this.evidence.repeated(key);
+      else if (changes.get(key) !== undefined) this.evidence.pushed(key);
     }
   }
 
-  #followPower(changes: Changes): void {
-    for (const zone of ["main", "zone2"] as const) {
-      const isOn = this.#device.state.value(powerKey(zone));
-      if (!changes.has(powerKey(zone)) || isOn === undefined) continue;
-      if (changes.get(powerKey(zone)) !== undefined) this.#followUps.powerChanged(zone);
-      if (isOn) this.#followUps.woke(zone);
-    }
+  #judgePoll(query: Request, changes: Changes, wasPushDue: boolean): void {
+    const found = this.#knownBasics(query).filter((key) => changes.get(key) !== undefined);
+    if (wasPushDue) for (const key of found) this.evidence.foundByPolling(key);
+    if (found.length > 0 && !this.pushes) this.#options.scheduler.attendTo(query);
+  }
+
+  /** The keys of the power, volume, mute or source that this query tells, as far as they have a value. */
+  #knownBasics(query: Request): string[] {
+    const { table, state } = this.#device;
+    const tells = ({ readings, zone2Setting }: Control) =>
+      query.command === Command.zone2Settings ? zone2Setting : readings.some((one) => idOf(one.query) === idOf(query));
+    return table.filter((row) => row.basic && tells(row) && state.value(row.key) !== undefined).map(({ key }) => key);
   }
 }
