@@ -183,7 +183,8 @@ export class Jobs {
     const job = this.#jobs.get(change.control.key);
     // What the first read finds is older than the command. And a single step that has had no read yet starts from there.
     const isLoneStep = job?.isRelative && job.asks.length === 1;
-    if (!job?.asks.some(({ isSeen }) => isSeen || (change.wasPushed && !isLoneStep))) return;
+    const refusedAt = this.#engine.device.readiness.refusedAt(change.control.zone);
+    if (!job?.asks.some(({ isSeen, at }) => isSeen || ((change.wasPushed || at < refusedAt) && !isLoneStep))) return;
     const { control, to, isClamp } = change;
     const isMet = ({ change: { value } }: Ask) => value === to || (value && control.confirmedBy?.(value, to));
     const overruled = isClamp ? job.refusedAsks : job.asks.filter((ask) => !isMet(ask));

@@ -127,7 +127,10 @@ export class Turn {
     }
     this.#hasReadVolume = true;
     // Steps whose write an awake receiver has lost are owed to their callers. Others may have waited too long for this read.
-    if (!job.retry?.setbacks) this.#engine.fail(job, UNHEARD, job.stepsOlderThan(this.#engine.timing.unheardStepMs));
+    const wasHeldUp =
+      !job.lastWrite || job.asks.some(({ at }) => at < this.#engine.device.readiness.refusedAt(control.zone));
+    if (wasHeldUp && !job.retry?.setbacks)
+      this.#engine.fail(job, UNHEARD, job.stepsOlderThan(this.#engine.timing.unheardStepMs));
     this.#engine.fail(job, whyTooLoud(control, state), job.reckoning.tooLoud);
     return undefined;
   }
