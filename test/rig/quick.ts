@@ -33,7 +33,6 @@ export const QUICK_TIMING = {
   searchAgainMs: 500,
   reconnectGraceMs: 1500,
   outageGraceMs: 1000,
-  busyMs: 4000,
   wakingMs: 3200,
   switchOnValuesMs: 800,
   busyRetryMs: 50,

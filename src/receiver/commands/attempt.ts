@@ -61,13 +61,13 @@ export class Attempt {
     );
   }
 
-  /** On the link only a job's first try goes ahead of polling. Retries and a held key take turns with it. */
   read(query: Request): Promise<Reply | undefined> {
-    return this.#session.read(query, { urgent: this.#isUrgent, brief: this.#expectsSilence });
+    return this.#session.read(query, { ...this.#rank, brief: this.#expectsSilence });
   }
 
-  get #isUrgent(): boolean {
-    return this.#job.state.is === "new" || this.#job.silences;
+  /** On the link only a job's first try goes ahead of polling. Retries and a held key take turns with it. */
+  get #rank(): RequestOptions {
+    return { urgent: this.#job.state.is === "new", silences: this.#job.silences };
   }
 
   get #ownQuery(): Request | undefined {
@@ -158,9 +158,7 @@ export class Attempt {
       return write?.request;
     };
     const first = newest();
-    return (
-      first && this.#session.link.request(first.request, { ...options, urgent: this.#isUrgent, brief: true, onTurn })
-    );
+    return first && this.#session.link.request(first.request, { ...options, ...this.#rank, brief: true, onTurn });
   }
 
   /** Goes on even when a newer wish waits, which this write must not overtake by landing late. */

@@ -22,6 +22,8 @@ const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.n
 export interface RequestOptions {
   /** A user's command, which goes ahead of polling. */
   urgent?: boolean;
+  /** For an off or a mute, which goes ahead of other commands too. */
+  silences?: boolean;
   /** It follows the last reply with nothing in between. */
   next?: boolean;
   /** Called when the link is free, to give the request as it is wanted by then. Without one, nothing is sent. */
@@ -185,7 +187,8 @@ export class Link extends EventEmitter<LinkEvents> {
     const waiting = this.#waiting;
     const ordinary = waiting.find(({ urgent, next }) => !urgent && !next);
     const overdue = this.#overtakings >= MOST_OVERTAKINGS ? ordinary : undefined;
-    const exchange = waiting.find(({ next }) => next) ?? overdue ?? waiting.find(({ urgent }) => urgent) ?? ordinary;
+    const first = waiting.find(({ next }) => next) ?? waiting.find(({ silences }) => silences);
+    const exchange = first ?? overdue ?? waiting.find(({ urgent }) => urgent) ?? ordinary;
     if (!exchange) return undefined;
     this.#overtakings = ordinary && ordinary !== exchange ? this.#overtakings + 1 : 0;
     waiting.splice(waiting.indexOf(exchange), 1);

@@ -9,6 +9,7 @@ import { DEFAULT_PORTS } from "./transport.ts";
 
 const TRIES_WHILE_BUSY = 5;
 const BUSY_PAUSE_MS = 300;
+const READ_BACK_PAUSE_MS = 250;
 const BUSY = "the receiver is busy: it is waking up or has its setup menu open";
 
 export interface Zone2Order {
@@ -55,7 +56,7 @@ async function write(link: Link, fresh: Bytes, on: boolean, readBacks: number): 
   let cause = acknowledgement?.status === Status.busy ? BUSY : `the receiver still reports ${on ? "off" : "on"}`;
   let unanswered = 0;
   for (let count = 0; count < readBacks; count++) {
-    if (count > 0) await pause(DEFAULT_TIMING.readBackMs);
+    if (count > 0) await pause(READ_BACK_PAUSE_MS);
     const reply = await link.request(READ_ZONE2_SETTINGS);
     if (reply?.status === Status.ok && decodeField(reply.data, ZONE2_SETTINGS.power) === on) return;
     if (reply?.status === Status.busy) cause = BUSY;

@@ -49,20 +49,8 @@ export const DEFAULT_TIMING = {
   searchAgainMs: 60_000,
   /** Dropped sockets are no outage if no try fails, and a good connection is back within this time. */
   reconnectGraceMs: 10_000,
-  /** How long a command under way outlasts an outage. A waking unit may go silent for 20 s. */
-  outageGraceMs: 10_000,
-  /** A waking receiver refuses everything for about 20 s. */
-  busyMs: 30_000,
   /** A receiver refuses writes while it boots. For this long after a power-on, a refusal is retried. */
   wakingMs: 25_000,
-  /** How long after a zone's last sign of coming on a change may be its switch-on value. Longer than one try. */
-  switchOnValuesMs: 5_000,
-  busyRetryMs: 500,
-  /** How long one write is given to show. A power-on takes 2.5 s, and a command fails after two such waits. */
-  landingMs: 2_600,
-  readBackMs: 250,
-  /** How long a command for a zone that is off waits for a power-on sent with it. */
-  powerWaitMs: 2_000,
   /** How long the names of the presets are not read again. */
   presetsFreshMs: 600_000,
 };

@@ -15,7 +15,7 @@ import { lacksZone2 } from "../../protocol/families.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
-import type { Link, Origin } from "../link/link.ts";
+import type { Link, Origin, RequestOptions } from "../link/link.ts";
 import { LinkError } from "../link/problems.ts";
 import type { Timing } from "../link/timing.ts";
 import { type Changes, type Device, NO_CHANGES, queryReportedOn } from "../model/device.ts";
@@ -113,9 +113,9 @@ export class Session {
   }
 
   /** A question that this family does not have gets no answer. */
-  async read(query: Request, { urgent = false, brief = false } = {}): Promise<Reply | undefined> {
+  async read(query: Request, options: RequestOptions = {}): Promise<Reply | undefined> {
     if (!isAllowed(query, this.#device.profile.family)) return undefined;
-    return this.link.request(query, { urgent, brief: brief || !this.#device.state.isAnswering(query) });
+    return this.link.request(query, { ...options, brief: options.brief || !this.#device.state.isAnswering(query) });
   }
 
   /** Has it read when the link is free. However often this is asked meanwhile, that is one read. */
