@@ -1,7 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
-import { connected, wireUp } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, sleep, waitFor, wireUp } from "../rig/virtual.ts";
 
 const TRANSPORT = "playing.transport";
 const KEY = 0x08;
@@ -83,14 +81,14 @@ describe("a transport key", () => {
   });
 
   it("does not follow a source that was chosen after it to the other input", async () => {
-    const { receiver, simulator } = await connected({ state: ON_NET, faults: { keyStatusDelayMs: 150 } });
+    const { receiver, simulator } = await connected({ state: ON_NET, faults: { keyStatusDelayMs: 600 } });
     const skipped = expect(next(receiver)).rejects.toThrow("another source was chosen meanwhile.");
     await Promise.all([receiver.set("main.source", "BD"), skipped]);
     expect(keysSent(simulator)).toEqual(["10 62"]);
   });
 
   it("waits for the network input that was chosen before it", async () => {
-    const { receiver, simulator } = await connected({ faults: { keyStatusDelayMs: 150 } });
+    const { receiver, simulator } = await connected({ faults: { keyStatusDelayMs: 600 } });
     await Promise.all([receiver.set("main.source", "NET"), next(receiver)]);
     await waitFor(() => simulator.state.network.track === 3);
     expect(keysSent(simulator)).toEqual(["10 5C", "10 0B"]);
@@ -115,8 +113,7 @@ describe("a transport key", () => {
 it("a scene's preset waits for the source that follows a slow power-on", async () => {
   const { receiver, simulator } = await connected({
     state: { main: { power: false } },
-    faults: { powerOnDelayMs: 1200 },
-    receiver: { timing: { powerWaitMs: 1000, landingMs: 2000 } },
+    faults: { powerOnDelayMs: 2500 },
   });
   const player = async () => {
     await receiver.set("main.power", true);

@@ -92,8 +92,9 @@ export class Skipper {
   async #readTitle(session: Session): Promise<Value | undefined> {
     const { state, table } = this.#device;
     const reading = table.find(({ key }) => key === TITLE)?.readings.find(({ when }) => when(state));
-    if (reading) await session.read(reading.query, { urgent: true });
-    return state.value(TITLE);
+    // The title that is shown waits for its artist and album, which would take too long here.
+    const reply = reading && (await session.read(reading.query, { urgent: true }));
+    return reply?.status === Status.ok ? reading?.decode(reply.data) : state.value(TITLE);
   }
 }
 
