@@ -53,9 +53,9 @@ describe("the integration", () => {
 });
 
 describe("the version", () => {
-  it("is the same in package.json, its lock, config.yaml, the integration and the changelog's first entry", () => {
+  it("is the same in package.json, its lock, config.yaml, the integration and the changelog's newest release", () => {
     const lock = JSON.parse(read("package-lock.json"));
-    const newest = /^## (.*)$/m.exec(read("CHANGELOG.md"))?.[1];
+    const newest = /^## (\d.*)$/m.exec(read("CHANGELOG.md"))?.[1];
     expect([lock.version, lock.packages[""].version, config.version, integration.version, newest]).toEqual(
       Array(5).fill(version),
     );
