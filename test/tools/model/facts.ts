@@ -53,6 +53,11 @@ export class Facts {
     return this.#past.findLast(({ values }) => values[key] === value)?.until ?? Number.NEGATIVE_INFINITY;
   }
 
+  /** When it took the value that it has. */
+  changeOf(key: string): number {
+    return this.#past.findLast(({ values }) => values[key] !== this.now[key])?.until ?? 0;
+  }
+
   #remember(): void {
     const before = this.now;
     this.now = valuesOf(this.#simulator);

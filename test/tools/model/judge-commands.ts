@@ -127,7 +127,8 @@ export class CommandJudge {
         (!quirks.only2F || (steps === undefined ? loudest : Math.min(...volumes) - others.length + steps) >= 20));
     // A step does not wait for a wake, and the time of a set_zone ends before the longest wake and its reads do.
     const hasTime =
-      askedAt > (steps !== undefined || (wish.isPart && (quirks.wakeMs ?? 0) >= 20_000) ? calmAt : recoveredAt);
+      askedAt >
+      (steps !== undefined || (wish.isPart && (quirks.wakeMs ?? 0) >= 20_000) ? calmAt + SILENCE_MS : recoveredAt);
     return this.#scene.offers(key) && hasTime && isOn && isInRange && !isContested && !isTouched;
   }
 }

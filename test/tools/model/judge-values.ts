@@ -73,7 +73,14 @@ export class ValueJudge {
       }
       const everyMs = READ_EVERY_MS[key]?.[quirks.noPushes ? 1 : 0] ?? 0;
       const wrongAt = Math.max(this.#excusedAt[key] ?? 0, shown === undefined ? 0 : facts.lastHad(key, shown));
-      const freeAt = Math.max(wrongAt, calmAt, Math.min(commandsEndedAt, key.endsWith("power") ? wrongAt + 5000 : now));
+      // A track that is skipped before it could be read makes the reading start again.
+      const trackAt = TRACK.includes(key) ? facts.changeOf(key) : 0;
+      const freeAt = Math.max(
+        trackAt,
+        wrongAt,
+        calmAt,
+        Math.min(commandsEndedAt, key.endsWith("power") ? wrongAt + 5000 : now),
+      );
       // An unknown value is timed from a look, which may have come up to a second early.
       const isLate = now - freeAt > (shown === undefined ? UNKNOWN_MS + 1000 : everyMs + slackMs);
       if (isLate || (shown !== undefined && now - wrongAt > everyMs + OVERDUE_MS)) {

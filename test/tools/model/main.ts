@@ -16,6 +16,7 @@ const { values: flags } = parseArgs({
     workers: { type: "string", default: String(availableParallelism()) },
     /** How many of the engine's last moves a story tells. */
     details: { type: "string", default: "16" },
+    frames: { type: "boolean", default: false },
     mutations: { type: "boolean" },
     /** Looks at these rules only. */
     rule: { type: "string", multiple: true, default: Object.keys(RULES) },
@@ -37,6 +38,7 @@ const options: RunOptions = {
   hours: whole("hours", 1),
   workers: whole("workers", 1),
   details: whole("details", 0),
+  frames: flags.frames,
 };
 
 /** The first seed at which the model notices that the rule was broken on purpose, in a copy of the code. */

@@ -34,11 +34,13 @@ export interface Played {
 export interface PlayOptions {
   /** How many of the engine's last moves a story tells. */
   details: number;
+  /** Whether those include every frame. */
+  frames: boolean;
   /** Called with the story so far, often enough to tell where a run was when it hung. */
   onProgress(story: string): void;
 }
 
-export async function play(seed: number, { details, onProgress }: PlayOptions): Promise<Played> {
+export async function play(seed: number, { details, frames, onProgress }: PlayOptions): Promise<Played> {
   const unit = UNITS[seed % UNITS.length];
   const story = new Story(seed, `An ${unit?.model} with ${JSON.stringify(unit?.faults)}`, details);
   const dataDir = mkdtempSync(join(tmpdir(), "avr-bridge-model-"));
@@ -50,7 +52,9 @@ export async function play(seed: number, { details, onProgress }: PlayOptions): 
     // The unit would lower a volume above the switch-on volume by itself, which the referee does not follow.
     state: { main: { source: "CD" }, zone2: { maxVolume: MAX_VOLUME.zone2, maxOnVolume: 83 } },
   });
-  const log = createLog("info", { write: (line) => story.detail(`logs: ${line.trimEnd().slice(0, 200)}`) });
+  const log = createLog(frames ? "trace" : "info", {
+    write: (line) => story.detail(`logs: ${line.trimEnd().slice(0, 200)}`),
+  });
   const receiver = new Receiver({
     address: { hostname: simulator.host },
     ports: { websocket: simulator.websocketPort, tcp: simulator.tcpPort },

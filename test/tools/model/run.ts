@@ -13,12 +13,13 @@ export interface RunOptions {
   hours: number;
   workers?: number;
   details?: number;
+  frames?: boolean;
   /** No further seed is begun once this is true of a violation. */
   endsAt?(violation: Violation): boolean;
 }
 
 /** Resolves with the result of each seed that was played, in their order. */
-export async function runModel({ firstSeed, hours, workers = 1, details = 16, endsAt }: RunOptions): Promise<Played[]> {
+export async function runModel({ firstSeed, hours, workers = 1, endsAt, ...telling }: RunOptions): Promise<Played[]> {
   const results: Played[] = [];
   let next = 0;
 
@@ -27,7 +28,7 @@ export async function runModel({ firstSeed, hours, workers = 1, details = 16, en
     while (next < hours) {
       const index = next++;
       worker ??= new Worker(new URL("worker.ts", import.meta.url), {
-        workerData: { details },
+        workerData: { details: 16, frames: false, ...telling },
         resourceLimits: { maxOldGenerationSizeMb: 512 },
       });
       const played = await playIn(worker, firstSeed + index);

@@ -8,5 +8,5 @@ export type Report = { progress: string } | { played: Played };
 const report = (message: Report) => parentPort?.postMessage(message);
 
 parentPort?.on("message", async (seed: number) => {
-  report({ played: await play(seed, { details: workerData.details, onProgress: (progress) => report({ progress }) }) });
+  report({ played: await play(seed, { ...workerData, onProgress: (progress) => report({ progress }) }) });
 });
