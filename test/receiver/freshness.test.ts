@@ -316,3 +316,19 @@ it("an error in our own code is logged once as that, and is not blamed on the re
   expect(linesWith(/ERROR.*a slip of ours/)).toHaveLength(1);
   expect(linesWith(/Nothing answers/)).toEqual([]);
 });
+
+it.each([0, 500, 1000, 1500])("a value that can no longer be read gives way to no older one (%i ms)", async (ms) => {
+  const { simulator, shows, history } = await connected({
+    state: { zone2: { power: true, source: "STB" } },
+    faults: { noPushes: true },
+  });
+  simulator.remote({ zone2: { source: "CD" } });
+  await shows("zone2.source", "CD");
+  const sources = history("zone2.source");
+  await sleep(ms);
+  simulator.faults.busy = true;
+  await sleep(120_000);
+  simulator.faults.busy = false;
+  await shows("zone2.source", "CD");
+  expect(sources).toEqual(["CD", undefined, "CD"]);
+});

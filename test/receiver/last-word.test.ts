@@ -248,3 +248,20 @@ describe("where a volume write ends the mute", () => {
     expect(writes()).toHaveLength(2);
   });
 });
+
+it("a mute on the remote ends an unmute that waits, although we once wrote that same mute", async () => {
+  const { receiver, simulator, shows } = await connected();
+  await receiver.set("main.mute", true);
+  await sleep(60_000);
+  simulator.remote({ main: { mute: false } });
+  await shows("main.mute", false);
+
+  const quieter = receiver.set("main.volume", 20);
+  const unmute = receiver.set("main.mute", false).catch((error) => error.message);
+  await sleep(20);
+  simulator.remote({ main: { mute: true } });
+  await quieter;
+
+  expect(await unmute).toMatch(/on the receiver meanwhile/);
+  expect(simulator.state.main.mute).toBe(true);
+});

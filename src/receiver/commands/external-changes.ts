@@ -72,7 +72,9 @@ export class ExternalChanges {
     if (from === undefined || to === from) return undefined;
     past.changedAt = performance.now();
     if (isPower(control) && to === true) this.#forgetUnknownValues(control);
-    if (to === past.lastWrite?.value) return undefined;
+    // Our own write may show late, but once the value has moved on from there, its return is somebody else's doing.
+    const mayBeOurs = this.#recentWriteIn(past) !== undefined || (past.lastWrite?.at ?? NEVER) >= changedAt;
+    if (mayBeOurs && to === past.lastWrite?.value) return undefined;
 
     const isClamp = !wasPushed && this.#isClamp(control, Number(from), Number(to));
     // Zone 2 tells its maximum, so there a switch-on volume need not be taken for a clamp.

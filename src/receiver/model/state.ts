@@ -143,6 +143,9 @@ export class State implements Known {
   /** The newer of a control's own status and its byte in the Zone 2 settings. */
   #withZone2Settings({ zone2Setting }: Control, own: Derived, shown: Derived | undefined): Derived {
     const fact = this.#facts.get(SETTINGS);
+    // When the settings are forgotten, a status that they had overruled must not come back.
+    if (zone2Setting && !fact && shown && own.order < shown.order && own.value !== shown.value)
+      return { value: undefined, order: shown.order };
     if (!zone2Setting || !fact || fact.order < own.order) return own;
     // A zone that goes off loses its own status. Settings that were read before that must not bring back an older value.
     if (shown && fact.order < shown.order) return shown;
