@@ -2,8 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { temporaryDirectory } from "../rig/process.ts";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, waitFor } from "../rig/virtual.ts";
 
 const SHARED = ["connection", "main.power", "main.mute"];
 const PREAMPLIFIER = [...SHARED, "main.volume", "main.source", "device.display", "signal.sample_rate"];
@@ -195,7 +194,7 @@ describe("an amplifier", () => {
       model: "SA30",
       state,
       dataDir,
-      receiver: { family: "hda", pollIntervalMs: 0, timing: { busyMs: 120_000 } },
+      receiver: { family: "hda", pollIntervalMs: 0 },
     });
     expect(keys().sort()).toEqual(SA30.toSorted());
     expect(receiver.value("main.source")).toBe("PVR");
@@ -263,7 +262,7 @@ describe("an amplifier's health", () => {
   });
 
   it("is polled, since it is not announced", async () => {
-    const { receiver, simulator, shows } = await connected({ model: "SA20", receiver: { pollIntervalMs: 10 } });
+    const { receiver, simulator, shows } = await connected({ model: "SA20" });
     expect([...OUTPUT, ...LIFTER].map((key) => receiver.value(key))).toEqual([false, 41, false, 35]);
     Object.assign(simulator.amplifier, { dcOffset: true, shortCircuit: true, outputTemperatures: [75] });
     await shows("device.dc_offset", true);
@@ -274,21 +273,17 @@ describe("an amplifier's health", () => {
 
 describe("an idle amplifier", () => {
   it.each(["SA30", "PA720"])("is only read, and one question at a time: %s", async (model) => {
-    const { simulator, requests, writes } = await connected({ model, receiver: { pollIntervalMs: 10 } });
+    const { simulator, requests, writes } = await connected({ model });
     await requests(60);
     expect(withoutSensors(writes())).toEqual([]);
     expect(simulator.received.filter(({ zone, overlapped }) => zone !== 1 || overlapped)).toEqual([]);
   });
 
   it("is asked no more than a receiver beside it", async () => {
-    const setup = { receiver: { pollIntervalMs: 100 } };
-    const [amplifier, receiver] = await Promise.all([
-      connected({ ...setup, model: "SA30", state: STREAMING }),
-      connected(setup),
-    ]);
+    const [amplifier, receiver] = await Promise.all([connected({ model: "SA30", state: STREAMING }), connected()]);
     for (const { simulator } of [amplifier, receiver]) simulator.clearReceived();
     await receiver.requests(40);
-    // The two do not tick in step.
+    // The two are not polled in step.
     expect(amplifier.simulator.received.length).toBeLessThan(receiver.simulator.received.length + 8);
   });
 

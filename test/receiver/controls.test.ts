@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, waitFor } from "../rig/virtual.ts";
 
 const BOTH_ON = { zone2: { power: true } };
 const basics = (zone, fields = ["power", "volume", "mute", "source"]) => fields.map((field) => `${zone}.${field}`);
@@ -78,7 +77,7 @@ describe("what is offered", () => {
   });
 
   it("grows when a receiver that answered only 0x2F starts to answer more", async () => {
-    const { simulator, shows } = await connected({ faults: { only2F: true }, receiver: { pollIntervalMs: 20 } });
+    const { simulator, shows } = await connected({ faults: { only2F: true } });
     simulator.faults.only2F = false;
     await shows("main.volume", 40);
     await shows("sound.bass", 0);
@@ -182,7 +181,6 @@ describe("sensors", () => {
     const tuner = { rdsText: "The news", dabStation: "Radio 4", dabText: "A play" };
     const { receiver, simulator, shows } = await connected({
       state: { main: { source: "NET" }, network, tuner },
-      receiver: { pollIntervalMs: 20 },
     });
     await shows("playing.state", "Playing");
     expect(valuesOf(receiver, "playing")).toEqual({

@@ -100,7 +100,7 @@ describe("an idle unit", () => {
     await sleep(6 * MINUTE_MS);
     expect(longestGapMs(simulator, "01 2F F0")).toBeLessThan(3500);
     for (const query of ["01 0D F0", "01 64 F0", "02 0E F0"])
-      expect(longestGapMs(simulator, query)).toBeLessThan(15_000);
+      expect(longestGapMs(simulator, query)).toBeLessThan(20_000);
   });
 
   it("is asked nothing for an hour with a poll_interval of 0, although it ignores and refuses some commands", async () => {

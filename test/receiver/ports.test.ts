@@ -2,14 +2,17 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { QUICK_TIMING, receiverFor, recordedLog } from "../rig/quick.ts";
+import { receiverFor, recordedLog } from "../rig/quick.ts";
 import { connected } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 import type { Faults } from "../simulator/index.ts";
 
 type Rig = Awaited<ReturnType<typeof connected>>;
 
-const options = { pollIntervalMs: 50, timing: { briefReplyMs: 100, replyMs: 300 } };
+const options = {
+  pollIntervalMs: 50,
+  timing: { briefReplyMs: 100, replyMs: 300, portCheckMs: 100, latePushMs: 100, afterWriteMs: 100 },
+};
 
 async function afterMissedChange(faults: Faults) {
   const rig = await connected({ faults, state: { zone2: { power: true } }, receiver: options });
@@ -51,7 +54,7 @@ describe("transport: auto, after a change that only a poll found", () => {
     for (let mute = true; receiver.link.transport !== "tcp"; mute = !mute) {
       await receiver.set("main.mute", mute);
       // A port is left only in a gap between writes.
-      await sleep(QUICK_TIMING.briefReplyMs);
+      await sleep(2 * options.timing.afterWriteMs);
     }
     await receiver.set("main.volume", 20);
   });
@@ -100,6 +103,18 @@ describe("transport: auto, after a change that only a poll found", () => {
     expect(rig.receiver.link.transport).toBe("websocket");
     expect(rig.receiver.journal.counters.reconnections).toBe(0);
     expect(rig.linesWith(/Connected/)).toHaveLength(1);
+  });
+
+  it("opens no second socket on the port in use, which would end the first on an AVR850", async () => {
+    const faults = { noPushes: true, newClientEndsOld: true };
+    const { simulator, receiver, shows, requests } = await connected({ model: "AVR850", faults, receiver: options });
+    const { observed } = await receiver.diagnostics();
+    const triesOfOtherPort = observed.ports.websocket.ended.refused;
+    simulator.remote({ main: { volume: 44 } });
+    await shows("main.volume", 44);
+    await waitFor(() => observed.ports.websocket.ended.refused > triesOfOtherPort);
+    await requests(30);
+    expect(observed.ports.tcp.ended).toEqual({});
   });
 
   it("does not hold it against a port that a poll overtook its push", async () => {

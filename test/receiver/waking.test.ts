@@ -1,10 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { connected, waitFor } from "../rig/virtual.ts";
 import type { Faults } from "../simulator/index.ts";
 
 const ASLEEP = { main: { power: false }, zone2: { power: false } };
-const timing = { probeMs: 300, briefReplyMs: 100, replyMs: 300 };
 
 describe("a standby in which only 0x2F is answered", () => {
   it.each([
@@ -14,8 +12,8 @@ describe("a standby in which only 0x2F is answered", () => {
   ] as const)("ends when the main zone wakes and %s answers everything", async (_, faults, transport, port) => {
     const { simulator, receiver, history, shows, linesWith } = await connected({
       state: ASLEEP,
-      faults: { only2FInStandby: true, wakeMs: 300, ...faults },
-      receiver: { transport, timing },
+      faults: { only2FInStandby: true, wakeMs: 3000, ...faults },
+      receiver: { transport },
     });
     const power = history("zone2.power");
     simulator.remote({ main: { power: true } });
@@ -32,8 +30,8 @@ describe("a standby in which only 0x2F is answered", () => {
   ])("ends without an outage when the waking receiver answers only its power, on %s", async (_, faults) => {
     const { simulator, history, shows } = await connected({
       state: ASLEEP,
-      faults: { only2FInStandby: true, wakeMs: 60_000, wakeSilent: true, ...faults },
-      receiver: { timing: { ...timing, probeMs: 60_000 } },
+      faults: { only2FInStandby: true, wakeMs: 600_000, wakeSilent: true, ...faults },
+      receiver: { timing: { probeMs: 600_000 } },
     });
     const power = history("zone2.power");
     simulator.faults.noPushes = true;
@@ -48,7 +46,6 @@ describe("a standby in which only 0x2F is answered", () => {
   ])("is entered from %s and left again without an outage", async (_, faults) => {
     const { simulator, receiver, history, shows } = await connected({
       faults: { only2FInStandby: true, ...faults },
-      receiver: { timing: { ...timing, busyMs: 600 } },
     });
     const power = history("zone2.power");
     simulator.remote({ main: { power: false } });
@@ -63,13 +60,13 @@ describe("what standby withheld", () => {
   const withheldInStandby: Faults["withheldInStandby"] = ["AMX", 0x2f, 0x0d, 0x35];
 
   it.each([
-    ["refused", { wakeMs: 400 }],
-    ["ignored", { standby: "silent", wakeMs: 400, wakeSilent: true }],
+    ["refused", { wakeMs: 4000 }],
+    ["ignored", { standby: "silent", wakeMs: 4000, wakeSilent: true }],
   ] as const)("is asked again after a waking, with no polling, when it was %s", async (_, faults) => {
     const { simulator, receiver, shows } = await connected({
       state: ASLEEP,
       faults: { withheldInStandby, unpushedCommands: [0x0d, 0x35], ...faults },
-      receiver: { pollIntervalMs: 0, timing: { briefReplyMs: 40 } },
+      receiver: { pollIntervalMs: 0 },
     });
     simulator.remote({ main: { power: true } });
     await shows("main.volume", 40);
@@ -82,7 +79,7 @@ describe("what standby withheld", () => {
     const { simulator, receiver, shows } = await connected({
       state: ASLEEP,
       faults: { unknownCommands: [0x35] },
-      receiver: { pollIntervalMs: 0, timing: { busyMs: 1500 } },
+      receiver: { pollIntervalMs: 0 },
     });
     simulator.remote({ main: { power: true } });
     await shows("main.volume", 40);

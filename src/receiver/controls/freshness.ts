@@ -20,8 +20,8 @@ export const FRESH = {
   /** What is playing, and its format. No receiver can be relied on to push these, or the next four. */
   playing: every(5_000),
   signal: every(15_000),
-  /** The picture of an input that is made for sound alone. The budget of requests has no room for more. */
-  unlikelyVideo: every(60_000),
+  /** The incoming video while the network input or the tuner plays, whose polls leave no room in the budget for more. */
+  videoBesideMusic: { withPushes: 60_000, withoutPushes: 30_000 },
   fault: every(10_000),
   temperature: every(60_000),
   setting: every(SELDOM_MS),

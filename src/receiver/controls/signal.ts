@@ -7,21 +7,21 @@ import {
   decodeResolution,
   decodeSampleRate,
 } from "../../protocol/signal.ts";
-import { type Control, type Known, type Reading, type Setup, whileOn } from "./control.ts";
+import { type Control, type Known, type Reading, type Setup, whileOn, ZONES } from "./control.ts";
 import { FRESH } from "./freshness.ts";
-import { NETWORK, TUNER } from "./playing.ts";
+import { playsIn } from "./playing.ts";
 
 /** For a value that mostly changes along with the incoming audio, which is polled more often. */
 export const FOLLOWS_AUDIO = { fresh: FRESH.signal, readAfter: ["signal.audio_format", "signal.channels"] };
 
-const playsOnlySound = (known: Known) => [...NETWORK, ...TUNER].includes(String(known.value("main.source")));
+const playsMusic = (known: Known) => ZONES.some((zone) => playsIn(zone, known));
 
 const FRESHNESS: Record<number, Pick<Reading, "fresh" | "readAfter">> = {
   [Command.incomingAudio]: { fresh: FRESH.playing },
   [Command.sampleRate]: FOLLOWS_AUDIO,
   [Command.incomingVideo]: {
     ...FOLLOWS_AUDIO,
-    fresh: (known) => (playsOnlySound(known) ? FRESH.unlikelyVideo : FRESH.signal),
+    fresh: (known) => (playsMusic(known) ? FRESH.videoBesideMusic : FRESH.signal),
   },
 };
 

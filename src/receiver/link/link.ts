@@ -246,11 +246,11 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   /**
-   * Whether this frame may be a reply to another client, as some units send those to all. If it has ended a 0x2F write
-   * of ours, the real acknowledgement is still to come, and would pass for the answer to the next read.
+   * Whether these Zone 2 settings may be a reply to another client, as some units send those to all. If they have ended a
+   * write of ours, the real acknowledgement is still to come, and would pass for the answer to the next read.
    */
   #isStranger(reply: Reply, exchange: Exchange | undefined): boolean {
-    if (!AMBIGUOUS.has(reply.command) || reply.status !== Status.ok) return false;
+    if (reply.command !== Command.zone2Settings || reply.status !== Status.ok) return false;
     if (!exchange) return !isSame(reply, this.#lastReply);
     return !isRead(exchange.request) && !sameBytes(reply.data, exchange.request.data);
   }

@@ -2,15 +2,14 @@ import { Command, idOf, type Reply, type Request, Status, type Zone, zoneOf } fr
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { powerKey, ZONES } from "../controls/control.ts";
-import { USUAL_POLL_MS } from "../controls/freshness.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
 import type { Timing } from "../link/timing.ts";
 import type { Changes, Device } from "../model/device.ts";
 import { READ_POWER } from "../model/profile.ts";
 import { READ_SOURCE, READ_VOLUME } from "../model/readiness.ts";
-import { POLL_ZONE2_SETTINGS, type Poll, polls, survey } from "./read-plan.ts";
+import { gateOf, isHeldBy, NEVER, polls, survey } from "./read-plan.ts";
 import type { Session } from "./session.ts";
-import { NEVER, nextSlot, type Wish, Wishes } from "./wishes.ts";
+import { type ReadWish, ReadWishes } from "./wishes.ts";
 
 /** A time before any other, for a wish that goes to the head of the line. */
 const AT_ONCE = -1;
@@ -22,27 +21,20 @@ export interface PollOptions {
   pollIntervalMs: number;
 }
 
-interface Planned extends Poll {
-  periodMs: number;
-  /** Its place within the period, from 0 to 1. */
-  slot: number;
-}
-
 /**
- * Sends every read that is not a command's own. Each is a wish, "this query by this time", and the one that has been
- * due for longest goes next. Polling is a wish that each answer renews. The wishes outlast a change of socket.
+ * Sends the reads that are not a command's own. Each is a wish, "this query by this time", and the one that has been
+ * due for longest goes next. Polling is a wish that each answer renews.
  */
 export class Scheduler {
   readonly #device: Device;
   readonly #timing: Timing;
   readonly #intervalMs: number;
-  readonly #wishes = new Wishes();
+  readonly #wishes = new ReadWishes();
   /** The zones whose gate has refused, and not answered since. */
   readonly #shutZones = new Set<Zone>();
   readonly #alarm = new Alarm();
   #session: Session | undefined;
-  #plan = new Map<string, Planned>();
-  /** What the plan was made from. */
+  /** What the polls were last worked out from. */
   #planned = { revision: -1, answersCommands: false, pushes: false, knowsUnit: false };
   #isAskingCatchUp = false;
   #lastWasPressing = false;
@@ -61,16 +53,14 @@ export class Scheduler {
   /** Runs until the session's link ends. */
   async run(session: Session): Promise<void> {
     const { ended } = session.link;
+    ended.addEventListener("abort", () => this.#alarm.ring());
     this.#session = session;
-    this.#startAfresh(session);
     try {
+      this.#startAfresh(session);
       while (!ended.aborted) await this.#step(session);
     } finally {
       this.#session = undefined;
-      for (const wish of this.#wishes.values()) {
-        wish.caller?.resolve(undefined);
-        wish.caller = undefined;
-      }
+      for (const wish of this.#wishes.values()) wish.clear();
     }
   }
 
@@ -91,7 +81,7 @@ export class Scheduler {
 
   /** A poll found a change, so somebody is at the remote and is likely to change that value again. */
   attendTo(query: Request): void {
-    if (this.#intervalMs > 0) this.#watch(query, this.#timing.attentivePollMs, this.#timing.attentiveMs);
+    if (this.#intervalMs > 0) this.#wishes.for(query).watch(this.#timing.attentivePollMs, this.#timing.attentiveMs);
   }
 
   /** Called after each frame and each silence, with the values that it changed. */
@@ -109,8 +99,7 @@ export class Scheduler {
   }
 
   #startAfresh(session: Session): void {
-    for (const [id, { watch, caller }] of this.#wishes) if (!watch && !caller) this.#wishes.delete(id);
-    this.#plan.clear();
+    for (const wish of this.#wishes.values()) wish.clear();
     this.#replan(session);
     const now = performance.now();
     const queries = session.answersCommands ? survey(this.#device) : [READ_MAIN_POWER];
@@ -120,164 +109,102 @@ export class Scheduler {
   /** Brings the wishes in line with what has an answer now. */
   #replan({ answersCommands, pushes }: Session): void {
     const { state, profile } = this.#device;
-    const now = performance.now();
     const knowsUnit = profile.answerTo(READ_MAIN_POWER) !== undefined;
-    const before = this.#plan;
     this.#planned = { revision: state.revision, answersCommands, pushes, knowsUnit };
-    this.#plan = this.#spread(answersCommands ? polls(this.#device) : [POLL_ZONE2_SETTINGS], pushes);
+    const shortestMs = pushes && this.#intervalMs > 0 ? this.#timing.pollWithPushesMs : 0;
+    const plan = polls(this.#device, { answersCommands, pushes, intervalMs: Math.max(this.#intervalMs, shortestMs) });
+    const hasOpened = ZONES.filter((zone) => !this.#gateOf(zone) && this.#shutZones.delete(zone)).length > 0;
 
-    const opened = ZONES.filter((zone) => !this.#gateOf(zone) && this.#shutZones.delete(zone));
-    for (const id of before.keys()) if (!this.#plan.has(id)) this.#drop(id);
-    for (const [id, { query, periodMs, slot }] of this.#plan) {
-      const wish = this.#wishes.for(query);
-      const isKnown = state.isAnswering(query) && profile.answerTo(query) === "yes";
-      if (!isKnown && (!before.has(id) || opened.length > 0)) wish.catchUp(now).failingSince = undefined;
-      if (before.get(id)?.periodMs !== periodMs) wish.by(nextSlot(now, periodMs, slot));
+    for (const [id, wish] of this.#wishes) if (wish.poll && !plan.has(id)) wish.clear();
+    // The wishes outlast the plan, so the times must keep its order.
+    let time = performance.now() - 1;
+    for (const poll of plan.values()) {
+      const wish = this.#wishes.for(poll.query);
+      const before = wish.poll;
+      wish.poll = poll;
+      const isKnown = state.isAnswering(poll.query) && profile.answerTo(poll.query) === "yes";
+      time += 1 / (plan.size + 1);
+      if (isKnown ? before?.isCovered && !poll.isCovered : !before || hasOpened) wish.catchUp(time);
+      if (before?.periodMs !== poll.periodMs) wish.renew();
     }
-  }
-
-  #drop(id: string): void {
-    this.#wishes.get(id)?.caller?.resolve(undefined);
-    this.#wishes.delete(id);
-  }
-
-  /** Gives each poll its period, by `poll_interval`, and shares that out among those that have the same. */
-  #spread(polls: Poll[], pushes: boolean): Map<string, Planned> {
-    const intervalMs = Math.max(this.#intervalMs, pushes ? this.#timing.pollWithPushesMs : 0);
-    const periodOf = ({ fresh }: Poll) =>
-      fresh && this.#intervalMs > 0
-        ? ((pushes ? fresh.withPushes : fresh.withoutPushes) * intervalMs) / USUAL_POLL_MS
-        : NEVER;
-    const timed = polls.map((poll) => ({ ...poll, periodMs: periodOf(poll) }));
-    return new Map(
-      timed.map((poll) => {
-        const peers = timed.filter(({ periodMs }) => periodMs === poll.periodMs);
-        return [idOf(poll.query), { ...poll, slot: (peers.indexOf(poll) + 0.5) / peers.length }];
-      }),
-    );
   }
 
   /** Wishes for what may have changed along with these values. */
   #follow(changes: Changes, { answersCommands }: Session): void {
+    const { state } = this.#device;
     const now = performance.now();
     const hasChanged = (key = "") => changes.get(key) !== undefined;
-    for (const { query, after } of this.#plan.values())
-      if (after?.some(hasChanged)) this.#wishes.for(query).catchUp(now);
+    for (const wish of this.#wishes.values()) if (wish.poll?.after.some(hasChanged)) wish.catchUp(now);
 
     for (const zone of ZONES) {
-      const isOn = this.#device.state.value(powerKey(zone));
-      if (hasChanged(powerKey(zone)) && isOn !== undefined) this.#watchPower(zone === "main" ? "zone2" : "main");
-      if (changes.has(powerKey(zone)) && isOn && answersCommands) this.#askAfterWake(zone, now);
+      const isOn = state.value(powerKey(zone));
+      if (!changes.has(powerKey(zone)) || isOn === undefined) continue;
+      if (hasChanged(powerKey(zone))) {
+        // One zone's power may take the other along, at once or a moment later, and not say so.
+        const others = zone === "main" ? [READ_POWER.zone2, READ_ZONE2_SETTINGS] : [READ_MAIN_POWER];
+        const other = others
+          .map((query) => this.#wishes.for(query))
+          .find(({ poll, query }) => poll && state.isAnswering(query));
+        other?.watch(this.#timing.otherZoneMs, 2.5 * this.#timing.otherZoneMs).by(AT_ONCE);
+      }
+      if (isOn && answersCommands) {
+        // Standby may have refused or ignored commands that the unit has.
+        const unknown = [...this.#wishes.values()].filter(({ poll, query }) => poll && !state.isAnswering(query));
+        const surveyed = survey(this.#device, zone).map((query) => this.#wishes.for(query));
+        for (const wish of [...unknown, ...surveyed]) wish.catchUp(now).followsWake = true;
+      }
     }
   }
 
-  /** One zone's power may take the other along, at once or a moment later, and not say so. */
-  #watchPower(zone: Zone): void {
-    const { otherZoneMs } = this.#timing;
-    const query = [READ_POWER[zone], ...(zone === "zone2" ? [READ_ZONE2_SETTINGS] : [])].find(
-      (query) => this.#plan.has(idOf(query)) && this.#device.state.isAnswering(query),
-    );
-    if (query) this.#watch(query, otherZoneMs, 2.5 * otherZoneMs).by(AT_ONCE);
-  }
-
-  #watch(query: Request, everyMs: number, forMs: number): Wish {
+  #step(session: Session): Promise<void> {
     const now = performance.now();
-    const wish = this.#wishes.for(query).by(now + everyMs);
-    wish.watch = { everyMs, until: now + forMs };
-    return wish;
-  }
-
-  /** Standby may have refused or ignored commands that the unit has. */
-  #askAfterWake(zone: Zone, now: number): void {
-    const unknown = Array.from(this.#plan.values(), ({ query }) => query).filter(
-      (query) => !this.#device.state.isAnswering(query),
-    );
-    for (const query of [...unknown, ...survey(this.#device, zone)]) {
-      Object.assign(this.#wishes.for(query).catchUp(now), { followsWake: true, failingSince: undefined });
-    }
-  }
-
-  async #step(session: Session): Promise<void> {
-    const now = performance.now();
-    const heardAt = session.link.heardAt ?? 0;
     // A receiver that has gone is noticed only by asking it something.
-    const checkAt = session.seemsGone ? now : this.#intervalMs > 0 ? heardAt + this.#timing.longestPollMs : NEVER;
-    if (checkAt <= now) return void (await session.checkForLife());
+    const checkAt = this.#intervalMs > 0 ? (session.link.heardAt ?? 0) + this.#timing.longestPollMs : NEVER;
+    if (session.seemsGone || checkAt <= now) return session.checkForLife();
 
     const { nextTrackQuery } = this.#device;
-    if (nextTrackQuery) this.#wishes.for(nextTrackQuery).by(now);
-    const wish = this.#next(now);
-    const dueAt = wish ? this.#dueAt(wish) : NEVER;
-    if (wish && dueAt <= now) return this.#ask(wish, session);
-    return this.#alarm.wait(Math.ceil(Math.min(dueAt, checkAt) - now), session.link.ended);
-  }
-
-  /** The wish that is due first. A pressing one goes ahead, but only at every other turn, so that the rest gets on. */
-  #next(now: number): Wish | undefined {
+    const restOfTrack = nextTrackQuery && this.#wishes.for(nextTrackQuery).by(now);
     const gates = { main: this.#gateOf("main"), zone2: this.#gateOf("zone2") };
-    let next: Wish | undefined;
+    let [next, nextAt]: [ReadWish | undefined, number] = [undefined, checkAt];
     for (const wish of this.#wishes.values()) {
-      if (this.#isHeld(wish, gates[zoneOf(wish.query)])) continue;
-      if (!this.#lastWasPressing && this.#dueAt(wish) <= now && this.#isPressing(wish)) return wish;
-      if (!next || this.#dueAt(wish) < this.#dueAt(next)) next = wish;
+      if (wish.dueAt >= nextAt && wish.dueAt > now) continue;
+      if (isHeldBy(gates[zoneOf(wish.query)], wish.query)) continue;
+      const dueAt = wish.query.command === Command.nowPlaying ? Math.max(wish.dueAt, session.trackQuietAt) : wish.dueAt;
+      // A zone's power and a track that has begun go ahead, but only at every other turn, so that the rest gets on.
+      if (dueAt <= now && !this.#lastWasPressing && (wish.poll?.isPower || wish === restOfTrack))
+        return this.#ask(wish, session, true);
+      if (dueAt < nextAt) [next, nextAt] = [wish, dueAt];
     }
-    return next;
+    return next && nextAt <= now ? this.#ask(next, session, false) : this.#alarm.wait(Math.ceil(nextAt - now));
   }
 
-  /** A zone's power, or the rest of a track that has begun. */
-  #isPressing({ query }: Wish): boolean {
-    const { nextTrackQuery } = this.#device;
-    return this.#plan.get(idOf(query))?.isPower === true || (!!nextTrackQuery && idOf(nextTrackQuery) === idOf(query));
-  }
-
-  #dueAt({ query, dueAt }: Wish): number {
-    return query.command === Command.nowPlaying ? Math.max(dueAt, this.#session?.trackQuietAt ?? 0) : dueAt;
-  }
-
-  /**
-   * The query that must be answered before a zone is asked anything but its power. A receiver that is waking or busy
-   * would refuse all the others as well, and one that ignores them would hold the link for a second with each.
-   */
   #gateOf(zone: Zone): Request | undefined {
-    const { state, readiness } = this.#device;
-    const first = this.#planned.answersCommands ? READ_MAIN_POWER : READ_ZONE2_SETTINGS;
-    if (!state.data(first)) return first;
-    const refusesAll = readiness.isBusy(zone) && !state.isAnswering(READ_SOURCE[zone]);
-    return refusesAll && this.#plan.has(idOf(READ_VOLUME[zone])) ? READ_VOLUME[zone] : undefined;
+    return gateOf(zone, this.#device, this.#planned.answersCommands);
   }
 
-  /** The source is never held, since it is what tells a busy zone from one that only refuses its volume. */
-  #isHeld({ query: { command } }: Wish, gate: Request | undefined): boolean {
-    if (!gate || command === gate.command) return false;
-    return command !== Command.power && command !== Command.zone2Settings && command !== Command.source;
-  }
-
-  async #ask(wish: Wish, session: Session): Promise<void> {
+  async #ask(wish: ReadWish, session: Session, isPressing: boolean): Promise<void> {
     const { query, caller } = wish;
-    const id = idOf(query);
     const wasAnswering = this.#device.state.isAnswering(query);
+    const askedAt = performance.now();
+    this.#lastWasPressing = isPressing;
     this.#isAskingCatchUp = wish.isCatchUp;
-    this.#lastWasPressing = this.#isPressing(wish);
     wish.dueAt = NEVER;
     wish.isCatchUp = false;
     wish.caller = undefined;
-    const askedAt = performance.now();
     const reply = await (caller?.isPatient ? session.link.request(query) : session.read(query));
     this.#isAskingCatchUp = false;
     caller?.resolve(reply);
 
-    const poll = this.#plan.get(id);
-    if (poll) wish.by(nextSlot(performance.now(), poll.periodMs, poll.slot));
-    if (wish.watch && askedAt + wish.watch.everyMs > wish.watch.until) wish.watch = undefined;
-    if (wish.watch && !(session.pushes && !poll?.isPower)) wish.by(askedAt + wish.watch.everyMs);
+    wish.renew(askedAt);
     if (reply?.status === Status.ok) {
       wish.failingSince = undefined;
       wish.followsWake = false;
     } else if (!session.link.ended.aborted) {
-      if (wasAnswering && poll) this.#askIfBusy(zoneOf(query));
+      if (wasAnswering && wish.poll) this.#askIfBusy(zoneOf(query));
       this.#retry(wish, reply);
     }
-    if (!poll && wish.dueAt === NEVER && this.#wishes.get(id) === wish) this.#wishes.delete(id);
+    // Most of these are the fifty presets, which every step would otherwise have to pass over.
+    if (!wish.poll && wish.dueAt === NEVER) this.#wishes.delete(idOf(query));
   }
 
   /** A value has stopped coming. Its zone may have gone off unannounced, or be busy as a whole. */
@@ -288,8 +215,8 @@ export class Scheduler {
   }
 
   /** The pauses grow with the time for which it has failed, so that a lasting refusal costs little. */
-  #retry(wish: Wish, reply: Reply | undefined): void {
-    const { query } = wish;
+  #retry(wish: ReadWish, reply: Reply | undefined): void {
+    const { query, poll } = wish;
     const { readAgainMs, staleMs, longestPollMs } = this.#timing;
     const now = performance.now();
     const isFirstFailure = wish.failingSince === undefined;
@@ -301,18 +228,20 @@ export class Scheduler {
       this.#shutZones.add(zoneOf(query));
       // A wake may take any time, so this one is never given up.
       wish.by(now + Math.min(Math.max(readAgainMs, failingMs / 20), this.#intervalMs > 0 ? longestPollMs : NEVER));
-      const held = [...this.#wishes.values()].filter((other) => other.dueAt <= now && other !== wish);
+      // What has come due behind the gate is growing old.
+      const held = [...this.#wishes.values()].filter(
+        (other) => other.dueAt <= now && isHeldBy(this.#gateOf(zoneOf(other.query)), other.query),
+      );
       this.#device.doubt(held.map((other) => other.query));
       return;
     }
 
-    const isPlanned = this.#plan.has(idOf(query));
     const answer = this.#device.profile.answerTo(query);
-    const isExpected = isPlanned && answer === "yes";
-    const mayComeLate = wish.followsWake && (isPlanned || answer === "no" || answer === undefined);
-    if (isFirstFailure && isPlanned && (!reply || reply.status === Status.busy)) wish.catchUp(now);
-    else if (failingMs < staleMs && (isExpected || mayComeLate))
+    const hasHadValue = poll && answer === "yes";
+    const mayComeLate = wish.followsWake && (poll || answer === "no" || answer === undefined);
+    if (isFirstFailure && poll && (!reply || reply.status === Status.busy)) wish.by(now).isCatchUp = true;
+    else if (failingMs < staleMs && (hasHadValue || mayComeLate))
       wish.by(Math.min(now + Math.max(readAgainMs, 3 * failingMs), wish.failingSince + staleMs));
-    else if (isExpected && this.#intervalMs > 0) wish.by(now + failingMs);
+    else if (hasHadValue && this.#intervalMs > 0) wish.by(now + failingMs);
   }
 }

@@ -25,7 +25,7 @@ import { PushEvidence } from "./pushes.ts";
 const UNANSWERED_BEFORE_SILENCE = 3;
 
 /** What a session tells the scheduler of reads. */
-export interface ReadWishes {
+export interface SessionScheduler {
   notice(changes: Changes): void;
   readSoon(query: Request): void;
   attendTo(query: Request): void;
@@ -34,7 +34,7 @@ export interface ReadWishes {
 export interface SessionOptions {
   device: Device;
   timing: Timing;
-  scheduler: ReadWishes;
+  scheduler: SessionScheduler;
   /** What earlier connections have shown of this port. */
   evidence: PushEvidence;
   /** `answersCommands` or `busy` changed. */

@@ -1,21 +1,23 @@
 import { idOf, type Reply, type Request } from "../../protocol/commands.ts";
-
-export const NEVER = Number.POSITIVE_INFINITY;
+import { NEVER, type Poll } from "./read-plan.ts";
 
 /** A query that is to be read, and by when. */
-export class Wish {
+export class ReadWish {
   readonly query: Request;
   dueAt = NEVER;
+  /** Set while the query has an answer, and so is kept fresh. */
+  poll: Poll | undefined;
   /** A new connection or a change calls for it, rather than the passing of time. */
   isCatchUp = false;
   /** Since when it has been refused or ignored. */
   failingSince: number | undefined;
   /** Its zone has just come on, so a refusal may not be the last word. */
   followsWake = false;
-  /** A spell of reading it more often than it is polled. */
-  watch: { everyMs: number; until: number } | undefined;
   /** For a caller that needs the reply. `isPatient` gives that reply the full time. */
   caller: { resolve(reply: Reply | undefined): void; isPatient: boolean } | undefined;
+
+  /** A spell of reading it more often than it is polled. */
+  #watch = { everyMs: 0, until: Number.NEGATIVE_INFINITY };
 
   constructor(query: Request) {
     this.query = query;
@@ -27,27 +29,41 @@ export class Wish {
     return this;
   }
 
+  /** Asks afresh, however often it has failed before. */
   catchUp(time: number): this {
     this.isCatchUp = true;
+    this.failingSince = undefined;
     return this.by(time);
+  }
+
+  watch(everyMs: number, forMs: number): this {
+    this.#watch = { everyMs, until: performance.now() + forMs };
+    return this.by(performance.now() + everyMs);
+  }
+
+  /** Wishes for the next poll. Each query has its own slot within its period, so polls never come as a burst. */
+  renew(askedAt = performance.now()): void {
+    const { everyMs, until } = this.#watch;
+    if (askedAt + everyMs <= until) this.by(askedAt + everyMs);
+    if (!this.poll || this.poll.periodMs === NEVER) return;
+    const { periodMs, slotMs } = this.poll;
+    this.by((Math.floor((performance.now() - slotMs) / periodMs) + 1) * periodMs + slotMs);
+  }
+
+  /** Ends what was wished so far, and gives a caller no reply. */
+  clear(): void {
+    this.caller?.resolve(undefined);
+    this.caller = this.poll = this.failingSince = undefined;
+    this.isCatchUp = this.followsWake = false;
+    this.dueAt = NEVER;
   }
 }
 
 /** One wish to a query, so there are never more of them than the table has queries. */
-export class Wishes extends Map<string, Wish> {
-  for(query: Request): Wish {
-    const wish = this.get(idOf(query)) ?? new Wish(query);
+export class ReadWishes extends Map<string, ReadWish> {
+  for(query: Request): ReadWish {
+    const wish = this.get(idOf(query)) ?? new ReadWish(query);
     this.set(idOf(query), wish);
     return wish;
   }
-}
-
-/**
- * The first time after `now` in a query's own slot. Queries with the same period have different slots, so that they are
- * spread over it and never come as a burst.
- */
-export function nextSlot(now: number, periodMs: number, slot: number): number {
-  if (periodMs === NEVER) return NEVER;
-  const offsetMs = slot * periodMs;
-  return (Math.floor((now - offsetMs) / periodMs) + 1) * periodMs + offsetMs;
 }
