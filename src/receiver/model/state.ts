@@ -22,13 +22,14 @@ const SETTINGS = idOf(READ_ZONE2_SETTINGS);
 
 /** What the receiver said, and the values that follow from it. Nothing that we asked for ever gets in here. */
 export class State implements Known {
-  /** Counts the changes of what is known or doubted. An answer that repeats the last one is no change. */
+  /** Counts the changes in the table, and in which queries are in use, answered or doubted. A new value alone is none. */
   revision = 0;
 
   readonly #facts = new Map<string, Fact>();
   #values = new Map<string, Derived>();
   /** For each query that has an answer now, the controls whose value comes from it. */
   #readers = new Map<string, Control[]>();
+  #controls: readonly Control[] = [];
   #order = 0;
   #mustDerive = true;
 
@@ -73,7 +74,9 @@ export class State implements Known {
 
   record(query: Request, data: Bytes): void {
     const id = idOf(query);
-    const isRepeat = this.isAnswering(query) && sameBytes(this.data(query), data);
+    const wasAnswering = this.isAnswering(query);
+    const isRepeat = wasAnswering && sameBytes(this.data(query), data);
+    if (!wasAnswering) this.revision++;
     this.#facts.set(id, { query, data, order: ++this.#order, doubtedSince: undefined });
     if (!isRepeat || !this.#renew(id)) this.#mustDerive = true;
   }
@@ -86,29 +89,34 @@ export class State implements Known {
     fact.doubtedSince ??= performance.now();
     if (performance.now() - fact.doubtedSince < keepMs) return;
     this.#facts.delete(idOf(query));
+    this.revision++;
     this.#mustDerive = true;
   }
 
   clear(): void {
     this.#facts.clear();
+    this.revision++;
     this.#mustDerive = true;
   }
 
   /** Works out every value anew, and returns the previous values of those that changed. */
   derive(controls: readonly Control[]): Map<string, Value | undefined> {
-    const before = this.#values;
+    const [before, usedBefore] = [this.#values, this.#readers];
     this.#values = new Map();
     this.#readers = new Map([[SETTINGS, controls.filter(({ zone2Setting }) => zone2Setting)]]);
     for (const control of controls) {
       for (const { query, when } of control.readings) {
-        if (when(this)) this.#readers.set(idOf(query), [...(this.#readers.get(idOf(query)) ?? []), control]);
+        if (when(this) && !this.#readers.get(idOf(query))?.push(control)) this.#readers.set(idOf(query), [control]);
       }
       this.#values.set(control.key, this.#valueOf(control, before.get(control.key)));
     }
     // What was said of a zone that has since gone off, or of another source, must not come back later.
     for (const id of this.#facts.keys()) if (!this.#readers.has(id)) this.#facts.delete(id);
+    const usesTheSame =
+      usedBefore.size === this.#readers.size && [...usedBefore.keys()].every((id) => this.#readers.has(id));
+    if (!usesTheSame || controls !== this.#controls) this.revision++;
+    this.#controls = controls;
     this.#mustDerive = false;
-    this.revision++;
 
     const changes = new Map<string, Value | undefined>();
     for (const [key, { value }] of before) if (value !== this.value(key)) changes.set(key, value);

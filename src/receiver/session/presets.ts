@@ -15,7 +15,7 @@ export class Presets {
   /** Presets that have played without being on the list. Each has the list read only once. */
   readonly #unlisted = new Set<unknown>();
   #readAt = Number.NEGATIVE_INFINITY;
-  #lookedAtRevision = -1;
+  #lookedAt: { revision: number; preset: unknown } | undefined;
   #wasTuned = false;
   #isReading = false;
   #tellsNoNames = false;
@@ -31,12 +31,12 @@ export class Presets {
   /** Reads the names when a zone has come to the tuner and the list is old, or a preset plays that is not on it. */
   readIfDue(): Promise<void> | undefined {
     const { state, profile } = this.#device;
-    if (this.#lookedAtRevision === state.revision) return;
-    this.#lookedAtRevision = state.revision;
+    const [{ revision }, preset] = [state, state.value(PRESET)];
+    if (this.#lookedAt?.revision === revision && this.#lookedAt.preset === preset) return;
+    this.#lookedAt = { revision, preset };
 
     const query = this.#query;
     const isTuned = query !== undefined && state.isAnswering(query);
-    const preset = state.value(PRESET);
     const isListed = profile.presets.some(({ number }) => number === preset);
     const isNew = preset !== undefined && !isListed && !this.#tellsNoNames && !this.#unlisted.has(preset);
     const isOld = !this.#wasTuned && performance.now() - this.#readAt >= this.#timing.presetsFreshMs;
