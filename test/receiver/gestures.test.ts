@@ -76,6 +76,17 @@ describe.each(["main", "zone2"])("in %s", (zone) => {
   });
 });
 
+it("a dial that is turned above the receiver's own maximum holds up no other command", async () => {
+  const state = { main: { volume: 40 }, zone2: { power: true, mute: true } };
+  const { receiver } = await connected({ state, faults: { mainMaxVolume: 40 } });
+  const dial = repeat(200, 50, (turn) => receiver.set("main.volume", 45 + (turn % 30)));
+  await sleep(500);
+  const askedAt = performance.now();
+  await receiver.set("zone2.mute", false);
+  expect(performance.now() - askedAt).toBeLessThan(1000);
+  await dial;
+});
+
 describe("steps that the receiver is not ready for", () => {
   const AT_20 = { main: { volume: 20 } };
   const up = (receiver, options = {}) => receiver.step("main.volume", 1, options);

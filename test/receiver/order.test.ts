@@ -136,6 +136,26 @@ describe.each([
   });
 });
 
+it.each([25, 45])("a volume of %i that comes with the power-on of a fixed Zone 2 is soon refused", async (volume) => {
+  const { receiver, writes } = await connected({ state: { zone2: { fixedVolume: true } } });
+  const askedAt = performance.now();
+  const [power, level] = await together(receiver, "zone2", { power: true, volume });
+  expect(power.status).toBe("fulfilled");
+  expect(level.reason.message).toContain("its volume is fixed");
+  expect(performance.now() - askedAt).toBeLessThan(5000);
+  expect(writes()).toHaveLength(2);
+});
+
+it("a mute that came with a source is not put back after a newer unmute", async () => {
+  const { receiver, simulator } = await connected({ faults: { keysNotTaken: ["10 76"], turnsDownBy: "ignoring" } });
+  const results = together(receiver, "main", { source: "CD", mute: true });
+  await sleep(1000);
+  await receiver.set("main.mute", false);
+  await results;
+  await sleep(5000);
+  expect(simulator.state.main.mute).toBe(false);
+});
+
 it("a setting that was asked for before a source stays with the old input", async () => {
   const { receiver, writes } = await connected();
   await Promise.all([receiver.set("sound.bass", 3), receiver.set("main.source", "CD")]);

@@ -6,7 +6,7 @@ import type { Session } from "../session/session.ts";
 import type { FailureCode } from "./errors.ts";
 import type { ExternalChange } from "./external-changes.ts";
 import type { Job, Outcome } from "./job.ts";
-import { volumeLimit } from "./validate.ts";
+import { isFixedVolume, volumeLimit } from "./validate.ts";
 
 export interface Failure {
   code: FailureCode;
@@ -40,7 +40,7 @@ export function whyBlocked({ control, zone, onlyFor }: Job, session: Session, { 
   const code = session.answersCommands ? "blocked" : "invalid";
   const isSettingsVolume = control.zone2Setting === ZONE2_SETTINGS.volume && profile.hasZone2Settings;
   const range = `takes only ${ZONE2_VOLUME_RANGE.min} to ${ZONE2_VOLUME_RANGE.max}.`;
-  if (isSettingsVolume && state.value("zone2.fixed_volume") === true) return { code, cause: FIXED };
+  if (isFixedVolume(control, state)) return { code, cause: FIXED };
   if (!session.answersCommands && !onlyFor)
     return { code, cause: isSettingsVolume ? `this receiver ${range}` : NO_WAY };
 
@@ -63,7 +63,7 @@ export function whyRefused(job: Job, outcome: Outcome, known: Known): Failure {
 }
 
 function refusalOf({ control, lastWrite }: Job, outcome: Outcome, known: Known): string {
-  if (control.zone2Setting === ZONE2_SETTINGS.volume && known.value("zone2.fixed_volume") === true) return FIXED;
+  if (isFixedVolume(control, known)) return FIXED;
   if (outcome === "unsupported") return "the receiver refused the command.";
   const current = known.value(control.key);
   const maximum = isVolume(control) && Number(lastWrite?.value) > Number(current) ? ` ${MAYBE_MAXIMUM}` : "";

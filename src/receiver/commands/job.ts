@@ -1,4 +1,13 @@
-import { type Control, isMute, isPower, isVolume, type Known, type Value, type Zone } from "../controls/control.ts";
+import {
+  type Control,
+  isMute,
+  isPower,
+  isVolume,
+  type Known,
+  powerKey,
+  type Value,
+  type Zone,
+} from "../controls/control.ts";
 import type { Ask } from "./ask.ts";
 import { CommandError } from "./errors.ts";
 import { type Reckoning, reckon, type Wish } from "./wish.ts";
@@ -50,12 +59,11 @@ export class Job {
   /** Oldest first: one value, which several may have asked for, and for a volume the steps that came after it. */
   asks: readonly Ask[] = [];
   lastWrite: Wish | undefined;
-  /** A volume that is written once while the zone is still off, so that it does not start louder than is wanted. */
-  quietStart: number | undefined;
 
   readonly #known: Known;
   /** Their values were replaced, and they wait for the result of a newer one. */
   #followers: Ask[] = [];
+  #quietStart: number | undefined;
 
   constructor(control: Control, known: Known) {
     this.control = control;
@@ -69,6 +77,15 @@ export class Job {
 
   get onlyFor() {
     return this.asks.at(-1)?.change.onlyFor;
+  }
+
+  /** A volume that is written once while the zone is still off, so that it does not start louder than is wanted. */
+  get quietStart(): number | undefined {
+    return this.#known.value(powerKey(this.zone)) === false ? this.#quietStart : undefined;
+  }
+
+  set quietStart(volume: number | undefined) {
+    this.#quietStart = volume;
   }
 
   get retry(): Retrying | undefined {
@@ -116,6 +133,11 @@ export class Job {
   get refusedAsks(): readonly Ask[] {
     const wasHigher = Number(this.lastWrite?.value) > Number(this.#known.value(this.control.key));
     return wasHigher ? this.asks.filter(({ steps }) => steps >= 0) : this.asks;
+  }
+
+  /** Whether somebody has been waiting since before this moment. */
+  waitedAt(moment: number): boolean {
+    return this.asks.some(({ at }) => at < moment);
   }
 
   /** The newest step is never among them, so that a single one outlasts a wake. */

@@ -27,7 +27,7 @@ export class Jobs {
   readonly #host: JobsHost;
   readonly #alarm = new Alarm();
   readonly #jobs = new Map<string, Job>();
-  /** When each zone was last muted, by us or on the remote. */
+  /** When each zone was muted, by us or on the remote, unless somebody has unmuted it since. */
   readonly #mutedAt = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
 
   constructor(device: Device, timing: CommandTiming, host: JobsHost) {
@@ -181,14 +181,20 @@ export class Jobs {
   #giveWayTo(change: ExternalChange): void {
     this.#noteMute(change.control, change.to);
     const job = this.#jobs.get(change.control.key);
-    // What the first read finds is older than the command. And a single step that has had no read yet starts from there.
-    const isLoneStep = job?.isRelative && job.asks.length === 1;
-    const refusedAt = this.#engine.device.readiness.refusedAt(change.control.zone);
-    if (!job?.asks.some(({ isSeen, at }) => isSeen || ((change.wasPushed || at < refusedAt) && !isLoneStep))) return;
+    if (!job || !this.#overrules(change, job)) return;
     const { control, to, isClamp } = change;
     const isMet = ({ change: { value } }: Ask) => value === to || (value && control.confirmedBy?.(value, to));
     const overruled = isClamp ? job.refusedAsks : job.asks.filter((ask) => !isMet(ask));
     this.#fail(job, why.whyOverruled(change), overruled);
+  }
+
+  /** A change overrules the commands that are older than it. One that a job's first read finds was there before them. */
+  #overrules({ wasPushed }: ExternalChange, job: Job): boolean {
+    if (job.asks.some(({ isSeen }) => isSeen)) return true;
+    // A single step that has had no read yet simply counts from the new volume.
+    if (job.isRelative && job.asks.length === 1) return false;
+    // A busy zone puts the first read off, and somebody may have been at the receiver meanwhile.
+    return wasPushed || job.waitedAt(this.#engine.device.readiness.refusedAt(job.control.zone));
   }
 
   /** Fails these asks, and with them those of other jobs that would be too loud without them. */
@@ -210,7 +216,7 @@ export class Jobs {
   }
 
   #noteMute(control: Control, value: Value | undefined): void {
-    if (isMute(control) && value === true) this.#mutedAt[control.zone] = performance.now();
+    if (isMute(control)) this.#mutedAt[control.zone] = value ? performance.now() : Number.NEGATIVE_INFINITY;
   }
 
   /** Some units end the mute at a new volume or source. A mute that is newer than that command must outlast it. */

@@ -9,7 +9,7 @@ import { type Failure, UNHEARD, whyBlocked, whyRefused, whyTooLoud } from "./cau
 import type { ExternalChanges } from "./external-changes.ts";
 import type { Job, JobState, Outcome, Way } from "./job.ts";
 import type { CommandTiming } from "./timing.ts";
-import { volumeLimit } from "./validate.ts";
+import { isFixedVolume, volumeLimit } from "./validate.ts";
 import { ownQueryOf, type Ways } from "./ways.ts";
 import type { Wish } from "./wish.ts";
 
@@ -89,10 +89,11 @@ export class Turn {
     const readFirst = !this.#isFresh && !this.#hasReadVolume && (isUnknownVolume || asks.some((ask) => ask.isSeen));
     const way = ways.choose(job, this.#session);
     const outcome = await this.#attempt.run(way, { readFirst });
-    if (!outcome) return { is: "later", state: job.state };
+    const { confirmed, written } = this.#attempt;
+    // A write counts as the first try even if its value was replaced, or a dial would hold up the jobs after it.
+    if (!outcome) return { is: "later", state: written && job.state.is === "new" ? { is: "underWay" } : job.state };
     listener.attempted(job.control.key, way, outcome);
 
-    const { confirmed, written } = this.#attempt;
     if (quietStart !== undefined) {
       job.quietStart = undefined;
       return { is: "later", state: { is: "underWay" } };
@@ -126,13 +127,17 @@ export class Turn {
       await this.#attempt.read(READ_ZONE2_SETTINGS);
     }
     this.#hasReadVolume = true;
-    // Steps whose write an awake receiver has lost are owed to their callers. Others may have waited too long for this read.
-    const wasHeldUp =
-      !job.lastWrite || job.asks.some(({ at }) => at < this.#engine.device.readiness.refusedAt(control.zone));
-    if (wasHeldUp && !job.retry?.setbacks)
-      this.#engine.fail(job, UNHEARD, job.stepsOlderThan(this.#engine.timing.unheardStepMs));
+    if (!this.#areOldStepsOwed) this.#engine.fail(job, UNHEARD, job.stepsOlderThan(this.#engine.timing.unheardStepMs));
     this.#engine.fail(job, whyTooLoud(control, state), job.reckoning.tooLoud);
     return undefined;
+  }
+
+  /** Steps that waited for the receiver to be ready no longer count. Those that only waited for a lost write still do. */
+  get #areOldStepsOwed(): boolean {
+    const job = this.#job;
+    const isProvenAwake = Boolean(job.retry?.setbacks);
+    const metBusyZone = job.waitedAt(this.#engine.device.readiness.refusedAt(job.zone));
+    return isProvenAwake || (job.lastWrite !== undefined && !metBusyZone);
   }
 
   /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */
@@ -161,7 +166,9 @@ export class Turn {
 
     // A busy spell may have ended between the refusal and the reads that followed it.
     const isBusy = found === "busy" || found === "unanswered" || (wasBusy && outcome === "declined");
-    const isPatient = isBusy || outcome === "busy" || this.#wasWaking || changes.isWaking(job.control);
+    const mayTakeItOnceAwake =
+      (this.#wasWaking || changes.isWaking(job.control)) && !isFixedVolume(job.control, device.state);
+    const isPatient = isBusy || outcome === "busy" || mayTakeItOnceAwake;
     const setbacks = (last?.setbacks ?? 0) + (isPatient ? 0 : 1);
     const foundZoneBusy =
       isBusy && way !== "zone2Settings" && ownQueryOf(job.control, this.#session, device.state) !== undefined;

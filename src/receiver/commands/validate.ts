@@ -1,3 +1,4 @@
+import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { type Control, isVolume, isWritable, type Known, type Value } from "../controls/control.ts";
 
 type Values = Pick<Known, "value">;
@@ -20,6 +21,10 @@ export function volumeLimit(control: Control, known: Values): VolumeLimit {
   const max = control.zone2Setting && known.value("zone2.max_volume");
   if (typeof max !== "number" || max >= option.max) return option;
   return { max, isOwn: true, cause: `the receiver's Zone 2 settings limit it to ${max}.` };
+}
+
+export function isFixedVolume(control: Control, known: Values): boolean {
+  return control.zone2Setting === ZONE2_SETTINGS.volume && known.value("zone2.fixed_volume") === true;
 }
 
 /** Whatever makes a zone no louder is allowed, even above a limit. */

@@ -1,9 +1,9 @@
 import type { Request } from "../../protocol/commands.ts";
-import { ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import { type Control, isPower, isSource, type Known, powerKey } from "../controls/control.ts";
 import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import type { Job, Retrying, Way } from "./job.ts";
+import { isFixedVolume } from "./validate.ts";
 
 /** The query that reports on a control now, other than the Zone 2 settings. There is none while its zone is off. */
 export function ownQueryOf({ readings }: Control, { answersCommands }: Session, known: Known): Request | undefined {
@@ -44,7 +44,7 @@ export class Ways {
     if (onlyFor && !onlyFor.isReady(state)) return [];
     const setting = profile.hasZone2Settings ? control.zone2Setting : undefined;
     // The Zone 2 settings might get round a volume that the owner has fixed.
-    const isFixed = setting === ZONE2_SETTINGS.volume && state.value("zone2.fixed_volume") === true;
+    const isFixed = isFixedVolume(control, state);
     const hasCommand = !wish || control.write?.(wish.value, state);
     const fitsSetting = !wish || (!isFixed && setting?.codec.encode(wish.value) !== undefined);
     const ways: Way[] = [];
