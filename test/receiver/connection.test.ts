@@ -17,7 +17,7 @@ describe("transport: auto", () => {
   ])("%s", async (_, faults, transport) => {
     const rig = await connected({ faults });
     expect(await transportsOf(rig)).toEqual([transport]);
-    expect(rig.simulator.connections).toBe(1);
+    await waitFor(() => rig.simulator.connections === 1);
     expect(rig.receiver.value("zone2.power")).toBe(false);
   });
 

@@ -288,6 +288,15 @@ describe("the gap between requests", () => {
     expect([receiver.value("main.volume"), receiver.journal.counters.reconnections]).toEqual([22, 0]);
   });
 
+  it("lets nothing come between the read and the write of the Zone 2 settings, although it is wide", async () => {
+    const { simulator, receiver } = await connected({ state: bothOn("NET"), faults: { losesWithinMs: 225 } });
+    for (let max = 60; max < 70; max++) await receiver.set("zone2.max_volume", max);
+    const { received } = simulator;
+    const beforeWrites = received.filter((_, index) => received[index + 1]?.data.length === 6).map(({ hex }) => hex);
+    expect(beforeWrites).toEqual(Array(10).fill("21 01 2F 01 F0 0D"));
+    expect(shortestGapMs(simulator)).toBeGreaterThanOrEqual(225);
+  });
+
   it.each([
     ["ignores some commands", { ignoredCommands: [0x35, 0x36, 0x3b, 0x3f, 0x40] }],
     ["is silent in standby and while it wakes", { standby: "silent", wakeMs: 20_000, wakeSilent: true }],

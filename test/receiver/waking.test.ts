@@ -8,6 +8,7 @@ describe("a standby in which only 0x2F is answered", () => {
   it.each([
     ["the WebSocket", {}, "auto", "websocket"],
     ["only TCP", { websocketOnly2F: true }, "auto", "tcp"],
+    ["only TCP, for one client at a time,", { websocketOnly2F: true, maxClients: 1 }, "auto", "tcp"],
     ["the WebSocket, as the option demands,", { noPushes: true }, "websocket", "websocket"],
   ] as const)("ends when the main zone wakes and %s answers everything", async (_, faults, transport, port) => {
     const { simulator, receiver, history, shows, linesWith } = await connected({

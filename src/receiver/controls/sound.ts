@@ -96,7 +96,7 @@ function amplifierDirectMode(family: AmplifierFamily): Mechanics {
   return {
     zone: "main",
     shape: { kind: "switch" },
-    // What was said of one input is not true of the next.
+    // The reply names its input, and counts only while that input is selected.
     readings: ANALOGUE_INPUTS.map((name) => ({
       query,
       decode: ([input, byte]) => (input === sources[name] ? ON_OFF.decode(byte) : undefined),

@@ -31,7 +31,7 @@ export function controlsFor(setup: Setup): Control[] {
     ...playingControls(setup),
     ...deviceControls(setup),
   ];
-  // A family lacks what it may not be asked.
+  // A row is left out where the allow-list has none of its queries for this family.
   return rows.flatMap((row) => {
     const readings = row.readings.filter(({ query }) => isAllowed(query, setup.family));
     return readings.length > 0 || row.readings.length === 0 ? [{ ...row, readings }] : [];

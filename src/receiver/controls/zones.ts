@@ -95,14 +95,14 @@ function source(zone: Zone, { family, model, hasZone2Settings, sources }: Setup)
   return {
     shape: { kind: "choice", choices: sourceChoices(inputs, sources) },
     readings: [byteReading(zone, Command.source, listed(inputs.map(({ name, code }) => [name, code])))],
-    // With no family known, the main zone has a single key that is safe, and one input is no choice.
+    // The families share only one of the main zone's source keys, so without a family its source is not offered.
     write: family === undefined && zone === "main" ? undefined : write,
   };
 }
 
 /** The owner's inputs first, in their order and under their names. Following the main zone is never hidden. */
 function sourceChoices(inputs: { name: string; selectable: boolean }[], listedByOwner: Setup["sources"]): Choice[] {
-  // A list that has none of this unit's inputs was written for another.
+  // A `sources` option that names none of this unit's inputs was written for another unit, and is ignored.
   const owners = inputs.some(({ name }) => listedByOwner.some(({ input }) => input === name)) ? listedByOwner : [];
   const placeOf = (name: string) => {
     const place = owners.findIndex(({ input }) => input === name);

@@ -28,7 +28,7 @@ function newPort() {
   };
 }
 
-/** What this unit has shown, since the start, of the things that no document says. Owners' reports are made of it. */
+/** Counts how this unit behaves where the maker's documents are silent. It goes into the diagnostics file. */
 export class Observations {
   readonly ports: Record<TransportKind, ReturnType<typeof newPort>> = { websocket: newPort(), tcp: newPort() };
   /** By control, way and outcome, such as "zone2.power by block: confirmed". */

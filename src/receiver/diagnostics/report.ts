@@ -7,7 +7,7 @@ import type { Session } from "../session/session.ts";
 const CONTROL_SETTING = { byte: 29, names: ["off", "RS232", "IP"] };
 const NETWORK_STANDBY_BYTE = 4;
 
-/** What is of no use in daily running, but tells why a unit behaves as it does. All are reads. */
+/** Reads the settings that explain why a unit behaves as it does. Only the diagnostics file needs them. */
 export async function askForReport(session: Session, family: Family | undefined) {
   const ask = async (query: Request, pick: (data: Bytes) => string | undefined) => {
     const reply = await session.read(query);

@@ -78,12 +78,12 @@ async function answersCommands(link: Link): Promise<boolean> {
   return isAnswer((await ask()) ?? (await ask()));
 }
 
-/** Whether the port knows the command, be it busy or not. */
+/** Whether the reply shows that the port knows the command. A "busy" does. */
 export function isAnswer(reply: Reply | undefined): boolean {
   return reply?.status === Status.ok || reply?.status === Status.busy;
 }
 
-/** Older models have no WebSocket, so a refusal says the least. */
+/** Which port's failure to report. Older models always refuse the WebSocket, so a refusal tells the least. */
 function moreTelling(first: LinkError, second: LinkError): LinkError {
   return second.kind === "refused" ? first : second;
 }

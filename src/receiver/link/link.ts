@@ -13,10 +13,10 @@ import { type Endpoint, openTransport, type Transport, type TransportListener } 
 const MOST_DOUBTED_REPLIES = 4;
 /** A dial that keeps turning must not stop all polling, so a read gets its turn after this many commands' frames. */
 const MOST_OVERTAKINGS = 3;
-/** Twelve replies a second, each of the greatest length, are 3 KiB. */
+/** More than this is a flood. The most that a receiver has reason to send, twelve long replies, is 3 KiB. */
 const MOST_BYTES_A_SECOND = 8 * 1024;
 
-/** A stale reply to these cannot be told from a fresh one: it may acknowledge a write, or answer another question. */
+/** Replies to these do not say what they answer: 0x2F a read or a write, and 0x64 the title, the artist or the album. */
 const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.nowPlaying]);
 
 export interface RequestOptions {
@@ -81,7 +81,7 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly #waiting: Exchange[] = [];
   /** The topics of requests that timed out, whose reply may still come. */
   readonly #owed = new Set<number>();
-  /** Until when a reply on each ambiguous topic may be an overdue one, in whatever order they come. */
+  /** For each ambiguous topic, until when a reply may belong to an earlier request. */
   readonly #suspectUntil = new Map<number, number>();
   #inFlight: Exchange | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -259,7 +259,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#suspectUntil.set(topicOf(frame), performance.now() + this.#options.timing.replyMs);
   }
 
-  /** One overdue frame can spoil only one reply, so two in a row that agree are the truth. */
+  /** Whether a read must be sent again. One overdue frame can spoil only one reply, so two that agree are believed. */
   #isDoubtful({ request, doubted }: Exchange, reply: Reply, late: boolean): boolean {
     if (!AMBIGUOUS.has(request.command) || !isRead(request)) return false;
     if (doubted.length > 0) return !isSame(reply, doubted.at(-1));
@@ -267,7 +267,7 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   #askAgain(exchange: Exchange, reply: Reply): void {
-    // After replies that disagree, another is still on its way and must pass first.
+    // When two replies disagree, one was overdue. The real reply is then still on its way, and must pass first.
     this.#sendNextAfter(exchange.doubted.length > 0 ? this.#briefMs : this.#gapMs);
     if (exchange.doubted.push(reply) < MOST_DOUBTED_REPLIES) this.#waiting.unshift(exchange);
     else exchange.resolve(undefined);

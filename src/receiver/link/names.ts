@@ -11,7 +11,7 @@ export interface NameOptions {
   lookUpMs?: number;
 }
 
-/** Whatever keeps it from giving addresses is blamed on the name. */
+/** Looks up a host name. Every failure, a timeout too, is reported as an unknown name. */
 export async function addressesOf(
   hostname: string,
   signal: AbortSignal,

@@ -50,7 +50,7 @@ export const profileSchema = z.object({
 /** "undecided" is for silence, which proves nothing. Only the receiver's own word makes a control "absent". */
 export type Presence = "present" | "absent" | "undecided";
 
-/** What this receiver is and which commands it answers. It is kept, since one in standby tells little. */
+/** What this receiver is and which commands it answers. It is stored, since a receiver in standby tells little. */
 export class Profile {
   readonly #memory: Memory<z.infer<typeof profileSchema>>;
   readonly #familyOption: Family | undefined;

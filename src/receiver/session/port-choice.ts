@@ -103,13 +103,13 @@ export class PortChoice {
     const port = OTHER_PORT[session.link.endpoint.transport];
     const other = this.#probe(session, port);
     if (!(await answersAll(other, [port === "tcp" ? READ_MAIN_POWER : READ_ZONE2_SETTINGS], 2))) return;
-    // Both ports may have been silent, and be back together.
+    // The whole unit may have been silent and be back now, so the port in use gets one more chance.
     await session.link.request(READ_MAIN_POWER, { urgent: true, brief: true });
     if (session.isFallingSilent) this.#leave(session, other);
     else other.close();
   }
 
-  /** The Zone 2 settings do not show that the main zone has woken, so only asking tells when there is more. */
+  /** A port that answers only the Zone 2 settings may answer more once the main zone wakes. Only asking shows that. */
   async #lookForMore(session: Session): Promise<void> {
     const { timing, pollIntervalMs, device } = this.#options;
     const knowsMore = device.profile.answerTo(READ_MAIN_POWER) === "yes";
@@ -188,7 +188,7 @@ export class PortChoice {
   }
 }
 
-/** Closes a link that does not. */
+/** Whether the link answers every query within so many tries. If it does not, it is closed. */
 async function answersAll(link: Link, queries: Request[], tries: number): Promise<boolean> {
   for (const query of queries) {
     let reply: Reply | undefined;
