@@ -185,8 +185,9 @@ it("a title shows although the unit tells no album", async () => {
   expect(TRACK.map((key) => receiver.value(key))).toEqual(["Title 1", "Artist 1", undefined]);
 });
 
-it("a title shows while a dial is turned", async () => {
+it.each([false, true])("a title shows while a dial is turned, with the mute %s", async (mute) => {
   const { simulator, receiver } = await settled({ state: ON_NET });
+  await receiver.set("main.mute", mute);
   simulator.remote({ network: track(1) });
   for (let turn = 0; turn < 160; turn++) {
     receiver.set("main.volume", 20 + (turn % 30)).catch(() => {});

@@ -265,3 +265,17 @@ it("a mute on the remote ends an unmute that waits, although we once wrote that 
   expect(await unmute).toMatch(/on the receiver meanwhile/);
   expect(simulator.state.main.mute).toBe(true);
 });
+
+it("the remote ends a single step that waits for its source", async () => {
+  const { receiver, simulator } = await connected();
+  const [, louder] = receiver.setTogether([
+    { control: receiver.control("main.source"), value: "CD" },
+    { control: receiver.control("main.volume"), steps: 5 },
+  ]);
+  const failure = louder.catch((error) => error.message);
+  await sleep(20);
+  simulator.remote({ main: { volume: 11 } });
+  expect(await failure).toMatch(/changed to 11 on the receiver/);
+  await sleep(5000);
+  expect(simulator.state.main.volume).toBe(11);
+});

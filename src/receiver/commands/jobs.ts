@@ -191,8 +191,8 @@ export class Jobs {
   /** A change overrules the commands that are older than it. One that a job's first read finds was there before them. */
   #overrules({ wasPushed }: ExternalChange, job: Job): boolean {
     if (job.asks.some(({ isSeen }) => isSeen)) return true;
-    // A single step that has had no read yet simply counts from the new volume.
-    if (job.isRelative && job.asks.length === 1) return false;
+    // A single step whose first read is about to go simply counts from the new volume.
+    if (job.isRelative && job.asks.length === 1 && !this.#waitOf(job)) return false;
     // A busy zone puts the first read off, and somebody may have been at the receiver meanwhile.
     return wasPushed || job.waitedAt(this.#engine.device.readiness.refusedAt(job.control.zone));
   }

@@ -64,9 +64,9 @@ export class Scheduler {
     }
   }
 
-  /** Has it read next. However often this is asked meanwhile, that is one read. */
+  /** Has it read ahead of the polls, but never to their exclusion. However often this is asked meanwhile, that is one read. */
   readSoon(query: Request): void {
-    this.#wishes.for(query).catchUp(AT_ONCE);
+    this.#wishes.for(query).catchUp(performance.now()).isPressing = true;
     this.#alarm.ring();
   }
 
@@ -170,8 +170,8 @@ export class Scheduler {
       if (wish.dueAt >= nextAt && wish.dueAt > now) continue;
       if (isHeldBy(gates[zoneOf(wish.query)], wish.query)) continue;
       const dueAt = wish.query.command === Command.nowPlaying ? Math.max(wish.dueAt, session.trackQuietAt) : wish.dueAt;
-      // A zone's power and a track that has begun go ahead, but only at every other turn, so that the rest gets on.
-      if (dueAt <= now && !this.#lastWasPressing && (wish.poll?.isPower || wish === restOfTrack))
+      // Like a pressing wish, a zone's power and a track that has begun go ahead, but only at every other turn.
+      if (dueAt <= now && !this.#lastWasPressing && (wish.isPressing || wish.poll?.isPower || wish === restOfTrack))
         return this.#ask(wish, session, true);
       if (dueAt < nextAt) [next, nextAt] = [wish, dueAt];
     }
@@ -189,7 +189,7 @@ export class Scheduler {
     this.#lastWasPressing = isPressing;
     this.#isAskingCatchUp = wish.isCatchUp;
     wish.dueAt = NEVER;
-    wish.isCatchUp = false;
+    wish.isCatchUp = wish.isPressing = false;
     wish.caller = undefined;
     const reply = await (caller?.isPatient ? session.link.request(query) : session.read(query));
     this.#isAskingCatchUp = false;

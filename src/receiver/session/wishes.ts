@@ -9,6 +9,8 @@ export class ReadWish {
   poll: Poll | undefined;
   /** A new connection or a change calls for it, rather than the passing of time. */
   isCatchUp = false;
+  /** It goes ahead of wishes that have been due for longer, at every other turn. */
+  isPressing = false;
   /** Since when it has been refused or ignored. */
   failingSince: number | undefined;
   /** Its zone has just come on, so a refusal may not be the last word. */

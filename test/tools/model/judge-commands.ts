@@ -129,6 +129,7 @@ export class CommandJudge {
     const hasTime =
       askedAt >
       (steps !== undefined || (wish.isPart && (quirks.wakeMs ?? 0) >= 20_000) ? calmAt + SILENCE_MS : recoveredAt);
-    return this.#scene.offers(key) && hasTime && isOn && isInRange && !isContested && !isTouched;
+    const isUnheard = steps !== undefined && others.length > 0 && this.#frames.metSilenceSince(askedAt);
+    return this.#scene.offers(key) && !isUnheard && hasTime && isOn && isInRange && !isContested && !isTouched;
   }
 }

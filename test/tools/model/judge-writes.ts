@@ -1,9 +1,9 @@
 // Judges each write at the moment of sending: somebody still wants it, and it is not too loud.
 
-import type { Write } from "./judge-frames.ts";
+import type { FrameJudge, Write } from "./judge-frames.ts";
 import type { Scene } from "./scene.ts";
 import { MAX_VOLUME, zoneOf } from "./units.ts";
-import { isOpen, type Wish, type Wishes } from "./wishes.ts";
+import { isOpen, type Touch, type Wish, type Wishes } from "./wishes.ts";
 
 /** A step that could not be written for about 3 s no longer counts. */
 const STEP_LIFE_MS = 3500;
@@ -15,8 +15,10 @@ const EFFECT_MS = 6000;
 export class WriteJudge {
   readonly #scene: Scene;
   readonly #wishes: Wishes;
+  readonly #frames: FrameJudge;
 
-  constructor(scene: Scene, wishes: Wishes) {
+  constructor(scene: Scene, wishes: Wishes, frames: FrameJudge) {
+    this.#frames = frames;
     this.#scene = scene;
     this.#wishes = wishes;
   }
@@ -41,8 +43,18 @@ export class WriteJudge {
     for (const wish of this.#wishes.open) {
       const wasWritten = (wish.writtenAt ?? touch.at) < touch.at && performance.now() > recoveredAt;
       const isOlder = wish.key === key && wish.order < touch.order && wish.value !== touch.value;
-      if (isOlder && (wasPushed || wasWritten)) wish.isOverruled = true;
+      if (isOlder && (wasPushed || wasWritten) && !this.#startsFrom(touch, wish)) wish.isOverruled = true;
     }
+  }
+
+  /** The push may have been on its way when a single step was asked for. So one that is next in line starts from there. */
+  #startsFrom(touch: Touch, wish: Wish): boolean {
+    const others = [...this.#wishes.open].filter((other) => other !== wish);
+    const waits = others.some(
+      ({ key, value, order }) =>
+        key === wish.key || (order === wish.order && key.endsWith("source") && this.#scene.facts.now[key] !== value),
+    );
+    return wish.steps !== undefined && wish.writtenAt === undefined && !waits && touch.at - wish.askedAt < STEP_LIFE_MS;
   }
 
   judge(write: Write): void {
@@ -79,7 +91,7 @@ export class WriteJudge {
   }
 
   #judgeVolume(key: string, volume: number, live: Wish[]): void {
-    const { facts, story, simulator, wordAgeMs, roundTripMs } = this.#scene;
+    const { facts, story, simulator, quirks, wordAgeMs, roundTripMs } = this.#scene;
     const now = performance.now();
     const touch = this.#wishes.lastTouch(key);
     const readSince = Math.max(now - wordAgeMs - 6 * roundTripMs, touch?.noticedAt ?? 0);
@@ -91,7 +103,10 @@ export class WriteJudge {
 
     const level = Number(live[0]?.value ?? 0);
     const ups = live.filter(({ steps = 0 }) => steps > 0);
-    const fresh = ups.filter(({ askedAt }) => now - askedAt <= STEP_LIFE_MS);
+    // Steps whose frame an awake unit has lost are still owed after that silence.
+    const isOwed =
+      now > facts.wokeAt + (quirks.wakeMs ?? 0) + STEP_LIFE_MS && this.#frames.metSilenceSince(now - STEP_LIFE_MS);
+    const fresh = ups.filter(({ askedAt }) => now - askedAt <= STEP_LIFE_MS * (isOwed ? 2 : 1));
     // A single step may wait for its zone to wake.
     const steps = (ups.length === 1 ? ups : fresh).reduce((sum, { steps = 0 }) => sum + steps, 0);
     const isRepeat = this.#wishes.writes.some(

@@ -70,6 +70,7 @@ export async function play(seed: number, { details, frames, onProgress }: PlayOp
   const scene = new Scene(simulator, receiver, story);
   const referee: Referee = new Referee(scene);
   story.onDeed = () => onProgress(story.told);
+  story.deed("AVR Bridge starts");
 
   const { promise: crashed, reject: crash } = Promise.withResolvers<void>();
   process.on("unhandledRejection", crash);

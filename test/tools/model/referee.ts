@@ -35,7 +35,7 @@ export class Referee {
   constructor(scene: Scene) {
     this.#scene = scene;
     this.#frames = new FrameJudge(scene);
-    this.#writes = new WriteJudge(scene, this.wishes);
+    this.#writes = new WriteJudge(scene, this.wishes, this.#frames);
     this.#commands = new CommandJudge(scene, this.wishes, this.#frames);
     const values = new ValueJudge(scene, (key, wasKnown) =>
       this.#writes.noticed(key, { wasKnown, mayBeReply: this.#frames.mayBeReply(key) }),

@@ -47,7 +47,7 @@ export async function runModel({ firstSeed, hours, workers = 1, endsAt, ...telli
 }
 
 function playIn(worker: Worker, seed: number): Promise<Played> {
-  return new Promise((resolve) => {
+  return new Promise((resolve, reject) => {
     let ending = "";
     const end = (played: Played) => {
       clearTimeout(deadline);
@@ -55,6 +55,10 @@ function playIn(worker: Worker, seed: number): Promise<Played> {
       resolve(played);
     };
     const die = (cause: unknown) => {
+      if (ending === "") {
+        clearTimeout(deadline);
+        return reject(new Error("The model did not start.", { cause }));
+      }
       const story = `${headline("runs", seed)}\n${ending}\n!! ${Object(cause).stack ?? cause}`;
       end({ violations: [{ rule: "runs", seed, story }], simulatedMs: 0, requests: 0, ending });
     };
