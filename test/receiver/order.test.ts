@@ -93,6 +93,17 @@ describe.each([{}, { noPushes: true }])("values that are asked together, with %j
     expect(simulator.state.main).toMatchObject({ volume: 70, mute: true });
   });
 
+  it("leave the remote's mute in place on such a unit, when they have no mute of their own", async () => {
+    const faults = { keyStatusDelayMs: 1500, volumeClearsMute: true, ...pushes };
+    const { receiver, simulator } = await connected({ faults, receiver: { pollIntervalMs: 0 } });
+    const results = together(receiver, "main", { source: "CD", volume: 70 });
+    await sleep(800);
+    simulator.remote({ main: { mute: true } });
+    await results;
+    await receiver.settled("main.mute");
+    expect(simulator.state.main).toMatchObject({ volume: 70, mute: true });
+  });
+
   it("do not get louder once the source has failed", async () => {
     const { receiver, simulator } = await connected({ faults: { keysNotTaken: ["10 76"], ...pushes } });
     expect(codesOf(await together(receiver, "main", LOUD))).toEqual(["refused", "untried", "untried"]);

@@ -87,6 +87,14 @@ export class Turn {
     // Somebody may have been at the receiver while this waited, and a clamp shows only against the volume before it.
     const isUnknownVolume = isVolume(job.control) && device.state.value(job.control.key) === undefined;
     const readFirst = !this.#isFresh && !this.#hasReadVolume && (isUnknownVolume || asks.some((ask) => ask.isSeen));
+    // A mute on the remote must be known before a write that may end it, or it could not be put back.
+    if (
+      readFirst &&
+      job.state.is === "new" &&
+      isVolume(job.control) &&
+      device.state.value(`${job.zone}.mute`) === false
+    )
+      await this.#attempt.read(read(job.zone, Command.mute));
     const way = ways.choose(job, this.#session);
     const outcome = await this.#attempt.run(way, { readFirst });
     const { confirmed, written } = this.#attempt;
