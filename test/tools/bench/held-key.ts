@@ -2,11 +2,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { CoreError } from "../../rig/core/client.ts";
 import { type Contender, type Contenders, ROUND_TRIP_MS } from "./contender.ts";
-import { CHART } from "./latency.ts";
 import { formatNumber, formatTimes, p95, type Row } from "./results.ts";
 import { repeat } from "./samples.ts";
 import { byAction, mainMute } from "./stopwatch.ts";
 
+const CHART = "Time until a mute shows while volume up is held, in ms";
 const SAMPLES = 10;
 const STEP_EVERY_MS = 50;
 const HELD_MS = 500;
@@ -36,7 +36,7 @@ export async function measureMuteDuringHeldKey(contenders: Contenders): Promise<
         text: `each ≤ ${MOST_ROUND_TRIPS} round trips`,
         met: Math.max(roundTrips(helpers), roundTrips(integration)) <= MOST_ROUND_TRIPS,
       },
-      bars: { chart: CHART, label: "Mute during a held key", helpers, integration, builtIn },
+      bars: { chart: CHART, label: "Action: mute", helpers, integration, builtIn },
     },
   ];
 }

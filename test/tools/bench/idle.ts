@@ -15,15 +15,15 @@ interface Usage {
 
 /**
  * For daemons that have not run yet. Everything idles in the same minute, so that whatever else the machine does hits
- * all alike. The second minute waits for `hardWork`, since it measures CPU.
+ * all alike. The second minute measures CPU, so it waits for `pictures`, whose load comes in bursts.
  */
 export async function measureIdle(
   { helpers, integration }: Bridges,
   inLargeHome: Bridge,
-  hardWork: Promise<unknown>,
+  pictures: Promise<unknown>,
 ): Promise<Row[]> {
   const idleAll = () => Promise.all([startAndIdle(helpers), startAndIdle(integration), startAndIdle(inLargeHome)]);
-  const [[firstSmall, firstNative, firstLarge]] = await Promise.all([idleAll(), hardWork]);
+  const [[firstSmall, firstNative, firstLarge]] = await Promise.all([idleAll(), pictures]);
   const [small, native, large] = await idleAll();
   return [
     memoryRow("first start", firstSmall, firstNative),

@@ -9,7 +9,7 @@ import { formatNumber, formatTimes, median, p95, type Row, type Samples } from "
 import { inTurns } from "./samples.ts";
 import { byAction, byRemote, formatOnlyTry, mainMute, mainVolume, timeUntilShown, zone2Power } from "./stopwatch.ts";
 
-export const CHART = "Time until Home Assistant shows it, in ms";
+const CHART = "Time until Home Assistant shows it, in ms";
 /** arcam_fmj can take seconds for each sample. */
 const BUDGET_MS = 15_000;
 /** A zone that has come on is read for about so long, and an action in that time waits for the frame in flight. */

@@ -66,13 +66,14 @@ const bridges = {
   integration: await Bridge.beside(integrationCore, { hasIntegration: true }),
 };
 
-// First, all at once, what mostly waits. Only the pictures are hard work.
+// First, all at once, what mostly waits. The pictures and the 10,000 commands use the processor meanwhile.
 const requests = measure("requests", () => measureRequests(integrationCore));
 const pictures = measure("pictures", measurePictures);
 const [builtIn, builtInOnly2FMs] = await Promise.all([
   needed(["action", "held", "push", "start"], () => setUpBuiltIn(integrationCore)),
   needed(["2f"], () => tryBuiltInOnly2F(integrationCore)),
   pictures,
+  measure("use", measureUse),
   measure("unpushed", () => measureUnpushed(integrationCore)),
   measure("age", () => measureAges(integrationCore)),
   largeCore &&
@@ -96,9 +97,8 @@ if (builtIn) {
   await measure("push", () => measurePushes(contenders));
   await measure("start", () => measureStart(contenders));
 }
-// Each of these leaves a different receiver behind.
+// Last, since it leaves a different receiver behind.
 if (builtInOnly2FMs !== undefined) await measure("2f", () => measureOnly2F(bridges, builtInOnly2FMs));
-await measure("use", () => measureUse(bridges));
 await Promise.all([requests, bridges.helpers.stop(), bridges.integration.stop()]);
 await Promise.all([helpersCore.dispose(), integrationCore.dispose()]);
 

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Daemon } from "../../rig/daemon.ts";
 import { waitFor, withDeadline } from "../../rig/wait.ts";
 import type { SimulatorState } from "../../simulator/index.ts";
-import type { Bridge, Bridges } from "./bridge.ts";
+import { Bridge } from "./bridge.ts";
+import { startCoreWithEntities } from "./crowd.ts";
 import { formatNumber, type Row } from "./results.ts";
 import { PATIENCE_MS } from "./stopwatch.ts";
 import { memoryTarget, peakMiB } from "./usage.ts";
@@ -49,8 +50,8 @@ const CONTROLS = [turnVolume("main"), turnVolume("zone2"), toggleMute("main")];
 
 type Holdings = Record<"heapKiB" | "residentKiB", number>;
 
-export async function measureUse(bridges: Bridges): Promise<Row[]> {
-  const [helpers, integration] = await Promise.all([use(bridges.helpers), use(bridges.integration)]);
+export async function measureUse(): Promise<Row[]> {
+  const [helpers, integration] = await Promise.all([use({ hasIntegration: false }), use({ hasIntegration: true })]);
   const growthRow = (what: string, held: keyof Holdings): Row => {
     const inMiB = (holdings: Holdings) => formatNumber(holdings[held] / 1024, 1);
     const format = ({ early, late }: typeof helpers) => `${inMiB(early)} to ${inMiB(late)} MiB`;
@@ -75,15 +76,21 @@ export async function measureUse(bridges: Bridges): Promise<Row[]> {
   ];
 }
 
-async function use(bridge: Bridge) {
+async function use(kind: { hasIntegration: boolean }) {
+  const core = await startCoreWithEntities(500);
+  const bridge = await Bridge.beside(core, kind);
   bridge.simulator.latencyMs = 0;
-  bridge.simulator.remote({ main: { mute: false }, zone2: { power: true } });
+  bridge.simulator.remote({ zone2: { power: true } });
   await bridge.meet({}, { NODE_OPTIONS: `--import=${PROBE}` });
   await command(bridge, EARLY);
   const early = await holdings(bridge.daemon);
   await command(bridge, LATE - EARLY);
   const late = await holdings(bridge.daemon);
-  return { early, late, peakMiB: peakMiB(bridge.daemon.pid) };
+  const result = { early, late, peakMiB: peakMiB(bridge.daemon.pid) };
+  await bridge.stop();
+  bridge.client.close();
+  await core.dispose();
+  return result;
 }
 
 /** As the probe reports them, after a full collection. */
