@@ -166,3 +166,27 @@ it("a replaced value that follows its successor fails with that one's cause", as
   await expect(receiver.set("main.volume", 70)).rejects.toThrow("still reports 40");
   expect(await replaced).toMatchObject({ code: "replaced", message: expect.stringContaining("not set to 70") });
 });
+
+it("steps that a waking unit refused do not add up behind a slow reply, although it answers reads", async () => {
+  const { receiver, simulator, shows } = await connected({
+    model: "AVR550",
+    state: { main: { volume: 25 } },
+    faults: { noPushes: true, wakeMs: 2000, wakeAnswersReads: true },
+  });
+  simulator.remote({ main: { power: false } });
+  await shows("main.power", false);
+  await sleep(10_000);
+  const stopListening = simulator.onRequest(({ command, data }) => {
+    if (command !== 0x0d || data[0] === 0xf0) return;
+    stopListening();
+    setTimeout(() => (simulator.faults.lateNextReplyMs = 3500), 220);
+  });
+
+  const commands = [receiver.set("main.power", true)];
+  for (let count = 0; count < 20; count++) {
+    commands.push(receiver.step("main.volume", 1).catch(() => {}));
+    await sleep(50);
+  }
+  await Promise.all(commands);
+  expect(simulator.state.main.volume).toBe(26);
+});

@@ -145,7 +145,7 @@ export class Turn {
     const job = this.#job;
     const isProvenAwake = Boolean(job.retry?.setbacks);
     const metBusyZone = job.waitedAt(this.#engine.device.readiness.refusedAt(job.zone));
-    return isProvenAwake || (job.lastWrite !== undefined && !metBusyZone);
+    return isProvenAwake || (job.lastWrite !== undefined && !metBusyZone && !this.#wasWaking);
   }
 
   /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */

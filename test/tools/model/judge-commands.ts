@@ -130,6 +130,10 @@ export class CommandJudge {
       askedAt >
       (steps !== undefined || (wish.isPart && (quirks.wakeMs ?? 0) >= 20_000) ? calmAt + SILENCE_MS : recoveredAt);
     const isUnheard = steps !== undefined && others.length > 0 && this.#frames.metSilenceSince(askedAt);
-    return this.#scene.offers(key) && !isUnheard && hasTime && isOn && isInRange && !isContested && !isTouched;
+    // The simulator holds up the main zone while Zone 2 wakes. No real unit is known to, so the engine need not expect it.
+    const isHeld = zone === "main" && askedAt < facts.changeOf("zone2.power") + (quirks.wakeMs ?? 0);
+    return (
+      this.#scene.offers(key) && !isUnheard && !isHeld && hasTime && isOn && isInRange && !isContested && !isTouched
+    );
   }
 }

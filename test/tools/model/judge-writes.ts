@@ -80,8 +80,12 @@ export class WriteJudge {
     const what = `${key} ${value} was written`;
     // A mute that a later write has ended may be put back.
     const touch = this.#wishes.lastTouch(key);
-    const lastWord = touch && touch.order > (newest?.order ?? 0) ? touch.value : !newest?.error && newest?.value;
-    if (key.endsWith("mute") && value === true && lastWord === true) return;
+    const isTouched = touch !== undefined && touch.order > (newest?.order ?? 0);
+    // An unmute on the remote that only a read finds looks just like the effect of such a write.
+    const isHidden = isTouched && !touch.noticedAt && performance.now() - touch.at < EFFECT_MS;
+    const isWanted =
+      (isTouched && touch.value === true) || (newest?.value === true && !newest.error && (!isTouched || isHidden));
+    if (key.endsWith("mute") && value === true && isWanted) return;
 
     if (own.some(({ isOverruled }) => isOverruled)) story.broken("lastWord", `${what} after the remote's change`);
     else if (own.length > 0) story.broken("last", `${what} for a command that a newer one had replaced`);
