@@ -279,3 +279,19 @@ it("the remote ends a single step that waits for its source", async () => {
   await sleep(5000);
   expect(simulator.state.main.volume).toBe(11);
 });
+
+it("a mute on the remote ends an unmute that waits, although a mute of ours was once refused", async () => {
+  const { receiver, simulator } = await connected();
+  simulator.faults.busy = true;
+  await expect(receiver.set("main.mute", true, { timeoutMs: 2000 })).rejects.toThrow();
+  simulator.faults.busy = false;
+  await sleep(20_000);
+
+  const quieter = receiver.set("main.volume", 20);
+  const unmute = receiver.set("main.mute", false).catch((error) => error.message);
+  await sleep(20);
+  simulator.remote({ main: { mute: true } });
+  await quieter;
+  expect(await unmute).toMatch(/on the receiver meanwhile/);
+  expect(simulator.state.main.mute).toBe(true);
+});

@@ -72,8 +72,9 @@ export class ExternalChanges {
     if (from === undefined || to === from) return undefined;
     past.changedAt = performance.now();
     if (isPower(control) && to === true) this.#forgetUnknownValues(control);
-    // Our own write may show late, but once the value has moved on from there, its return is somebody else's doing.
-    const mayBeOurs = this.#recentWriteIn(past) !== undefined || (past.lastWrite?.at ?? NEVER) >= changedAt;
+    // A write of ours may still be landing, or a read may be the first to find it. Any other return to its value is new.
+    const wroteAt = past.lastWrite?.at ?? NEVER;
+    const mayBeOurs = performance.now() - wroteAt < 2 * this.#timing.landingMs || (!wasPushed && wroteAt >= changedAt);
     if (mayBeOurs && to === past.lastWrite?.value) return undefined;
 
     const isClamp = !wasPushed && this.#isClamp(control, Number(from), Number(to));

@@ -110,6 +110,8 @@ export class CommandJudge {
       (other) =>
         (other.key === key && other.order > wish.order && (steps === undefined || other.steps === undefined)) ||
         (other.key === key && wish.isPart) ||
+        // Steps that count from a level fail with it.
+        (other.key === key && steps !== undefined && other.steps === undefined && Number(other.value) < 20) ||
         (other.key === power && key !== power && other.value === false) ||
         // An unmute or a source may fail with a volume.
         (other.key === `${zone}.volume` && key !== other.key && key !== power && (other.error || isOpen(other))),

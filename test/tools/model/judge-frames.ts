@@ -68,7 +68,8 @@ export class FrameJudge {
   }
 
   heard(): void {
-    this.#previous.isAnswered = true;
+    // What comes sooner than any reply can is a push.
+    if (performance.now() - this.#previous.at >= this.#scene.simulator.latencyMs) this.#previous.isAnswered = true;
   }
 
   /** Whether a push of this value could be taken for the reply to the last request. */

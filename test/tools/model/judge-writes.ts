@@ -52,7 +52,11 @@ export class WriteJudge {
     const others = [...this.#wishes.open].filter((other) => other !== wish);
     const waits = others.some(
       ({ key, value, order }) =>
-        key === wish.key || (order === wish.order && key.endsWith("source") && this.#scene.facts.now[key] !== value),
+        key === wish.key ||
+        (Number(wish.steps) > 0 &&
+          order === wish.order &&
+          key.endsWith("source") &&
+          this.#scene.facts.now[key] !== value),
     );
     return wish.steps !== undefined && wish.writtenAt === undefined && !waits && touch.at - wish.askedAt < STEP_LIFE_MS;
   }
@@ -85,7 +89,7 @@ export class WriteJudge {
     const isHidden = isTouched && !touch.noticedAt && performance.now() - touch.at < EFFECT_MS;
     const isWanted =
       (isTouched && touch.value === true) || (newest?.value === true && !newest.error && (!isTouched || isHidden));
-    if (key.endsWith("mute") && value === true && isWanted) return;
+    if (key.endsWith("mute") && value === true && (isWanted || this.#scene.facts.now[key] === true)) return;
 
     if (own.some(({ isOverruled }) => isOverruled)) story.broken("lastWord", `${what} after the remote's change`);
     else if (own.length > 0) story.broken("last", `${what} for a command that a newer one had replaced`);
@@ -142,9 +146,7 @@ export class WriteJudge {
     const isOwners =
       touch &&
       (touch.order > lower.order ||
-        (receiver.value(volumeKey) !== touch.value &&
-          touch.value === facts.now[volumeKey] &&
-          touch.at > lower.askedAt - 6000));
+        (receiver.value(volumeKey) !== facts.now[volumeKey] && touch.at > lower.askedAt - 6000));
     if (isOwners || later.some(({ steps }) => steps !== undefined)) return;
     const wanted = Math.max(...later.map((other) => Number(other.value)));
     if (Number(facts.now[volumeKey]) > wanted) {

@@ -98,8 +98,8 @@ export class Referee {
     const at = performance.now();
     if (facts.now[key] === value) return;
     this.wishes.touches.push({ key, value, at, order: this.wishes.nextOrder() });
-    // A push that meets a request looks like its reply, so only the engine can tell whether it knew one.
-    if (at < calmAt) this.#knowsOfPushes = false;
+    // A push that meets a read of the same value looks like its reply, and so like a change that was not pushed.
+    if (at < calmAt || this.#frames.mayBeReply(key)) this.#knowsOfPushes = false;
     else if (!quirks.noPushes) setTimeout(() => (this.#knowsOfPushes ||= receiver.link.pushes === true), 1000);
   }
 

@@ -15,7 +15,8 @@ export const UNITS: { model: string; faults: Faults }[] = [
   { model: "AVR30", faults: { noPushes: true, only2F: true } },
   {
     model: "SDR-35",
-    faults: { noEcho: true, keyStatusDelayMs: 600, powerOnDelayMs: 2500, unpushedCommands: [0x10, 0x11, 0x43] },
+    // The two delays add up to the 2.5 s that its power-on is reported to take.
+    faults: { noEcho: true, keyStatusDelayMs: 600, powerOnDelayMs: 1900, unpushedCommands: [0x10, 0x11, 0x43] },
   },
   { model: "AVR20", faults: { wakeMs: 20_000 } },
   { model: "AV41", faults: { loseOverlapping: true, standby: "silent", wakeMs: 8000, wakeSilent: true } },
