@@ -13,9 +13,11 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from .catalogue import Catalogue, signal_of
 from .const import DOMAIN
 
-# The add-on waits 30 s for a receiver that is waking, and a value that was replaced waits for its successor.
+# The add-on waits 30 s for a receiver that is waking. Before 1.2.0, a replaced value waited as long again for its successor.
 ANSWER_TIMEOUT_S = 65
 MOST_REQUESTS = 1000
+# The share of the allowed silence that is kept back until the rest has run out.
+LAST_CHANCE = 1 / 3
 
 type BridgeConfigEntry = ConfigEntry[Bridge]
 
@@ -68,7 +70,7 @@ class Bridge:
         """Show new states, each in the name of whoever asked for it."""
         if self._watchdog:
             self._watchdog.cancel()
-        self._watchdog = self.hass.loop.call_later(self._silence_s, self.async_detach)
+        self._watchdog = self.hass.loop.call_later(self._silence_s * (1 - LAST_CHANCE), self._async_give_last_chance)
         for change in changes:
             request = self._requests.get(change.get("request", 0))
             self.states[change["id"]] = change["state"]
@@ -79,7 +81,7 @@ class Bridge:
         if self.connection is None:
             raise _error("not_attached")
         if len(self._requests) >= MOST_REQUESTS:
-            raise _error("no_answer")
+            raise _error("too_many")
         number = next(self._numbers)
         request = self._requests[number] = Request(self.hass.loop.create_future(), context)
         self.connection.send_event(self._subscription, {**message, "request": number})
@@ -103,6 +105,11 @@ class Bridge:
             request.answer.set_result(data)
 
     @callback
+    def _async_give_last_chance(self) -> None:
+        """Wait out the rest of the silence, counted from now. If Core stood still, a heartbeat lies in its socket."""
+        self._watchdog = self.hass.loop.call_later(self._silence_s * LAST_CHANCE, self.async_detach)
+
+    @callback
     def _async_forget(self) -> None:
         self.connection = None
         if self._watchdog:
@@ -112,4 +119,4 @@ class Bridge:
             async_dispatcher_send(self.hass, signal_of(unique_id), None)
         for request in self._requests.values():
             if not request.answer.done():
-                request.answer.set_exception(_error("not_attached"))
+                request.answer.set_exception(_error("detached"))

@@ -31,3 +31,17 @@ export function pause(ms: number, signal?: AbortSignal): Promise<void> {
 export function aborted(signal: AbortSignal): Promise<void> {
   return pause(Number.POSITIVE_INFINITY, signal);
 }
+
+/**
+ * Calls `listener` when `signal` aborts, or at once if it has, unless `until` aborts first. The `signal` option of
+ * addEventListener would not do: Node holds that weakly, and after a garbage collection the listener may stay for good.
+ */
+export function onAbort(signal: AbortSignal, listener: () => void, until?: AbortSignal): void {
+  if (until?.aborted) return;
+  if (signal.aborted) {
+    listener();
+    return;
+  }
+  signal.addEventListener("abort", listener, { once: true });
+  until?.addEventListener("abort", () => signal.removeEventListener("abort", listener), { once: true });
+}

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import manifest from "../../package.json" with { type: "json" };
-import { PROTOCOL } from "../../src/home-assistant/entities/integration/integration-provider.ts";
+import { PROTOCOL } from "../../src/home-assistant/entities/integration/attachment.ts";
 import { projectPath } from "../rig/paths.ts";
 import { temporaryDirectory } from "../rig/process.ts";
 

@@ -161,3 +161,23 @@ describe("two commands for Zone 2", () => {
     expect(writes()).toEqual([KEY_ON]);
   });
 });
+
+describe("a failure says that the change may have been made", () => {
+  const failureWith = async (fault, atWrite) => {
+    const { receiver, simulator } = await connected({ receiver: NO_POLLING });
+    simulator.onRequest(({ hex }) => (!atWrite || hex === KEY_ON) && Object.assign(simulator.faults, fault));
+    const command = atWrite ? receiver.set("zone2.power", true) : receiver.step("main.volume", 1);
+    return command.catch(({ message }) => message);
+  };
+
+  it("when its write met with silence", async () => {
+    expect(await failureWith({ silent: true }, true)).toContain("may have been made");
+  });
+
+  it.each([
+    ["its write was refused", { busy: true }, true],
+    ["nothing was written", { silent: true }, false],
+  ])("but not when %s", async (_, fault, atWrite) => {
+    expect(await failureWith(fault, atWrite)).not.toContain("may have been made");
+  });
+});

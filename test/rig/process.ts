@@ -35,6 +35,16 @@ export interface OwnedProcess {
   stop(signal?: NodeJS.Signals): Promise<Exit>;
 }
 
+/** Makes a process of ours stand still while `meanwhile` runs, as under a backup on a Raspberry Pi. */
+export async function stall<Result>({ pid }: { pid: number }, meanwhile: () => Promise<Result>): Promise<Result> {
+  process.kill(pid, "SIGSTOP");
+  try {
+    return await meanwhile();
+  } finally {
+    process.kill(pid, "SIGCONT");
+  }
+}
+
 /** Starts a process that cannot outlive this one. It leads its own group, so a terminal's Ctrl-C reaches only us. */
 export function spawnOwned(command: string, args: string[], { name, env, log }: ProcessOptions): OwnedProcess {
   const child = spawn(command, args, { env, detached: true, stdio: ["ignore", "pipe", "pipe"] });

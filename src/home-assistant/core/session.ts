@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { Connection, type HassConfig, type MessageBase } from "home-assistant-js-websocket";
 import type { Logger } from "pino";
+import { onAbort } from "../../support/alarm.ts";
 import { coreApiUrl, type HomeAssistantAccess } from "./access.ts";
 import { CoreError, disconnected, timedOut, toCoreError } from "./errors.ts";
 import { callHttp, type HttpCall, type HttpResult } from "./http.ts";
@@ -54,9 +55,8 @@ export class CoreSession {
     this.#connection.addEventListener("disconnected", () => this.close());
     setMaxListeners(0, this.ended);
 
-    const { pingEveryMs, pongMs } = options.timing;
-    const ping = () =>
-      this.send({ type: "ping" }, { timeoutMs: pongMs }).catch((error) => this.close(toCoreError(error)));
+    const { pingEveryMs } = options.timing;
+    const ping = () => this.send({ type: "ping" }).catch((error) => this.close(toCoreError(error)));
     const pings = setInterval(() => void ping(), pingEveryMs);
     this.ended.addEventListener("abort", () => clearInterval(pings));
   }
@@ -73,9 +73,7 @@ export class CoreSession {
   /** A second connection, for work that could make Core hang up. It ends with this one at the latest. */
   async openAnother(signal: AbortSignal): Promise<CoreSession> {
     const other = await CoreSession.open(this.#options, signal);
-    const close = () => other.close(toCoreError(this.ended.reason));
-    if (this.ended.aborted) close();
-    else this.ended.addEventListener("abort", close, { signal: other.ended });
+    onAbort(this.ended, () => other.close(toCoreError(this.ended.reason)), other.ended);
     return other;
   }
 

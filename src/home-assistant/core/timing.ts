@@ -2,10 +2,10 @@
 export const DEFAULT_CORE_TIMING = {
   /** From dialling to `auth_ok`. */
   handshakeMs: 10_000,
-  commandMs: 20_000,
+  /** How long Core is given to answer, a ping too. A backup or a database upgrade can make it stand still for half a minute. */
+  commandMs: 45_000,
   /** The client library sends no ping, so a cut network would go unnoticed. */
   pingEveryMs: 20_000,
-  pongMs: 10_000,
   firstRetryMs: 250,
   longestRetryMs: 5_000,
   steadyMs: 5_000,

@@ -3,8 +3,10 @@ import type { Zone } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import type { Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
+import { RESULT_MS } from "./common/commands.ts";
 import type { Following } from "./common/following.ts";
 import { inventorySchema } from "./common/inventory.ts";
+import { Outbox } from "./common/outbox.ts";
 import { type EntitiesStatus, Reconciler, type ReconcilerOptions } from "./reconciler.ts";
 
 export type { EntitiesStatus };
@@ -36,6 +38,7 @@ export class Entities extends EventEmitter<{ change: [] }> {
   start(): void {
     const { homeAssistant, receiver, store, log } = this.#options;
     const inventory = store.section("homeAssistant", inventorySchema);
+    const outbox = new Outbox(log, RESULT_MS);
     const onStatus = () => this.emit("change");
     const onNoLease = () => {
       if (!this.#saidNoLease) log.warn(NO_LEASE);
@@ -43,7 +46,7 @@ export class Entities extends EventEmitter<{ change: [] }> {
     };
     homeAssistant.on("session", (session) => {
       const { timing } = homeAssistant;
-      this.#reconciler = new Reconciler({ ...this.#options, session, inventory, timing, onNoLease, onStatus });
+      this.#reconciler = new Reconciler({ ...this.#options, session, inventory, outbox, timing, onNoLease, onStatus });
       void this.#reconciler.run();
     });
     receiver.on("change", () => this.#reconciler?.receiverChanged());

@@ -8,6 +8,7 @@ import { CATALOGUE, type Entity, isAway, selectEntities } from "./common/catalog
 import { Commands } from "./common/commands.ts";
 import { type Following, follow } from "./common/following.ts";
 import { INTEGRATION } from "./common/natives.ts";
+import type { Outbox } from "./common/outbox.ts";
 import type { EntityProvider } from "./common/provider.ts";
 import { Visibility } from "./common/visibility.ts";
 import { HelperProvider, type HelperProviderOptions } from "./helpers/helper-provider.ts";
@@ -33,6 +34,7 @@ export interface EntitiesStatus {
 
 export interface ReconcilerOptions
   extends Omit<HelperProviderOptions & IntegrationOptions, "reviewAgain" | "commands"> {
+  outbox: Outbox;
   onStatus(): void;
 }
 
@@ -136,6 +138,7 @@ export class Reconciler {
     try {
       await provider.review(selection);
     } finally {
+      this.#options.outbox.open(session);
       this.#visibility ??= new Visibility(session);
       // Also those that only exist: the receiver may be away, and the connection switch would be left within reach.
       for (const entity of selection.kept) await this.#visibility.settle(entity, provider);

@@ -39,11 +39,13 @@ export class Ask {
   /** The control has been read or written since this was asked for. So a change that a read finds now is newer than it. */
   isSeen = false;
 
+  readonly #timeoutMs: number;
   #answer: (error?: CommandError) => void = () => {};
 
   constructor(change: Change, timeoutMs: number, options: AskOptions, giveUp: (ask: Ask) => void) {
     this.change = change;
     this.options = options;
+    this.#timeoutMs = timeoutMs;
     const onGivingUp = () => giveUp(this);
     const deadline = setTimeout(onGivingUp, timeoutMs);
     options.signal?.addEventListener("abort", onGivingUp);
@@ -59,6 +61,11 @@ export class Ask {
 
   get steps(): number {
     return this.change.steps ?? 0;
+  }
+
+  /** After the process has stood still, other timers may run before the one that ends this ask. */
+  get isOverdue(): boolean {
+    return performance.now() - this.at > this.#timeoutMs;
   }
 
   isWith({ options: { occasion } }: Ask): boolean {

@@ -3,15 +3,10 @@ import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-setting
 import { type Control, isVolume, type Known, labelOf, powerKey, ZONE_NAMES } from "../controls/control.ts";
 import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
-import type { FailureCode } from "./errors.ts";
+import type { Failure } from "./errors.ts";
 import type { ExternalChange } from "./external-changes.ts";
 import type { Job, Outcome } from "./job.ts";
 import { isFixedVolume, volumeLimit } from "./validate.ts";
-
-export interface Failure {
-  code: FailureCode;
-  cause: string;
-}
 
 const FIXED = "its volume is fixed in the receiver's Zone 2 settings.";
 const MAYBE_MAXIMUM = "It may have a maximum volume of its own.";

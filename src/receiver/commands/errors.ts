@@ -16,6 +16,12 @@ export type FailureCode =
   /** A newer value for the same control took its place. */
   | "replaced";
 
+export interface Failure {
+  code: FailureCode;
+  /** It finishes a sentence such as "Zone 2 was not switched on: …". */
+  cause: string;
+}
+
 /** Its message is a whole sentence for a person, which names the control and the cause. */
 export class CommandError extends Error {
   readonly code: FailureCode;

@@ -9,7 +9,7 @@ import {
   type Zone,
 } from "../controls/control.ts";
 import type { Ask } from "./ask.ts";
-import { CommandError } from "./errors.ts";
+import { CommandError, type Failure } from "./errors.ts";
 import { type Reckoning, reckon, type Wish } from "./wish.ts";
 
 export type Way = "command" | "zone2Settings";
@@ -48,6 +48,8 @@ export interface Retrying {
   /** Its zone refuses everything, so the jobs after it lose nothing by waiting for it. */
   foundZoneBusy: boolean;
 }
+
+const MAY_HAVE_BEEN_MADE = "It was sent, so the change may have been made all the same.";
 
 /** Callers beyond this many are refused, and those whose value was replaced stop waiting for its successor. */
 export const MOST_CALLERS = 100;
@@ -172,7 +174,12 @@ export class Job {
     this.#answerFollowers(({ number }) => number < newest);
   }
 
-  fail(asks: readonly Ask[], errorOf: (ask: Ask) => CommandError): void {
+  fail(asks: readonly Ask[], { code, cause }: Failure): void {
+    // A write that met with silence may have arrived, and only its answer been lost.
+    const isInDoubt =
+      (code === "unanswered" || code === "offline") && (this.retry?.outcome ?? "unanswered") === "unanswered";
+    const errorOf = (ask: Ask) =>
+      ask.errorOf(code, isInDoubt && this.lastWrite?.asks.includes(ask) ? `${cause} ${MAY_HAVE_BEEN_MADE}` : cause);
     this.#answerFollowers((follower) => asks.includes(follower), errorOf);
     for (const ask of this.#take(asks)) {
       const error = errorOf(ask);

@@ -6,7 +6,7 @@ import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import { Ask, type AskOptions, type Change } from "./ask.ts";
 import * as why from "./causes.ts";
-import { CommandError } from "./errors.ts";
+import { CommandError, type Failure } from "./errors.ts";
 import { type ExternalChange, ExternalChanges } from "./external-changes.ts";
 import { Job, MOST_CALLERS } from "./job.ts";
 import { jobsAfter, quietStartOf, type Situation, type Wait, waitOf } from "./order.ts";
@@ -55,8 +55,8 @@ export class Jobs {
     await Promise.allSettled(this.#jobs.get(key)?.asks.map(({ result }) => result) ?? []);
   }
 
-  failAll(failure: why.Failure): void {
-    for (const job of this.#jobs.values()) job.fail(job.asks, (ask) => ask.errorOf(failure.code, failure.cause));
+  failAll(failure: Failure): void {
+    for (const job of this.#jobs.values()) job.fail(job.asks, failure);
     this.reconsider();
   }
 
@@ -82,7 +82,8 @@ export class Jobs {
     const refusal = options.signal?.aborted ? why.GIVEN_UP : joins && job.asks.length >= MOST_CALLERS && why.TOO_MANY;
     if (refusal) return Promise.reject(CommandError.of(refusal.code, change.control, change.value, refusal.cause));
 
-    const ask = new Ask(change, options.timeoutMs ?? timing.commandMs, options, () => this.#giveUp(job, ask));
+    const timeoutMs = Math.min(options.timeoutMs ?? timing.commandMs, timing.commandMs);
+    const ask = new Ask(change, timeoutMs, options, () => this.#giveUp(job, ask));
     job.add(ask);
     if (!this.#jobs.has(control.key)) {
       this.#jobs.set(control.key, job);
@@ -198,12 +199,12 @@ export class Jobs {
   }
 
   /** Fails these asks, and with them those of other jobs that would be too loud without them. */
-  #fail(job: Job, { code, cause }: why.Failure, asks: readonly Ask[]): void {
+  #fail(job: Job, failure: Failure, asks: readonly Ask[]): void {
     if (asks.length === 0) return;
     const { zone, lowersVolume } = job;
     const failed = asks.filter((ask) => job.asks.includes(ask));
-    const later = code === "untried" ? [] : jobsAfter(job, this.#situation).filter(({ silences }) => !silences);
-    job.fail(asks, (ask) => ask.errorOf(code, cause));
+    const later = failure.code === "untried" ? [] : jobsAfter(job, this.#situation).filter(({ silences }) => !silences);
+    job.fail(asks, failure);
 
     for (const other of later) {
       const isUntried = (ask: Ask) => ask.options.needsEarlierParts && !other.lastWrite?.asks.includes(ask);

@@ -5,7 +5,8 @@ import type { Device } from "../model/device.ts";
 import type { Session } from "../session/session.ts";
 import type { Ask } from "./ask.ts";
 import { Attempt, obstacleIn } from "./attempt.ts";
-import { type Failure, UNHEARD, whyBlocked, whyRefused, whyTooLoud } from "./causes.ts";
+import { UNHEARD, whyBlocked, whyRefused, whyTooLoud } from "./causes.ts";
+import type { Failure } from "./errors.ts";
 import type { ExternalChanges } from "./external-changes.ts";
 import type { Job, JobState, Outcome, Way } from "./job.ts";
 import type { CommandTiming } from "./timing.ts";
@@ -60,7 +61,11 @@ export class Turn {
     this.#isFresh = isFresh;
     this.#wasWaking = engine.changes.isWaking(job.control);
     this.#attempt = new Attempt(job, session, engine.device, engine.timing, {
-      mayWrite: () => engine.ways.canWrite(job, session) && !engine.mustWait(job) && !this.#mustReadVolume,
+      mayWrite: () =>
+        !job.asks.some(({ isOverdue }) => isOverdue) &&
+        engine.ways.canWrite(job, session) &&
+        !engine.mustWait(job) &&
+        !this.#mustReadVolume,
       sending: (wish) => {
         if (engine.device.state.value(`${job.zone}.mute`) === true) this.writtenWhileMuted = wish;
         job.lastWrite = wish;

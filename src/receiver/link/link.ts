@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { Command, isRead, type Reply, type Request, Status, sameBytes, topicOf } from "../../protocol/commands.ts";
 import type { Family } from "../../protocol/families.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
-import { pause } from "../../support/alarm.ts";
+import { onAbort, pause } from "../../support/alarm.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
 import { Pace } from "./pace.ts";
 import { LinkError, toLinkError } from "./problems.ts";
@@ -113,8 +113,7 @@ export class Link extends EventEmitter<LinkEvents> {
       clearTimeout(this.#timer);
       throw error;
     }
-    if (options.signal?.aborted) this.close();
-    else options.signal?.addEventListener("abort", () => this.close(), { signal: this.ended });
+    if (options.signal) onAbort(options.signal, () => this.close(), this.ended);
   }
 
   get ended(): AbortSignal {

@@ -1,6 +1,6 @@
 import type { Reply, Request } from "../../protocol/commands.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
-import { pause } from "../../support/alarm.ts";
+import { onAbort, pause } from "../../support/alarm.ts";
 import type { Address } from "../link/address.ts";
 import {
   type DialOptions,
@@ -171,7 +171,7 @@ export class PortChoice {
   #probe({ link }: Session, port: TransportKind): Link {
     const probe = this.#open(port);
     if (link.ended.aborted) probe.close();
-    link.ended.addEventListener("abort", () => this.#next === probe || probe.close(), { signal: probe.ended });
+    onAbort(link.ended, () => this.#next === probe || probe.close(), probe.ended);
     return probe;
   }
 

@@ -117,7 +117,7 @@ describe("the connection to Core recovers, with one set of subscriptions, from",
   it.each(["badGateway", "closeAfterAuth", "silentAuth", "authInvalid", "blackhole"])("%s", async (fault) => {
     const home = await setUpHome(ON);
     const { supervisor, client, simulator } = home;
-    const timing = withCoreTiming({ handshakeMs: 500, pingEveryMs: 200, pongMs: 1000, commandMs: 2000 });
+    const timing = withCoreTiming({ handshakeMs: 500, pingEveryMs: 200, commandMs: 2000 });
     await running(home, () => home.bridge({}, timing));
     const upgrades = () => supervisor.requests.filter(({ kind }) => kind === "upgrade").length;
 

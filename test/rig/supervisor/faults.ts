@@ -32,6 +32,8 @@ export class Faults {
   authInvalid = false;
   /** Authenticated sockets stay open and pass nothing, in either direction. */
   blackhole = false;
+  /** Authenticated sockets pass on Core's messages, and drop the add-on's. */
+  dropsOurs = false;
   /** Commands of these types are answered with `refusalCode` and never reach Core. */
   refuseCommands: string[] = [];
   refusalCode = "unknown_command";

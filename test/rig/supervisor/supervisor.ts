@@ -7,7 +7,7 @@ import { buffer } from "node:stream/consumers";
 import { WebSocketServer } from "ws";
 import type { Core } from "../core/core.ts";
 import { isCoreRunning } from "../core/socket.ts";
-import { listenOnFreePort } from "../wait.ts";
+import { listenOnFreePort, sleep } from "../wait.ts";
 import { type Discovery, DiscoveryRelay } from "./discovery.ts";
 import { type Command, Faults, type HttpRequest } from "./faults.ts";
 import { forwardToCore } from "./rest.ts";
@@ -44,6 +44,8 @@ export interface Supervisor {
   onRequest: Faults["onRequest"];
   /** Cuts every WebSocket without a closing handshake. */
   dropSockets(): void;
+  /** As after its own update: for 10 s it drops the add-on's messages, then it closes, and is back some seconds later. */
+  restart(lengths?: { deafMs?: number; awayMs?: number }): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -71,6 +73,14 @@ export async function startSupervisor(
     onRequest: (listener) => faults.onRequest(listener),
     dropSockets() {
       for (const socket of sockets.clients) socket.terminate();
+    },
+    async restart({ deafMs = 10_000, awayMs = 3000 } = {}) {
+      Object.assign(faults, { dropsOurs: true, badGateway: true });
+      await sleep(deafMs);
+      supervisor.dropSockets();
+      faults.dropsOurs = false;
+      await sleep(awayMs);
+      faults.badGateway = false;
     },
     async stop() {
       const closed = new Promise((resolve) => server.close(resolve));

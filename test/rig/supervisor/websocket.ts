@@ -54,7 +54,7 @@ function relay(addOn: WebSocket, { core, faults, onCommand }: WebSocketProxy): v
     const text = String(data);
     const command = parse(text);
     if (command) onCommand(command);
-    if (!faults.blackhole) queue = queue.then(() => forward(text, command));
+    if (!faults.blackhole && !faults.dropsOurs) queue = queue.then(() => forward(text, command));
   });
 
   async function forward(text: string, command: Command | undefined): Promise<void> {

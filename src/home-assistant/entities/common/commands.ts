@@ -1,15 +1,31 @@
 import { EventEmitter } from "node:events";
 import * as z from "zod";
-import { type Change, CONNECTION, CommandError, labelOf, type Value, wasReplaced } from "../../../receiver/receiver.ts";
+import {
+  type Change,
+  CONNECTION,
+  CommandError,
+  type CommandOptions,
+  labelOf,
+  type Value,
+  wasReplaced,
+} from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
+import { EventAges } from "../../core/event-ages.ts";
 import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
-import type { Unsubscribe } from "../../core/session.ts";
+import type { CoreSession, Unsubscribe } from "../../core/session.ts";
+import type { Outbox } from "./outbox.ts";
 import type { EntityProvider, ProviderOptions } from "./provider.ts";
 
 export const COMMAND_EVENT = "avr_bridge_command";
 export const RESULT_EVENT = "avr_bridge_result";
 const FAILED_EVENT = "avr_bridge_failed";
 
+/** How long a helper's action waits for its result: a little longer than a busy receiver is waited for. */
+export const RESULT_MS = 35_000;
+/** The time for a last write to be confirmed, and for the result to get back. */
+const RETURN_MS = 2_000;
+
+export const TOO_LATE = "AVR Bridge was held up for too long, and did not pass this on. Try again.";
 const NOTIFICATION = "failed";
 
 /** A template cuts a text to 255 characters, each of which may count twice here. */
@@ -32,6 +48,7 @@ type Command = z.infer<typeof commandSchema>;
 
 export interface CommandEvent {
   data: unknown;
+  time_fired: string;
   /** Core hands it on from a call to all that the call sets off, through scenes, groups and scripts. */
   context: { id: string };
 }
@@ -46,16 +63,25 @@ export interface Outcome {
   replaced: boolean;
 }
 
+export interface NativeCall {
+  contextId: string;
+  isOnOrOff: boolean;
+  /** Aborts when the integration has told the caller that we are gone. */
+  signal: AbortSignal;
+}
+
 interface CommandsEvents {
   /** The outcome comes once the entities show it. */
   command: [contextId: string, outcome: Promise<Outcome>];
 }
 
-type CommandsOptions = Pick<ProviderOptions, "session" | "receiver" | "log"> & Pick<EntityProvider, "publish">;
+type CommandsOptions = Pick<ProviderOptions, "session" | "receiver" | "log"> &
+  Pick<EntityProvider, "publish"> & { outbox: Outbox };
 
 /** Carries out what the entities' actions ask for, and tells the caller, or else the user, how it went. */
 export class Commands extends EventEmitter<CommandsEvents> {
   readonly #options: CommandsOptions;
+  readonly #ages: EventAges;
   readonly #underWay = new Set<Promise<void>>();
   /** One may be left from before this connection. */
   #mayShowFailure = true;
@@ -65,6 +91,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     super();
     this.setMaxListeners(0);
     this.#options = options;
+    this.#ages = new EventAges(options.session);
   }
 
   /** Subscribes once. */
@@ -73,14 +100,21 @@ export class Commands extends EventEmitter<CommandsEvents> {
     this.#unsubscribe ??= await this.#options.session.subscribe<CommandEvent>(message, (event) => this.#handle(event));
   }
 
-  #handle({ data, context }: CommandEvent): void {
+  #handle({ data, context, time_fired }: CommandEvent): void {
     const { log } = this.#options;
     const command = commandSchema.safeParse(data).data;
     if (!command) {
       log.warn("Ignored an avr_bridge_command event: it needs a control, and a value or a step of 1 or -1.");
       return;
     }
-    if (!command.native) this.#track(command, context.id, this.#outcomeOf(command, this.#apply(command, context.id)));
+    if (command.native) return;
+    // A command is never carried out after its caller has given up. One whose action does not wait gets the same time.
+    const result = this.#ages.ageMsOf(time_fired).then((ageMs) => {
+      const timeoutMs = RESULT_MS - RETURN_MS - ageMs;
+      if (timeoutMs <= 0 && !command.refused) throw new CommandError("unanswered", TOO_LATE);
+      return this.#apply(command, { occasion: context.id, timeoutMs });
+    });
+    this.#track(command, context.id, this.#outcomeOf(command, result));
   }
 
   /**
@@ -88,15 +122,16 @@ export class Commands extends EventEmitter<CommandsEvents> {
    * since automations listen to them. A replaced volume or source reports its successor's result, so a dragged slider
    * shows no error. A replaced on or off fails.
    */
-  carryOutNative(changes: readonly Change[], contextId: string, isOnOrOff: boolean): Promise<Outcome>[] {
+  carryOutNative(changes: readonly Change[], { contextId, isOnOrOff, signal }: NativeCall): Promise<Outcome>[] {
     const { receiver, session } = this.#options;
     const together = changes.length > 1 || changes[0]?.onlyFor;
-    const results = together ? receiver.setTogether(changes, { endsAsSuccessor: true }) : [];
+    const results = together ? receiver.setTogether(changes, { endsAsSuccessor: true, signal }) : [];
     return changes.map(({ control, value, steps }, index) => {
       const request = isOnOrOff ? `${contextId} ${control.key} ${value}` : undefined;
       const step = steps === undefined ? undefined : steps > 0 ? (1 as const) : (-1 as const);
       const command = { control: control.key, value, step, native: true, request };
-      const outcome = this.#outcomeOf(command, results[index] ?? this.#apply(command, contextId));
+      const options = { occasion: contextId, endsAsSuccessor: typeof value !== "boolean", signal };
+      const outcome = this.#outcomeOf(command, results[index] ?? this.#apply(command, options));
       session.fireEvent(COMMAND_EVENT, command).catch(() => {});
       this.#track(command, contextId, outcome);
       return outcome;
@@ -106,8 +141,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
   #track(command: Command, contextId: string, outcome: Promise<Outcome>): void {
     this.emit("command", contextId, outcome);
     const work = outcome
-      .then((ended) => this.#report(command, ended))
-      .catch((err: unknown) => this.#options.log.debug({ err }, "Could not report a command's result"))
+      .then((ended) => this.#options.outbox.post((session) => this.#report(session, command, ended)))
       .finally(() => this.#underWay.delete(work));
     this.#underWay.add(work);
   }
@@ -129,20 +163,17 @@ export class Commands extends EventEmitter<CommandsEvents> {
     return { control, shown, problem, replaced };
   }
 
-  async #report(command: Command, { problem, replaced }: Outcome): Promise<void> {
-    const { session } = this.#options;
+  async #report(session: CoreSession, command: Command, { problem, replaced }: Outcome): Promise<void> {
     if (command.request !== undefined) {
       await session.fireEvent(RESULT_EVENT, { request: command.request, problem });
     } else if (problem && !replaced) {
-      await this.#showFailure(command, problem);
+      await this.#showFailure(session, command, problem);
     }
-    if (!problem) await this.#clearFailure();
+    if (!problem) await this.#clearFailure(session);
   }
 
-  async #apply({ control, value, step, refused, native }: Command, contextId: string): Promise<void> {
+  async #apply({ control, value, step, refused }: Command, options: CommandOptions): Promise<void> {
     const { receiver } = this.#options;
-    // The calls of one scene, script or automation share their context.
-    const options = { occasion: contextId, endsAsSuccessor: native && typeof value !== "boolean" };
     if (refused) throw new CommandError("invalid", refused.message);
     if (step !== undefined) await receiver.step(control, step, options);
     else if (value !== undefined) await receiver.set(control, value, options);
@@ -150,10 +181,10 @@ export class Commands extends EventEmitter<CommandsEvents> {
   }
 
   async #showFailure(
+    session: CoreSession,
     { control, step, refused, native, value = refused?.value }: Command,
     message: string,
   ): Promise<void> {
-    const { session } = this.#options;
     this.#mayShowFailure ||= !native;
     await Promise.all([
       // The caller of a native action has been told already.
@@ -162,9 +193,9 @@ export class Commands extends EventEmitter<CommandsEvents> {
     ]);
   }
 
-  async #clearFailure(): Promise<void> {
+  async #clearFailure(session: CoreSession): Promise<void> {
     if (!this.#mayShowFailure) return;
     this.#mayShowFailure = false;
-    await dismiss(this.#options.session, NOTIFICATION);
+    await dismiss(session, NOTIFICATION);
   }
 }

@@ -15,6 +15,7 @@ export abstract class Publisher {
   #connectedAt: number | undefined;
   #isHoldingBack = false;
   #isStopped = false;
+  #isFailing = false;
   #writing: Promise<void> = Promise.resolve();
   #next: Promise<void> | undefined;
   #retry: NodeJS.Timeout | undefined;
@@ -69,9 +70,21 @@ export abstract class Publisher {
     this.#next ??= this.#writing.then(() => {
       this.#next = undefined;
       this.#isHoldingBack = false;
-      if (!this.#isStopped && !this.#options.session.ended.aborted) this.#writing = this.writeChanges();
+      if (!this.#isStopped && !this.#options.session.ended.aborted) this.#writing = this.#writeOrRetry();
       return this.#writing;
     });
     return this.#next;
+  }
+
+  /** Never rejects, since every later write waits for this one. */
+  async #writeOrRetry(): Promise<void> {
+    try {
+      await this.writeChanges();
+      this.#isFailing = false;
+    } catch (err) {
+      this.#options.log[this.#isFailing ? "debug" : "error"]({ err }, "Could not publish the states, and keeps trying");
+      this.#isFailing = true;
+      this.publishSoon();
+    }
   }
 }

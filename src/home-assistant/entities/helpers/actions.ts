@@ -1,5 +1,5 @@
 import type { Control } from "../../../receiver/receiver.ts";
-import { COMMAND_EVENT, RESULT_EVENT } from "../common/commands.ts";
+import { COMMAND_EVENT, RESULT_EVENT, RESULT_MS } from "../common/commands.ts";
 import type { Refusal } from "./refusals.ts";
 
 /** A step that runs the others only if the template expression is true. */
@@ -27,8 +27,7 @@ const FAIL: readonly object[] = [
   },
 ];
 
-/** A little longer than a busy receiver is waited for. */
-const RESULT_TIMEOUT_S = 35;
+const NO_ANSWER = "AVR Bridge did not answer. The change may have been made.";
 
 export type Action = object[];
 
@@ -58,13 +57,13 @@ export function checkAndFire(control: Control, asked: string, refusals: readonly
 export function fireAndWait({ key }: Control, value: boolean): Action {
   // All steps of one automation share a context, so its id alone would let them take each other's result.
   const request = "{{ request }}";
-  const problem = "{{ wait.trigger.event.data.problem if wait.completed else 'AVR Bridge did not answer.' }}";
+  const problem = `{{ wait.trigger.event.data.problem if wait.completed else '${NO_ANSWER}' }}`;
   return [
     { variables: { request: `{{ context.id }} ${key} ${value}` } },
     { event: COMMAND_EVENT, event_data: { control: key, value, request } },
     {
       wait_for_trigger: [{ trigger: "event", event_type: RESULT_EVENT, event_data: { request } }],
-      timeout: RESULT_TIMEOUT_S,
+      timeout: RESULT_MS / 1000,
     },
     { variables: { problem } },
     when("problem != ''", FAIL),

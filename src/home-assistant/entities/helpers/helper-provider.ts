@@ -37,7 +37,7 @@ export class HelperProvider implements EntityProvider {
     this.#options = options;
     this.#feeds = new Feeds(session, inventory, log);
     this.#helpers = new TemplateHelpers(session, inventory, log);
-    this.#lease = new Lease(session, timing.leaseMs);
+    this.#lease = new Lease(session, timing);
     this.#publisher = new FeedPublisher({ ...options, run: this.#lease.run });
     this.#takeover = new Takeover(options, "helpers", async (id) => (await this.registryEntryOf({ id }))?.entity_id);
     const onEntityChange = (change: RegistryChange) => concernsUs(change) && reviewAgain();

@@ -1,29 +1,36 @@
 import { randomBytes } from "node:crypto";
+import { Alarm } from "../../../support/alarm.ts";
 import { CoreError } from "../../core/errors.ts";
 import type { CoreSession } from "../../core/session.ts";
+import type { CoreTiming } from "../../core/timing.ts";
 import { BRIDGE_FEED } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
 
 const RENEWALS_IN_A_LEASE = 3;
+const CALLS_IN_A_RENEWAL = 5;
 
 /**
  * A killed daemon cannot clear its feeds, so Core must. A script waits there for a webhook, and empties the feeds if
  * it does not come. We start the next script and then call off the last, which adds nothing to the database.
+ *
+ * When Core itself stands still, the wait runs out although our call lies in its socket. So the script waits in two
+ * parts: a stall uses up only the first, and the call arrives during the second.
  */
 export class Lease {
   /** A script does nothing once the bridge's feed holds another, so one left from an earlier connection is harmless. */
   readonly run = randomBytes(4).toString("hex");
 
   readonly #session: CoreSession;
-  readonly #leaseMs: number;
+  readonly #timing: CoreTiming;
   /** The webhook of each script that is still waiting. */
   readonly #waiting = new Set<string>();
+  readonly #scriptEnded = new Alarm();
   #feeds: FeedIds = new Map();
   #renewals: NodeJS.Timeout | undefined;
 
-  constructor(session: CoreSession, leaseMs: number) {
+  constructor(session: CoreSession, timing: CoreTiming) {
     this.#session = session;
-    this.#leaseMs = leaseMs;
+    this.#timing = timing;
     session.ended.addEventListener("abort", () => clearInterval(this.#renewals));
   }
 
@@ -35,7 +42,7 @@ export class Lease {
       if (error instanceof CoreError && error.code === "unknown_command") return false;
       throw error;
     }
-    this.#renewals ??= setInterval(() => void this.#renew(), this.#leaseMs / RENEWALS_IN_A_LEASE).unref();
+    this.#renewals ??= setInterval(() => void this.#renew(), this.#renewalMs).unref();
     return true;
   }
 
@@ -52,11 +59,20 @@ export class Lease {
     await this.#renew();
   }
 
-  /** A script that had not begun to wait yet misses its call, stays in the set, and is called off next time. */
+  get #renewalMs(): number {
+    return this.#timing.leaseMs / RENEWALS_IN_A_LEASE;
+  }
+
+  /** A script that has not begun to wait, or is between its two waits, misses its call. So it is called until it ends. */
   async #renew(): Promise<void> {
     const earlier = [...this.#waiting];
+    const left = () => earlier.filter((webhookId) => this.#waiting.has(webhookId));
     this.#startScript();
-    await Promise.allSettled(earlier.map((webhookId) => this.#callOff(webhookId)));
+    for (let call = 0; call < CALLS_IN_A_RENEWAL && left().length > 0; call++) {
+      await Promise.allSettled(left().map((webhookId) => this.#callOff(webhookId)));
+      const until = performance.now() + this.#renewalMs / CALLS_IN_A_RENEWAL;
+      while (left().length > 0 && performance.now() < until) await this.#scriptEnded.wait(until - performance.now());
+    }
   }
 
   #startScript(): void {
@@ -65,21 +81,28 @@ export class Lease {
     const webhookId = newWebhookId();
     // An empty feed counts as ours: an older script of this run, which covers fewer feeds, may have just cleared it.
     const holder = `(states('${bridgeFeed}') | from_json({})).get('run', '${this.run}')`;
-    const sequence = [
+    const { leaseMs, commandMs } = this.#timing;
+    const waitFor = (ms: number) => [
       {
         // Not local_only: the Supervisor comes in by a Unix socket, which has no address and so is not "local".
         wait_for_trigger: [{ trigger: "webhook", webhook_id: webhookId, allowed_methods: ["POST"], local_only: false }],
-        timeout: this.#leaseMs / 1000,
+        timeout: ms / 1000,
       },
-      {
-        condition: "template",
-        value_template: `{{ not wait.completed and ${holder} == '${this.run}' }}`,
-      },
+      { condition: "template", value_template: `{{ not wait.completed and ${holder} == '${this.run}' }}` },
+    ];
+    const sequence = [
+      ...waitFor(leaseMs - this.#renewalMs),
+      ...waitFor(this.#renewalMs),
       { action: "input_text.set_value", target: { entity_id: [...this.#feeds.values()] }, data: { value: "" } },
     ];
     this.#waiting.add(webhookId);
-    const forget = () => this.#waiting.delete(webhookId);
-    this.#session.send({ type: "execute_script", sequence }, { timeoutMs: 2 * this.#leaseMs }).then(forget, forget);
+    const forget = () => {
+      this.#waiting.delete(webhookId);
+      this.#scriptEnded.ring();
+    };
+    this.#session
+      .send({ type: "execute_script", sequence }, { timeoutMs: leaseMs + 2 * commandMs })
+      .then(forget, forget);
   }
 
   #callOff(webhookId: string): Promise<unknown> {

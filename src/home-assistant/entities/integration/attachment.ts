@@ -1,0 +1,111 @@
+import { setMaxListeners } from "node:events";
+import * as z from "zod";
+import { onAbort } from "../../../support/alarm.ts";
+import { codeOf } from "../../../support/errors.ts";
+import type { ProviderOptions } from "../common/provider.ts";
+import { StatePublisher } from "./publisher.ts";
+
+/** The two halves are updated apart, so what this version means never changes. */
+export const PROTOCOL = 1;
+const HEARTBEATS_IN_A_LEASE = 3;
+
+const commandSchema = z.object({
+  type: z.literal("command"),
+  request: z.number(),
+  entity: z.string(),
+  field: z.string(),
+  context: z.string(),
+  value: z.union([z.boolean(), z.number(), z.string()]).optional(),
+  step: z.literal([1, -1]).optional(),
+});
+
+const diagnosticsSchema = z.object({ type: z.literal("diagnostics"), request: z.number() });
+const eventSchema = z.discriminatedUnion("type", [
+  commandSchema,
+  diagnosticsSchema,
+  z.object({ type: z.literal("detached") }),
+]);
+
+export type NativeCommand = z.infer<typeof commandSchema>;
+export type Question = NativeCommand | z.infer<typeof diagnosticsSchema>;
+
+/** One subscription to the integration. When it ends, the integration tells all who wait on it that they have failed. */
+export class Attachment {
+  readonly publisher: StatePublisher;
+
+  readonly #options: ProviderOptions;
+  readonly #end = new AbortController();
+  /** Until then the integration is sure not to have given up on us. */
+  #trustedUntil: number;
+  #heartbeat: Promise<void> | undefined;
+
+  constructor(options: ProviderOptions) {
+    this.#options = options;
+    this.#trustedUntil = performance.now() + options.timing.leaseMs;
+    this.publisher = new StatePublisher(options);
+    setMaxListeners(0, this.ended);
+    onAbort(options.session.ended, () => this.end(), this.ended);
+  }
+
+  get ended(): AbortSignal {
+    return this.#end.signal;
+  }
+
+  async open(onQuestion: (question: Question) => void): Promise<void> {
+    const { session, timing, log } = this.#options;
+    const hear = (data: unknown) => {
+      const event = eventSchema.safeParse(data).data;
+      if (!event) log.warn("Ignored a message of the integration. Update the add-on.");
+      else if (event.type === "detached") this.#attachAgain();
+      else onQuestion(event);
+    };
+    const message = { type: "avr_bridge/attach", protocol: PROTOCOL, silence_s: timing.leaseMs / 1000 };
+    const unsubscribe = await session.subscribe(message, hear).catch((error: unknown) => {
+      this.end();
+      throw error;
+    });
+    const heartbeats = setInterval(() => void this.#beat(), timing.leaseMs / HEARTBEATS_IN_A_LEASE).unref();
+    // It may have ended already, if `detached` came right behind the result.
+    onAbort(this.ended, () => {
+      clearInterval(heartbeats);
+      unsubscribe();
+    });
+  }
+
+  /**
+   * Whether those whose commands have just come are still waiting. After a time without heartbeats only the integration
+   * can tell: if we stood still it has given up on us, and if Core stood still it has not.
+   */
+  async isStillHeard(): Promise<boolean> {
+    while (performance.now() > this.#trustedUntil && !this.ended.aborted) await this.#beat();
+    return !this.ended.aborted;
+  }
+
+  end(): void {
+    this.publisher.stop();
+    this.#end.abort();
+  }
+
+  /** A daemon that hangs keeps its socket open, so only its silence tells. This adds nothing to the database. */
+  #beat(): Promise<void> {
+    const { session, timing, log } = this.#options;
+    const sentAt = performance.now();
+    this.#heartbeat ??= session.send({ type: "avr_bridge/update", changes: [] }).then(
+      () => {
+        this.#heartbeat = undefined;
+        this.#trustedUntil = sentAt + timing.leaseMs;
+      },
+      (err: unknown) => {
+        if (codeOf(err) !== "not_attached") log.debug({ err }, "The integration did not take a heartbeat");
+        this.#attachAgain();
+      },
+    );
+    return this.#heartbeat;
+  }
+
+  #attachAgain(): void {
+    if (this.ended.aborted) return;
+    this.end();
+    this.#options.reviewAgain();
+  }
+}
