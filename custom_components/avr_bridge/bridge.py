@@ -13,7 +13,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from .catalogue import Catalogue, signal_of
 from .const import DOMAIN
 
-# The add-on waits 30 s for a receiver that is waking. Before 1.2.0, a replaced value waited as long again for its successor.
+# The add-on waits 30 s for a receiver that is waking. In 1.1.0 a replaced value waits as long for its successor.
 ANSWER_TIMEOUT_S = 65
 MOST_REQUESTS = 1000
 # The share of the allowed silence that is kept back until the rest has run out.

@@ -51,7 +51,7 @@ function memoryRow(condition: string, helpers: Usage, integration: Usage): Row {
     integration: `${formatNumber(integration.memoryMiB, 1)} MiB`,
     builtIn: "part of Core",
     target: memoryTarget(helpers.memoryMiB),
-    integrationTarget: { text: "≤ helpers", met: integration.memoryMiB <= helpers.memoryMiB },
+    integrationTarget: memoryTarget(integration.memoryMiB),
   };
 }
 
