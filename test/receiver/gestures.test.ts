@@ -190,3 +190,22 @@ it("steps that a waking unit refused do not add up behind a slow reply, although
   await Promise.all(commands);
   expect(simulator.state.main.volume).toBe(26);
 });
+
+it.each([0, 500, 1200])("steps that follow a level do not add up while a unit wakes in silence (%i ms)", async (ms) => {
+  const { receiver, simulator } = await connected({
+    state: { main: { power: false } },
+    faults: { wakeMs: 8000, wakeSilent: true },
+  });
+  await receiver.set("main.power", true);
+  await sleep(ms);
+  const commands = [receiver.set("main.volume", 22).catch(() => {})];
+  for (let count = 0; count < 10; count++) {
+    commands.push(receiver.step("main.volume", 1).catch(() => {}));
+    await sleep(300);
+  }
+  await Promise.all(commands);
+  const levels = simulator.received.filter(({ command, data }) => command === 0x0d && data[0] < 0xf0);
+  // Only the steps of the last second count.
+  expect(Math.max(...levels.map(({ data }) => data[0]))).toBeLessThanOrEqual(26);
+  expect(simulator.state.main.volume).toBe(23);
+});

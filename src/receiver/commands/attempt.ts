@@ -17,6 +17,8 @@ export function obstacleIn(reply: Reply | undefined): "unanswered" | "busy" | "u
 }
 
 export interface AttemptHost {
+  /** The wait for the link is over, and the wish is about to be made into a frame. */
+  linkIsFree(): void;
   /** Asked at the moment of sending, since a write may have waited for the link. */
   mayWrite(): boolean;
   sending(wish: Wish): void;
@@ -152,6 +154,7 @@ export class Attempt {
       return request ? { wish, request } : undefined;
     };
     const onTurn = () => {
+      this.#host.linkIsFree();
       const write = newest();
       if (write) this.written = { wish: write.wish, at: performance.now() };
       if (write) this.#host.sending(write.wish);

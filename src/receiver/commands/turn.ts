@@ -61,6 +61,7 @@ export class Turn {
     this.#isFresh = isFresh;
     this.#wasWaking = engine.changes.isWaking(job.control);
     this.#attempt = new Attempt(job, session, engine.device, engine.timing, {
+      linkIsFree: () => this.#dropUnheardSteps(),
       mayWrite: () =>
         !job.asks.some(({ isOverdue }) => isOverdue) &&
         engine.ways.canWrite(job, session) &&
@@ -140,9 +141,14 @@ export class Turn {
       await this.#attempt.read(READ_ZONE2_SETTINGS);
     }
     this.#hasReadVolume = true;
-    if (!this.#areOldStepsOwed) this.#engine.fail(job, UNHEARD, job.stepsOlderThan(this.#engine.timing.unheardStepMs));
+    this.#dropUnheardSteps();
     this.#engine.fail(job, whyTooLoud(control, state), job.reckoning.tooLoud);
     return undefined;
+  }
+
+  #dropUnheardSteps(): void {
+    if (this.#areOldStepsOwed) return;
+    this.#engine.fail(this.#job, UNHEARD, this.#job.stepsOlderThan(this.#engine.timing.unheardStepMs));
   }
 
   /** Steps that waited for the receiver to be ready no longer count. Those that only waited for a lost write still do. */
