@@ -1,6 +1,15 @@
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import * as z from "zod";
 import { Store } from "../../src/support/store.ts";
 import { temporaryDirectory } from "../rig/process.ts";
@@ -13,7 +22,7 @@ function dataFolder(content) {
   const path = join(directory, "state.json");
   if (content !== undefined) writeFileSync(path, content);
   const { log, lines } = recordedLog();
-  return { directory, path, lines, open: () => new Store(directory, log).section("counter", counter) };
+  return { directory, path, lines, log, open: () => new Store(directory, log).section("counter", counter) };
 }
 
 it("keeps a format version, other parts that it does not know, and its secrets from other users", () => {
@@ -38,6 +47,31 @@ it("leaves the old file whole when the disk is full, says so once, and catches u
   memory.update({});
   expect(open().value).toEqual({ count: 3 });
   expect(readdirSync(directory)).toEqual(["state.json"]);
+});
+
+it("saves by itself once there is space again, however many tries that takes", async () => {
+  const { directory, path, lines, log, open } = dataFolder('{"version": 1, "counter": {"count": 1}}');
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  symlinkSync("/dev/full", `${path}.new`);
+  const store = new Store(directory, log);
+  store.section("counter", counter).update({ count: 2 });
+  vi.advanceTimersByTime(60_000);
+  expect([open().value.count, store.isSaved("counter")]).toEqual([1, false]);
+
+  rmSync(`${path}.new`);
+  vi.advanceTimersByTime(5000);
+  expect([open().value.count, store.isSaved("counter")]).toEqual([2, true]);
+  expect(lines).toEqual([expect.stringMatching(/WARN.*ENOSPC/), expect.stringMatching(/INFO.*up to date again/)]);
+  expect(vi.getTimerCount()).toBe(0);
+});
+
+it("neither moves nor replaces a file whose reading fails for a reason other than rights", () => {
+  const { directory, path, lines, open } = dataFolder(undefined);
+  symlinkSync(path, path);
+  open().update({ count: 2 });
+  expect([readdirSync(directory), readlinkSync(path)]).toEqual([["state.json"], path]);
+  expect(lines).toEqual([expect.stringMatching(/ERROR.*Cannot read .*ELOOP.*left as it is/)]);
 });
 
 it.each(["", "{", '{"version": 2, "counter": {"count": 5}}'])("sets the unreadable file %j aside", (content) => {
