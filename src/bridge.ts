@@ -105,6 +105,7 @@ export async function startBridge({
     options,
     optionFaults,
     tokens,
+    isTokenTemporary: () => options.mcp_token === undefined && !store.isSaved("tokens"),
     log,
   });
   const url = await server.listen(listen);
@@ -125,6 +126,8 @@ export async function startBridge({
     receiver,
     locator,
     async stop() {
+      // First, since the process does not wait long for the rest. A change made after this is still saved at once.
+      store.stop();
       locator.stop();
       receiver.stop();
       supervisor?.stop();

@@ -20,6 +20,7 @@ const selfInfoSchema = z.object({
     slug: z.string().optional(),
     /** The host's port for each of ours, or null where it is not published. */
     network: z.record(z.string(), z.number().nullable()).nullish(),
+    watchdog: z.boolean().nullish(),
   }),
 });
 
@@ -51,6 +52,11 @@ export class Supervisor {
   async publishedPort(): Promise<number | null | undefined> {
     const info = await this.selfInfo().catch(() => undefined);
     return info && (info.network?.[OUR_PORT] ?? null);
+  }
+
+  /** Whether the Supervisor says that it would leave us stopped after a crash. */
+  async isWatchdogOff(): Promise<boolean> {
+    return (await this.selfInfo().catch(() => undefined))?.watchdog === false;
   }
 
   /**

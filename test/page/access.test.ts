@@ -24,6 +24,7 @@ const ROUTES: [path: string, body?: object][] = [
   ["/api/events"],
   ["/api/diagnostics"],
   ["/api/setup"],
+  ["/api/watchdog"],
   ["/api/assistant"],
   ["/api/receiver", { address: "not an address" }],
   ["/api/controls/zone2.power", SWITCH_ON],

@@ -137,6 +137,21 @@ it("tells an administrator how to connect an assistant, and copies without the c
   await page.getByText(MCP_TOKEN, { exact: true }).waitFor();
 });
 
+it("tells an administrator, and nobody else, while the add-on's watchdog is off", async () => {
+  const { url, ownerId, supervisor, newUser } = await setUp();
+  const ask = (id: string) => call(`${url}/api/watchdog`, { headers: { "x-remote-user-id": id } });
+  expect((await ask(ownerId)).json(), "while the Supervisor does not say").toEqual({ isOff: false });
+  supervisor.selfInfo.watchdog = false;
+  expect((await ask(await newUser("system-users"))).status).toBe(403);
+
+  const { page } = await visit(url, { userId: ownerId });
+  const notice = page.getByText("Turn on Watchdog");
+  await notice.waitFor();
+  await expectAccessible(page);
+  supervisor.selfInfo.watchdog = true;
+  await notice.waitFor({ state: "detached" });
+});
+
 it("lets an administrator type the receiver's address", async () => {
   const { url, ownerId, simulator } = await setUp({ host: undefined });
   const { page } = await visit(url, { userId: ownerId });

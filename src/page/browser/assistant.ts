@@ -62,7 +62,7 @@ export class AssistantCard extends PageElement {
     if (access === "failed") return failure("The token could not be fetched. Close this and open it again.");
     if (!access || access === "fetching") return spinner();
 
-    const { token, homeLevel, addOn } = access;
+    const { token, isTokenTemporary, homeLevel, addOn } = access;
     if (token === null) return failure("There is no token until the option mcp_token is corrected. Assist needs none.");
     const url = endpoint(access);
     const shownToken = this.#isRevealed ? token : MASK;
@@ -81,6 +81,7 @@ export class AssistantCard extends PageElement {
         <div><h3>Address</h3>${this.#copyable("address", url, url)}</div>
         <div><h3>Token</h3>${this.#copyable("token", shownToken, token, reveal)}</div>
       </div>
+      ${isTokenTemporary ? temporaryToken() : nothing}
       <p class="quiet">Whoever has the token can ${POWERS[homeLevel]}. Keep it to a network that you trust.</p>
       <div class="tabs" role="group" aria-label="Client">
         ${CLIENTS.map(
@@ -135,6 +136,15 @@ function addOnAdvice({ port }: NonNullable<Assistant["addOn"]>) {
       Protocol server under Settings > Devices & services.
     </p>
     ${port ? nothing : closed}
+  `;
+}
+
+function temporaryToken() {
+  return html`
+    <p class="notice warning">
+      ${icon("mdi:alert-outline")}
+      <span><strong>This token is not saved</strong>, and works only until AVR Bridge restarts. The log says why.</span>
+    </p>
   `;
 }
 

@@ -6,6 +6,7 @@ import { FramesCard } from "./frames.ts";
 import { live } from "./live.ts";
 import { Page } from "./page.ts";
 import { followHomeAssistant } from "./theme.ts";
+import { WatchdogNotice } from "./watchdog.ts";
 
 followHomeAssistant();
 customElements.define("avr-assistant", AssistantCard);
@@ -14,4 +15,5 @@ customElements.define("avr-control", ControlRow);
 customElements.define("avr-diagnostics", DiagnosticsButton);
 customElements.define("avr-frames", FramesCard);
 customElements.define("avr-page", Page);
+customElements.define("avr-watchdog", WatchdogNotice);
 live.start();

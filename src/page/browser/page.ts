@@ -54,6 +54,7 @@ export class Page extends PageElement {
     return html`
       ${statusCard(state)}
       ${faultsCard(state.optionFaults)}
+      ${setup?.administrator ? html`<avr-watchdog></avr-watchdog>` : nothing}
       ${isUnplaced ? chooser : [zoneCards(state), columns(state), guardedCards(state)]}
       ${connectionCard(state, live.traffic)}
       <avr-frames .frames=${live.traffic?.frames ?? []}></avr-frames>

@@ -6,7 +6,7 @@ import type { Tokens } from "../../http/tokens.ts";
 import { CommandError, wasReplaced } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
-import type { Assistant, Choice, Command, Outcome, Setup, Update } from "./api.ts";
+import type { Assistant, Choice, Command, Outcome, Setup, Update, Watchdog } from "./api.ts";
 import type { Subject } from "./diagnostics.ts";
 import { HEADERS } from "./files.ts";
 import type { Gate } from "./gate.ts";
@@ -33,6 +33,7 @@ const choiceSchema: z.ZodType<Choice> = z.union([
 export interface PageOptions extends Subject {
   supervisor: Supervisor | undefined;
   tokens: Tokens;
+  isTokenTemporary(): boolean;
   log: Logger;
 }
 
@@ -81,7 +82,7 @@ async function outcomeOf(command: Promise<void>): Promise<Outcome> {
   }
 }
 
-/** Addresses, the choice of the receiver, and the token. */
+/** Addresses, the choice of the receiver, the watchdog and the token. */
 export function addAdministratorRoutes(api: FastifyInstance, page: PageOptions, gate: Gate): void {
   const { locator, supervisor, options, tokens } = page;
   const administratorsOnly = {
@@ -108,8 +109,18 @@ export function addAdministratorRoutes(api: FastifyInstance, page: PageOptions, 
     );
   });
 
+  // Apart from the setup, so that a slow Supervisor does not hold up the choice of the receiver.
+  api.get("/api/watchdog", administratorsOnly, async (): Promise<Watchdog> => {
+    return { isOff: (await supervisor?.isWatchdogOff()) ?? false };
+  });
+
   api.get("/api/assistant", administratorsOnly, async (): Promise<Assistant> => {
     const addOn = supervisor && { port: await supervisor.publishedPort() };
-    return { token: tokens.everything, homeLevel: options.mcp_home_assistant, addOn };
+    return {
+      token: tokens.everything,
+      isTokenTemporary: page.isTokenTemporary(),
+      homeLevel: options.mcp_home_assistant,
+      addOn,
+    };
   });
 }

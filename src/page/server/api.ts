@@ -87,9 +87,16 @@ export type Outcome = { outcome: "confirmed" | "replaced" } | { outcome: "failed
 
 export type Setup = { administrator: true; location: LocatorView } | { administrator: false; reason: string };
 
+export interface Watchdog {
+  /** False also outside the add-on, and when the Supervisor does not say. */
+  isOff: boolean;
+}
+
 export interface Assistant {
   /** Null while the option mcp_token is unusable. */
   token: string | null;
+  /** The token could not be saved, so the next start will have another. */
+  isTokenTemporary: boolean;
   /** What the token may do in the home. */
   homeLevel: "off" | "read" | "control";
   /** Only as an add-on. The port is null when it is not published, and missing when that is not known. */
