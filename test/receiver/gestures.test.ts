@@ -103,6 +103,15 @@ describe("steps that the receiver is not ready for", () => {
     expect(simulator.state.main.volume).toBe(21);
   });
 
+  it("do not pile up behind several lost frames of a unit that is awake", async () => {
+    const { receiver, simulator } = await connected({ state: AT_20, receiver: { pollIntervalMs: 0 } });
+    const held = repeat(20, 100, () => up(receiver));
+    await sleep(250);
+    simulator.faults.ignoreNext = 5;
+    await held;
+    expect(simulator.state.main.volume).toBeLessThan(26);
+  });
+
   it("leave with a caller who gives up", async () => {
     const { receiver, simulator, writes } = await connected({ state: AT_20 });
     simulator.faults.busy = true;

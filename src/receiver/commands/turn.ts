@@ -147,11 +147,11 @@ export class Turn {
   }
 
   #dropUnheardSteps(): void {
-    if (this.#areOldStepsOwed) return;
-    this.#engine.fail(this.#job, UNHEARD, this.#job.stepsOlderThan(this.#engine.timing.unheardStepMs));
+    const { unheardStepMs, landingMs } = this.#engine.timing;
+    this.#engine.fail(this.#job, UNHEARD, this.#job.stepsOlderThan(this.#areOldStepsOwed ? landingMs : unheardStepMs));
   }
 
-  /** Steps that waited for the receiver to be ready no longer count. Those that only waited for a lost write still do. */
+  /** Steps that waited for the receiver to be ready no longer count. Those behind a lost write get its time to land. */
   get #areOldStepsOwed(): boolean {
     const job = this.#job;
     const isProvenAwake = Boolean(job.retry?.setbacks);

@@ -11,6 +11,8 @@ import { type Wish, Wishes } from "./wishes.ts";
 
 /** Requests a minute while nobody touches the receiver. */
 const BUDGET = { withPushes: { standby: 15, playing: 60 }, without: { standby: 60, playing: 170 } };
+/** The budget is for polling. Each new track adds three reads, and one begins every 200 s. */
+const NEW_TRACKS = 1;
 /** After a change, some values are read more often for half a minute. */
 const ATTENTIVE_MS = 45_000;
 /** The slowest values are read once in this time, so no shorter one gives a fair average. */
@@ -139,7 +141,7 @@ export class Referee {
     const perMinute = ((this.requests - before) * 60_000) / (ms - ATTENTIVE_MS);
     const state = facts.zones.some((zone) => facts.now[`${zone}.power`]) ? "playing" : "standby";
     const budget = BUDGET[this.#knowsOfPushes ? "withPushes" : "without"][state];
-    if (perMinute > budget)
+    if (perMinute > budget + (state === "playing" ? NEW_TRACKS : 0))
       story.broken("budget", `${perMinute.toFixed(1)} requests a minute, not ${budget} (${state})`);
   }
 }
