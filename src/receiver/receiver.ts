@@ -32,7 +32,7 @@ export { CommandError, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
 export { NETWORK, playsIn, TUNER } from "./controls/playing.ts";
-export { allControls, CONNECTION } from "./controls/table.ts";
+export { allControls, allVariants, CONNECTION } from "./controls/table.ts";
 export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
 export { type Address, formatAddress, parseAddress } from "./link/address.ts";
 export { addressesOf } from "./link/names.ts";

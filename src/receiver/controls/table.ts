@@ -40,6 +40,11 @@ export function controlsFor(setup: Setup): Control[] {
 
 /** Every control of any family, once. */
 export function allControls(): Control[] {
+  return allVariants().filter((row, index, rows) => rows.findIndex(({ key }) => key === row.key) === index);
+}
+
+/** Every control once for each family that has it, since their choices and ranges differ. */
+export function allVariants(): Control[] {
   const setup = {
     model: undefined,
     hasZone2Settings: true,
@@ -48,6 +53,5 @@ export function allControls(): Control[] {
     maxVolume: VOLUME_RANGE.max,
     sources: [],
   };
-  const rows = [...FAMILIES.flatMap((family) => controlsFor({ ...setup, family })), CONNECTION];
-  return rows.filter((row, index) => rows.findIndex(({ key }) => key === row.key) === index);
+  return [...FAMILIES.flatMap((family) => controlsFor({ ...setup, family })), CONNECTION];
 }

@@ -28,6 +28,11 @@ export const inventorySchema = z.object({
   strangers: z.array(z.string()).default([]),
   /** The id of each feed's input_text. */
   feeds: z.record(z.string(), z.string()).default({}),
+  /**
+   * The helpers and feeds, by their keys above, whose registry entries are owed a stamp. It is noted before each is
+   * made. Those of 1.1.0 and earlier are not here: they have no stamp, and have lost nothing.
+   */
+  made: z.record(z.string(), z.object({ idWasTaken: z.boolean().optional() })).default({}),
   /** The integration's entities as they last were, until Core has saved the helper that each has become. */
   natives: z.record(z.string(), nativeRecord).default({}),
   labelId: z.string().optional(),

@@ -3,6 +3,7 @@ import { isTaken, updateEntry } from "../../core/registry.ts";
 import { StateWatch } from "../../core/state-watch.ts";
 import type { Displacement } from "./inventory.ts";
 import type { ProviderOptions } from "./provider.ts";
+import { stamp } from "./stamp.ts";
 
 type Kind = "helpers" | "natives";
 type EntityIdOf = (id: string) => Promise<string | undefined>;
@@ -42,7 +43,7 @@ export class Takeover {
   async #review(id: string, record: Displacement): Promise<void> {
     const { session, timing, log, reviewAgain } = this.#options;
     const ours = await this.#entityIdOf(id);
-    if (!ours || ours !== record.displacedTo) return this.#close(id);
+    if (!ours || ours !== record.displacedTo) return this.#close(id, ours);
     if (await isTaken(session, id)) return this.#tell(id, record);
 
     const freeSince = this.#freeSince.get(id) ?? performance.now();
@@ -50,9 +51,8 @@ export class Takeover {
     const remainingMs = freeSince + timing.takeoverMs - performance.now();
     if (remainingMs > 0) return void setTimeout(reviewAgain, remainingMs).unref();
 
-    await updateEntry(session, ours, { new_entity_id: id });
+    await this.#close(id, ours, { new_entity_id: id });
     log.info(`${id} has become free, so ${ours} now has that id.`);
-    await this.#close(id);
   }
 
   async #tell(id: string, record: Displacement): Promise<void> {
@@ -65,7 +65,9 @@ export class Takeover {
     this.#record(id, { displacementShown: true });
   }
 
-  async #close(id: string): Promise<void> {
+  async #close(id: string, ours: string | undefined, rename?: { new_entity_id: string }): Promise<void> {
+    const changes = this.#kind === "helpers" ? { ...rename, ...stamp() } : rename;
+    if (ours && changes) await updateEntry(this.#options.session, ours, changes);
     await dismiss(this.#options.session, takeoverNotification(id));
     this.#record(id, { displacedTo: undefined, displacementShown: undefined });
   }

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { entriesOf, evaluate, type RegistryEntry, updateEntry } from "../../core/registry.ts";
 import type { CoreSession } from "../../core/session.ts";
 import { type Inventory, withRecord } from "../common/inventory.ts";
+import { stamp, stampOf } from "../common/stamp.ts";
 import { FEED_LENGTH } from "./feed-format.ts";
 
 interface InputText {
@@ -39,11 +40,11 @@ export class Feeds {
 
   /** Sees to it that every needed feed exists and works, and gives those that do among the `kept`. */
   async ensure(items: FeedItems, needed: ReadonlySet<string>, kept: ReadonlySet<string>): Promise<FeedIds> {
-    let entityIds = await this.#entityIds();
+    let entries = await this.#entries();
     const ids = new Map<string, string>();
     for (const feed of kept) {
       let item = items.get(feed);
-      if (item && !entityIds.has(item.id)) {
+      if (item && !entries.has(item.id)) {
         // It was disabled. Enabling it has no effect until Core restarts, but its successor inherits the setting.
         await this.#enable(item);
         await this.#delete(feed, item);
@@ -51,12 +52,13 @@ export class Feeds {
       }
       if (!item && needed.has(feed)) {
         item = await this.#create(feed);
-        entityIds = await this.#entityIds();
+        entries = await this.#entries();
       }
-      const entityId = item && entityIds.get(item.id);
-      if (!item || !entityId) continue;
-      await this.#repair(feed, item, entityId);
-      ids.set(feed, entityId);
+      const entry = item && entries.get(item.id);
+      if (!item || !entry) continue;
+      await this.#repair(feed, item, entry.entity_id);
+      await this.#hide(feed, entry);
+      ids.set(feed, entry.entity_id);
     }
     return ids;
   }
@@ -77,12 +79,12 @@ export class Feeds {
     return ours;
   }
 
-  /** The entity id of every input_text that is in use, by its item's id. */
-  async #entityIds(): Promise<Map<string, string>> {
+  /** The registry entry of every input_text that is in use, by its item's id. */
+  async #entries(): Promise<Map<string, RegistryEntry>> {
     const inUse = await evaluate<string[]>(this.#session, "states.input_text | map(attribute='entity_id') | list");
     const entries = await entriesOf(this.#session, inUse);
     const enabled = entries.filter(({ platform, disabled_by }) => platform === "input_text" && !disabled_by);
-    return new Map(enabled.map(({ unique_id, entity_id }) => [unique_id, entity_id]));
+    return new Map(enabled.map((entry) => [entry.unique_id, entry]));
   }
 
   /** The one case that needs the whole registry: nothing else lists a disabled input_text. */
@@ -95,6 +97,7 @@ export class Feeds {
   #create(feed: string): Promise<InputText> {
     this.#log.debug(`Making the feed ${feed}.`);
     this.#record(feed, undefined);
+    this.#inventory.update({ made: withRecord(this.#inventory.value.made, feed, {}) });
     const name = `AVR Bridge feed ${feed.replaceAll("_", " ")}`;
     return this.#session.send({ type: "input_text/create", name, icon: "mdi:transfer-right", ...settingsOf(feed) });
   }
@@ -105,9 +108,15 @@ export class Feeds {
       this.#log.info(`Repairing ${entityId}, which AVR Bridge needs as it made it.`);
       await this.#session.send({ type: "input_text/update", input_text_id: id, ...repaired });
     }
-    if (this.#inventory.value.feeds[feed] === id) return;
-    await updateEntry(this.#session, entityId, { hidden_by: "user" });
-    this.#record(feed, id);
+  }
+
+  /** Done once, and again only if Core has lost it: a feed that the user has brought out stays in sight. */
+  async #hide(feed: string, entry: RegistryEntry): Promise<void> {
+    const { feeds, made } = this.#inventory.value;
+    if (!stampOf(entry) && (made[feed] || feeds[feed] !== entry.unique_id)) {
+      await updateEntry(this.#session, entry.entity_id, { hidden_by: "user", ...stamp() });
+    }
+    if (feeds[feed] !== entry.unique_id) this.#record(feed, entry.unique_id);
   }
 
   async #delete(feed: string, { id }: InputText): Promise<void> {

@@ -2,7 +2,7 @@ import { StateWatch } from "../../core/state-watch.ts";
 import { isWithin } from "../common/catalogue.ts";
 import type { ProviderOptions } from "../common/provider.ts";
 import { Publisher } from "../common/publisher.ts";
-import { BRIDGE_FEED, type FeedValues, feedOf, fieldOf, formatFeed } from "./feed-format.ts";
+import { BRIDGE_FEED, feedOf, formatFeed } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
 
 export interface FeedPublisherOptions extends ProviderOptions {
@@ -64,11 +64,9 @@ export class FeedPublisher extends Publisher {
   #textOf(feed: string): string {
     if (this.#withdrawn) return "";
     const { receiver, level, run } = this.#options;
-    const values: FeedValues = feed === BRIDGE_FEED ? { run } : {};
-    for (const control of receiver.controls) {
-      const isShown = feedOf(control) === feed && isWithin(level, { control }) && receiver.isAvailable(control);
-      if (isShown) values[fieldOf(control)] = receiver.value(control.key) ?? null;
-    }
-    return formatFeed(values);
+    const values = receiver.controls
+      .filter((control) => feedOf(control) === feed && isWithin(level, { control }) && receiver.isAvailable(control))
+      .map((control) => [control, receiver.value(control.key) ?? null] as const);
+    return formatFeed(values, feed === BRIDGE_FEED ? run : undefined);
   }
 }

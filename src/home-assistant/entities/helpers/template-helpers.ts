@@ -5,6 +5,7 @@ import { entryOfHelper, expose, isTaken, type RegistryEntry, updateEntry } from 
 import type { CoreSession } from "../../core/session.ts";
 import type { Entity } from "../common/catalogue.ts";
 import { displacementOf, type HelperRecord, type Inventory, withRecord } from "../common/inventory.ts";
+import { stamp, stampOf } from "../common/stamp.ts";
 import { takeoverNotification } from "../common/takeover.ts";
 import type { Definition, Mark } from "./definitions.ts";
 import { ensureLabel, listLabels } from "./label.ts";
@@ -27,6 +28,8 @@ export class TemplateHelpers {
   readonly #log: Logger;
   /** The revision that each helper has in Core, by config entry, as far as this connection has seen. */
   readonly #revisions = new Map<string, string | undefined>();
+  /** The config entries whose registry entries this connection has found or made complete. */
+  readonly #complete = new Set<string>();
   readonly #unsupportedDomains = new Set<string>();
 
   constructor(session: CoreSession, inventory: Inventory, log: Logger) {
@@ -63,8 +66,9 @@ export class TemplateHelpers {
       this.#revisions.set(configEntryId, definition.revision);
       this.#log.info(`Updated ${entity.id}.`);
     }
-    if (!record.finished || (await this.#lostSettings(entity, configEntryId)))
-      await this.#finish(entity, configEntryId);
+    if (record.finished && this.#complete.has(configEntryId)) return;
+    await this.#finish(entity, record);
+    this.#complete.add(configEntryId);
   }
 
   /** Forgets the native entities that have their helpers again. */
@@ -84,12 +88,6 @@ export class TemplateHelpers {
     }
   }
 
-  /** Core crashed before it had saved what the helper got from its native entity. */
-  async #lostSettings({ id }: Entity, configEntryId: string): Promise<boolean> {
-    const entry = this.#inventory.value.natives[id] && (await entryOfHelper(this.#session, configEntryId));
-    return entry !== undefined && isBare(entry);
-  }
-
   async #readMark(configEntryId: string): Promise<Mark | undefined> {
     const mark = await this.#flows.readMark(configEntryId).catch((error: unknown) => {
       // A user's helper whose form is broken must not hold up ours. Any other failure could lead to a twin.
@@ -102,6 +100,8 @@ export class TemplateHelpers {
 
   async #create(entity: Entity, definition: Definition): Promise<HelperRecord | undefined> {
     if (this.#unsupportedDomains.has(entity.domain)) return undefined;
+    const idWasTaken = await isTaken(this.#session, entity.id);
+    this.#inventory.update({ made: withRecord(this.#inventory.value.made, entity.id, { idWasTaken }) });
     const configEntryId = await this.#flows.create(entity, definition);
     if (configEntryId === undefined) {
       this.#unsupportedDomains.add(entity.domain);
@@ -115,25 +115,49 @@ export class TemplateHelpers {
     return record;
   }
 
-  async #finish({ id, control }: Entity, configEntryId: string): Promise<void> {
-    const entry = await entryOfHelper(this.#session, configEntryId);
-    if (!entry) throw new CoreError("not_ready", `Home Assistant has not set up ${id} yet.`);
+  /** Goes by the stamp in Core where there is one to expect, since our own record can be ahead of Core's disk. */
+  async #finish(entity: Entity, record: HelperRecord): Promise<void> {
+    const { id } = entity;
+    const { made, natives } = this.#inventory.value;
+    if (record.finished && !made[id]) return;
+    const { configEntryId } = record;
+    const entry = await this.#entryOf(id, configEntryId);
+    const found = stampOf(entry);
+    if (!found || (!record.finished && natives[id])) return this.#setUp(entity, configEntryId, entry);
+    const displacement = found.displaced_to === entry.entity_id && { displacedTo: entry.entity_id };
+    this.#record(id, { ...record, finished: true, ...displacement });
+  }
 
-    // One that was adopted has been through this before, and what the user has changed since then stays.
-    if (isBare(entry)) {
-      if (control.guarded) await expose(this.#session, entry.entity_id, ASSISTANTS, false);
-      const labels = [await ensureLabel(this.#session, this.#inventory)];
-      await updateEntry(this.#session, entry.entity_id, { labels, icon: control.icon });
-    }
-    const entityId = await this.#restore(id, entry.entity_id);
-    const displacement = await displacementOf(id, entityId, (id) => isTaken(this.#session, id));
+  async #setUp({ id, control }: Entity, configEntryId: string, before: RegistryEntry): Promise<void> {
+    const { made, natives } = this.#inventory.value;
+    // One that was adopted from an earlier version has been through this, and what the user has changed since stays.
+    const isNew = !stampOf(before) && (made[id] !== undefined || isBare(before));
+    if (isNew && control.guarded) await expose(this.#session, before.entity_id, ASSISTANTS, false);
+    // The label comes first, since the native entity may have had it too.
+    const label = isNew ? await ensureLabel(this.#session, this.#inventory) : undefined;
+    await this.#restore(id, before.entity_id);
+
+    const entry = natives[id] ? await this.#entryOf(id, configEntryId) : before;
+    const hasNativeLabels = natives[id] && entry.labels.length > 0;
+    const labels = label && !hasNativeLabels ? [...entry.labels, label] : undefined;
+    const icon = isNew && entry.icon === null ? control.icon : undefined;
+    // What held the id may have gone since, with the very restart that cut us short.
+    const wasTaken = async () => made[id]?.idWasTaken || isTaken(this.#session, id);
+    const displacement = await displacementOf(id, entry.entity_id, wasTaken);
+    await updateEntry(this.#session, entry.entity_id, { labels, icon, ...stamp(displacement.displacedTo) });
     this.#record(id, { configEntryId, finished: true, ...displacement });
   }
 
-  /** Gives a helper what its native entity had, if there was one, and returns the entity id that it then has. */
-  async #restore(id: string, entityId: string): Promise<string> {
+  async #entryOf(id: string, configEntryId: string): Promise<RegistryEntry> {
+    const entry = await entryOfHelper(this.#session, configEntryId);
+    if (!entry) throw new CoreError("not_ready", `Home Assistant has not set up ${id} yet.`);
+    return entry;
+  }
+
+  /** Gives a helper what its native entity had, if there was one. */
+  async #restore(id: string, entityId: string): Promise<void> {
     const native = this.#inventory.value.natives[id];
-    if (!native) return entityId;
+    if (!native) return;
     // An area or a label may have been deleted since, which must not cost the rest.
     const update = (changes: object) => updateEntry(this.#session, entityId, changes).catch(unlessRefused);
     for (const [options_domain, options] of Object.entries(native.options)) {
@@ -147,9 +171,8 @@ export class TemplateHelpers {
       const isUsers = field === "disabled_by" || field === "hidden_by" ? value === "user" : value !== null;
       if (isUsers) await update({ [field]: value });
     }
-    if (native.entityId === entityId || (await isTaken(this.#session, native.entityId))) return entityId;
+    if (native.entityId === entityId || (await isTaken(this.#session, native.entityId))) return;
     await updateEntry(this.#session, entityId, { new_entity_id: native.entityId });
-    return native.entityId;
   }
 
   #record(id: string, record: HelperRecord | undefined): void {
