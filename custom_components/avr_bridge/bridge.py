@@ -1,6 +1,7 @@
 """The connection with the add-on: its states come in, and the entities' actions go out."""
 
 import asyncio
+import logging
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -11,7 +12,9 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
 from .catalogue import Catalogue, signal_of
-from .const import DOMAIN
+from .const import DOMAIN, WE_CAN
+
+_LOGGER = logging.getLogger(__name__)
 
 # The add-on waits 30 s for a receiver that is waking. In 1.1.0 a replaced value waits as long for its successor.
 ANSWER_TIMEOUT_S = 65
@@ -42,6 +45,8 @@ class Bridge:
         self.catalogue = Catalogue(hass, entry)
         self.connection: ActiveConnection | None = None
         self.states: dict[str, dict[str, Any] | None] = {}
+        self.add_on_can: list[str] = []
+        self._is_missed = False
         self._subscription = 0
         self._silence_s = 0.0
         self._watchdog: asyncio.TimerHandle | None = None
@@ -49,12 +54,21 @@ class Bridge:
         self._numbers = count(1)
 
     @callback
-    def async_attach(self, connection: ActiveConnection, subscription: int, silence_s: float) -> None:
+    def async_attach(
+        self, connection: ActiveConnection, subscription: int, silence_s: float, can: list[str] | None
+    ) -> None:
         """Serve this add-on until its subscription ends, or it has been silent for `silence_s`."""
         self.connection = connection
         self._subscription = subscription
         self._silence_s = silence_s
-        connection.subscriptions[subscription] = self._async_forget
+        self.add_on_can = can or []
+        connection.subscriptions[subscription] = self._async_lose
+        # The add-on of 1.1.0 would warn of an event that it does not know.
+        if can is not None:
+            connection.send_event(subscription, {"type": "attached", "can": WE_CAN})
+        if self._is_missed:
+            _LOGGER.info("The AVR Bridge add-on is back")
+        self._is_missed = False
         self.async_update([])
 
     @callback
@@ -94,20 +108,32 @@ class Bridge:
             del self._requests[number]
 
     @callback
-    def async_answer(self, number: int, problem: str | None, data: dict[str, Any]) -> None:
+    def async_answer(self, number: int, answer: dict[str, Any] | HomeAssistantError) -> None:
         """End a request, unless its caller has gone."""
         request = self._requests.get(number)
         if request is None or request.answer.done():
             return
-        if problem:
-            request.answer.set_exception(HomeAssistantError(problem))
+        if isinstance(answer, HomeAssistantError):
+            request.answer.set_exception(answer)
         else:
-            request.answer.set_result(data)
+            request.answer.set_result(answer)
 
     @callback
     def _async_give_last_chance(self) -> None:
         """Wait out the rest of the silence, counted from now. If Core stood still, a heartbeat lies in its socket."""
-        self._watchdog = self.hass.loop.call_later(self._silence_s * LAST_CHANCE, self.async_detach)
+        self._watchdog = self.hass.loop.call_later(self._silence_s * LAST_CHANCE, self._async_give_up)
+
+    @callback
+    def _async_give_up(self) -> None:
+        self.async_detach()
+        self._async_lose()
+
+    @callback
+    def _async_lose(self) -> None:
+        if not self.hass.is_stopping:
+            _LOGGER.info("The AVR Bridge add-on is gone, so its entities are unavailable")
+        self._is_missed = True
+        self._async_forget()
 
     @callback
     def _async_forget(self) -> None:

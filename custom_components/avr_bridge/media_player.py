@@ -1,5 +1,7 @@
 """Media players."""
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.components.media_player import (
@@ -10,6 +12,8 @@ from homeassistant.components.media_player import (
     MediaPlayerState,
     MediaType,
 )
+from homeassistant.const import ATTR_ENTITY_ID, EVENT_CALL_SERVICE
+from homeassistant.core import Event, callback
 
 from .entity import BridgeEntity, action, from_state
 
@@ -42,15 +46,35 @@ def _media(media_id: str, title: str, children: list[BrowseMedia] | None = None)
     )
 
 
+def _listed(name: str) -> Any:
+    """Make a property of a list. The described one is there from Core's start, when HomeKit reads it."""
+    return property(lambda player: player.field(name) or player.description.get(name))
+
+
+def _playback(**change: Any) -> Any:
+    async def method(player: "BridgePlayer") -> None:
+        await player.async_change_playback(**change)
+
+    return method
+
+
+@callback
+def _is_for_players(data: Mapping[str, Any]) -> bool:
+    return bool(data["domain"] == "media_player")
+
+
 class BridgePlayer(BridgeEntity, MediaPlayerEntity):
-    """One zone."""
+    """One zone, or what the unit streams."""
+
+    _naming_context: str | None = None
 
     volume_level = from_state("volume")
     is_volume_muted = from_state("mute")
     source = from_state("source")
-    source_list = from_state("sources")
+    source_list = _listed("sources")
     sound_mode = from_state("sound_mode")
-    sound_mode_list = from_state("sound_modes")
+    sound_mode_list = _listed("sound_modes")
+    media_content_id = from_state("media")
     media_title = from_state("title")
     media_artist = from_state("artist")
     media_album_name = from_state("album")
@@ -60,27 +84,29 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
     async_turn_off = action("power", value=False)
     async_volume_up = action("volume", step=1)
     async_volume_down = action("volume", step=-1)
-    async_media_play = action("transport", value="playing")
-    async_media_pause = action("transport", value="paused")
-    async_media_stop = action("transport", value="stopped")
-    async_media_next_track = action("transport", step=1)
-    async_media_previous_track = action("transport", step=-1)
+    async_media_play = _playback(value="playing")
+    async_media_pause = _playback(value="paused")
+    async_media_stop = _playback(value="stopped")
+    async_media_next_track = _playback(step=1)
+    async_media_previous_track = _playback(step=-1)
 
     @property
     def state(self) -> MediaPlayerState | None:
-        """Return only on or off, on which automations rely."""
+        """Return the stream's playback. A zone is only on or off, on which automations rely."""
+        if playback := self.field("playback"):
+            return MediaPlayerState(playback)
         return {True: MediaPlayerState.ON, False: MediaPlayerState.OFF}.get(self.field("power"))
 
     @property
     def media_content_type(self) -> MediaType | None:
         """Return what makes the frontend show the station or the artist."""
-        if self.field("station"):
+        if self.field("station") or self.field("media"):
             return MediaType.CHANNEL
         return MediaType.MUSIC if self.field("title") else None
 
     @property
     def supported_features(self) -> MediaPlayerEntityFeature:
-        """Return what the zone has, and what it has only for now."""
+        """Return what was described. The add-on of 1.1.0 names the playback only in the state, while it applies."""
         features = self.description.get("features", []) + (self.field("features") or [])
         return MediaPlayerEntityFeature(sum(flags for name, flags in FEATURES.items() if name in features))
 
@@ -101,8 +127,26 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
         await self.async_command("sound_mode", value=sound_mode)
 
     async def async_media_play_pause(self) -> None:
-        """Go by the playback, since the state does not tell it."""
-        await self.async_command("transport", value="paused" if self.field("transport") == "playing" else "playing")
+        """Have the add-on look at the playback. That of 1.1.0 cannot, so there it goes by what was shown last."""
+        opposite = "paused" if self.field("transport") == "playing" else "playing"
+        await self.async_change_playback(value="toggle" if "toggle" in self._bridge.add_on_can else opposite)
+
+    async def async_change_playback(self, **change: Any) -> None:
+        """Pass over an action on a whole area while nothing streams, which would otherwise fail as a whole."""
+        is_named = self._context is not None and self._context.id == self._naming_context
+        if is_named or self.field("features") or self.field("playback") in ("playing", "paused"):
+            await self.async_command("transport", **change)
+
+    async def async_added_to_hass(self) -> None:
+        """Listen for the actions, since an entity is not told how it came to be their target."""
+        await super().async_added_to_hass()
+        self.async_on_remove(self.hass.bus.async_listen(EVENT_CALL_SERVICE, self._async_note_call, _is_for_players))
+
+    @callback
+    def _async_note_call(self, event: Event) -> None:
+        is_named = self.entity_id in re.findall(r"[\w.]+", str(event.data["service_data"].get(ATTR_ENTITY_ID)))
+        if is_named or event.context.id == self._naming_context:
+            self._naming_context = event.context.id if is_named else None
 
     async def async_play_media(self, media_type: str, media_id: str, **kwargs: Any) -> None:
         """Play what has this id or title."""

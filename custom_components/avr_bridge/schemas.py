@@ -34,6 +34,7 @@ def _with_host(url: str) -> str:
 
 TEXT = vol.All(str, vol.Length(max=255))
 NUMBER = vol.All(vol.Any(int, float), _no_boolean)
+ABILITIES = _list_of(TEXT)
 ENTITY_ID = vol.All(TEXT, vol.Match(rf"({'|'.join(PLATFORMS)})\.[a-z0-9]+(_[a-z0-9]+)*\Z"))
 
 _DEVICE = _record(
@@ -56,8 +57,9 @@ _ENTITY = _record(
         vol.Optional("category"): vol.In([category.value for category in EntityCategory]),
         vol.Optional("device_class"): TEXT,
         vol.Optional("unit"): TEXT,
+        vol.Optional("state_class"): TEXT,
         vol.Optional("range"): _record({vol.Required(key): NUMBER for key in ("min", "max", "step")}),
-        vol.Optional("features"): _list_of(TEXT),
+        **{vol.Optional(key): _list_of(TEXT) for key in ("features", "sources", "sound_modes")},
         vol.Optional("media"): _list_of(_record({vol.Required("id"): TEXT, vol.Required("title"): TEXT})),
         vol.Optional("helper"): TEXT,
     }
@@ -95,7 +97,8 @@ _STATES = {
         power=bool,
         volume=vol.All(NUMBER, vol.Range(min=0, max=1)),
         mute=bool,
-        **dict.fromkeys(("source", "sound_mode", "title", "artist", "album", "station", "transport"), TEXT),
+        **dict.fromkeys(("source", "sound_mode", "title", "artist", "album", "station", "transport", "media"), TEXT),
+        playback=vol.In(["playing", "paused", "idle", "off"]),
         **dict.fromkeys(("sources", "sound_modes", "features"), _list_of(TEXT)),
     ),
     "number": _state(value=NUMBER),

@@ -1,6 +1,7 @@
 """Sensors."""
 
-from homeassistant.components.sensor import SensorEntity
+from homeassistant.components.sensor import SensorEntity, SensorStateClass
+from homeassistant.util.enum import try_parse_enum
 
 from .entity import BridgeEntity, from_state
 
@@ -16,6 +17,11 @@ class BridgeSensor(BridgeEntity, SensorEntity):
     def native_unit_of_measurement(self) -> str | None:
         """Return the unit."""
         return self.description.get("unit")
+
+    @property
+    def state_class(self) -> SensorStateClass | None:
+        """Return what makes Core keep statistics."""
+        return try_parse_enum(SensorStateClass, self.description.get("state_class"))
 
 
 async_setup_entry = BridgeSensor.async_setup_platform

@@ -8,6 +8,7 @@ import voluptuous as vol
 from homeassistant.components import websocket_api
 from homeassistant.components.websocket_api.connection import ActiveConnection
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
 
 from . import schemas
@@ -51,6 +52,7 @@ def _attached_only(handler: Callable[[Bridge, ActiveConnection, Message], None])
             {
                 "type": "avr_bridge/attach",
                 vol.Required("protocol"): int,
+                vol.Optional("can"): schemas.ABILITIES,
                 vol.Optional("silence_s", default=15): vol.All(schemas.NUMBER, vol.Range(min=0.1, max=20)),
             },
             extra=vol.ALLOW_EXTRA,
@@ -74,7 +76,7 @@ def attach(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> N
         connection.send_error(msg["id"], key, f"The AVR Bridge {older} is too old for the other half. Update it.")
     else:
         ir.async_delete_issue(hass, DOMAIN, ISSUE_PROTOCOL)
-        bridge.async_attach(connection, msg["id"], msg["silence_s"])
+        bridge.async_attach(connection, msg["id"], msg["silence_s"], msg.get("can"))
         connection.send_result(msg["id"])
 
 
@@ -106,11 +108,13 @@ def update(bridge: Bridge, connection: ActiveConnection, msg: Message) -> None:
         "type": "avr_bridge/result",
         vol.Required("request"): int,
         vol.Optional("problem"): vol.All(str, vol.Length(max=5000)),
+        vol.Optional("invalid"): bool,
         vol.Optional("data"): dict,
     }
 )
 @_attached_only
 def result(bridge: Bridge, connection: ActiveConnection, msg: Message) -> None:
     """End a request."""
-    bridge.async_answer(msg["request"], msg.get("problem"), msg.get("data", {}))
+    error = ServiceValidationError if msg.get("invalid") else HomeAssistantError
+    bridge.async_answer(msg["request"], error(msg["problem"]) if msg.get("problem") else msg.get("data", {}))
     connection.send_result(msg["id"])

@@ -78,15 +78,19 @@ export function decodeFileName([state, ...name]: Bytes): string | undefined {
 export interface Preset {
   number: number;
   name: string;
+  /** Missing in what 1.1.0 has stored. */
+  band?: "FM" | "DAB" | undefined;
 }
 
-const PRESET_TYPE = { am: 0x00, frequency: 0x01 };
+const PRESET_TYPE = { am: 0x00, frequency: 0x01, dab: 0x03 };
+const RDS_NAME_LENGTH = 8;
 
-/** The maker's sample labels a DAB name as an RDS name, so both are taken as text. */
+/** The maker's sample labels a DAB name as an RDS name, so both are taken as text, and the length tells too. */
 export function decodePreset([number, type, ...rest]: Bytes): Preset | undefined {
   if (number === undefined || type === undefined || type === PRESET_TYPE.am) return undefined;
   const name = type === PRESET_TYPE.frequency ? decodeFrequency(rest) : decodeText(rest);
-  return name === undefined ? undefined : { number, name };
+  const band = type === PRESET_TYPE.dab || rest.length > RDS_NAME_LENGTH ? "DAB" : "FM";
+  return name === undefined ? undefined : { number, name, band };
 }
 
 export function decodeFrequency([megahertz, hundredths]: Bytes): string | undefined {

@@ -14,6 +14,7 @@ import { COMMAND_TIMING, type CommandTiming } from "./commands/timing.ts";
 import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
 import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
+import { TRANSPORT } from "./controls/playing.ts";
 import { CONNECTION } from "./controls/table.ts";
 import { Journal } from "./diagnostics/journal.ts";
 import { Observations } from "./diagnostics/observations.ts";
@@ -28,10 +29,10 @@ import { type Presence, Profile, profileSchema } from "./model/profile.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
 
 export type { Change, CommandOptions } from "./commands/ask.ts";
-export { CommandError, wasReplaced } from "./commands/errors.ts";
+export { CommandError, isInvalid, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
-export { NETWORK, playsIn, TUNER } from "./controls/playing.ts";
+export { NETWORK, playsIn, TRANSPORT, TUNER } from "./controls/playing.ts";
 export { allControls, allVariants, CONNECTION } from "./controls/table.ts";
 export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
 export { type Address, formatAddress, parseAddress } from "./link/address.ts";
@@ -244,6 +245,14 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     const checked = changes.map(({ control, ...change }) => this.#checked(control.key, change));
     const together = { ...options, occasion: checked, needsEarlierParts: true };
     return checked.map((change) => this.journal.counting(() => this.#carryOut(change, together)));
+  }
+
+  /** The value by a read of its own, after the commands that may change the playback. For what is not pushed. */
+  async readNow(key: string): Promise<Value | undefined> {
+    await this.settled(TRANSPORT);
+    const reading = this.control(key)?.readings.find(({ when }) => when(this.#device.state));
+    if (reading) await this.#connector?.session?.read(reading.query, { urgent: true });
+    return this.value(key);
   }
 
   /** Resolves when the commands that wait on this control now have ended, one way or the other. */

@@ -171,7 +171,7 @@ describe("sensors", () => {
   it("make an unlisted value unknown, and no other", async () => {
     const { receiver } = await connected({ faults: { rawReplies: { 67: [0x7e, 0x1a], 29: [0x55] } } });
     const unknown = receiver.controls.filter(
-      ({ key }) => !/^(playing|tuner)/.test(key) && receiver.value(key) === undefined,
+      ({ key }) => !/^(playing|stream|tuner)/.test(key) && receiver.value(key) === undefined,
     );
     expect(unknown.map(({ key }) => key)).toEqual(["zone2.mute", "main.source", "signal.audio_format"]);
   });
@@ -223,6 +223,14 @@ describe("the sound mode", () => {
     const { receiver } = await connected({ faults: { virtualHeightReportsAsVirtualX: true } });
     await receiver.set("sound.mode", "dolby_virtual_height");
     expect(receiver.value("sound.mode")).toBe("dts_virtual_x");
+  });
+
+  it("that suits only the other kind of signal succeeds if the receiver has kept it, and otherwise fails", async () => {
+    const { receiver, simulator, writes } = await connected({ state: { signal: { channels: 0x02 } } });
+    await receiver.set("sound.mode", "multichannel");
+    expect([writes(), receiver.value("sound.mode")]).toEqual([[], "stereo"]);
+    simulator.state.sound.multichannelMode = 0x03;
+    await expect(receiver.set("sound.mode", "multichannel")).rejects.toThrow("does not offer that");
   });
 
   it("fails without the long wait for a busy receiver when it does not suit the signal", async () => {

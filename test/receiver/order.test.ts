@@ -181,6 +181,17 @@ describe("an off", () => {
     expect(simulator.state.main).toMatchObject({ power: false, source: "CD", volume: 50 });
   });
 
+  it.each([
+    ["of a scene waits for values that come a moment later", { isOfScene: true }, "done"],
+    ["of anything else waits for nothing", {}, "blocked"],
+  ])("%s", async (_, options, code) => {
+    const { receiver } = await connected();
+    const off = receiver.set("main.power", false, { occasion: "one", ...options });
+    await sleep(200);
+    const volume = receiver.set("main.volume", 25, { occasion: "one" });
+    expect(codesOf(await Promise.allSettled([off, volume]))).toEqual(["done", code]);
+  });
+
   it("does not wait for their retries", async () => {
     const { receiver, writes } = await connected({ faults: { keysNotTaken: ["10 76"] } });
     expect(codesOf(await together(receiver, "main", { power: false, source: "CD" }))).toEqual(["done", "blocked"]);

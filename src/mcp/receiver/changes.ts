@@ -57,7 +57,7 @@ export async function apply(receiver: Receiver, changes: readonly Change[], call
     const results = receiver.setTogether(some, { timeoutMs: call.remainingMs(), signal: call.signal });
     const note = async (change: Change, index: number) => {
       const error = await results[index]?.catch((reason: unknown) => reason);
-      if (!error) done.set(change, change.value ?? receiver.value(change.control.key));
+      if (!error) done.set(change, receiver.value(change.control.key));
       else if (!(error instanceof CommandError)) throw error;
       else if (error.code !== "untried") failures.set(change, error.message);
     };

@@ -1,11 +1,9 @@
 // The playback argument of set_zone. It is there and not in set_setting, since a skip that is repeated is taken twice.
 
-import type { Change, Receiver, Zone } from "../../receiver/receiver.ts";
+import { type Change, type Receiver, TRANSPORT, type Zone } from "../../receiver/receiver.ts";
 import { choiceArgument } from "../frame/arguments.ts";
 import { refusal } from "./changes.ts";
 import { whyMissing } from "./view.ts";
-
-export const TRANSPORT = "playing.transport";
 
 const WORDS = ["play", "pause", "stop", "next", "previous"] as const;
 /** A state, or a step. */

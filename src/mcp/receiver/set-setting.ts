@@ -6,6 +6,7 @@ import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntil, waitUnti
 import { allowed, isSetting, shortName, shownValue, whyMissing } from "./view.ts";
 
 const [PRESET, PRESET_NAME] = ["tuner.preset", "tuner.preset_name"];
+const KEPT = "That mode does not suit what is playing now. The receiver has it set for the signals that it suits.";
 const READING_PRESETS_MS = 10_000;
 
 export function setSetting(receiver: Receiver): Tool {
@@ -37,8 +38,11 @@ export function setSetting(receiver: Receiver): Tool {
         await waitUntil(() => receiver.control(PRESET_NAME) !== undefined, READING_PRESETS_MS, call);
       const control = (isStation && receiver.control(PRESET_NAME)) || asked;
       if (!control || !isSetting(control)) throw refusal(whyNoSetting(receiver, name, control));
-      await apply(receiver, [changeOf(receiver, control, value)], call);
-      return { name: control.key, value: shownValue(receiver, control) };
+      const change = changeOf(receiver, control, value);
+      await apply(receiver, [change], call);
+      const [wanted = "", now = ""] = [change.value, receiver.value(control.key)];
+      const isKept = control.dependsOnSignal && !control.confirmedBy?.(wanted, now);
+      return { name: control.key, value: shownValue(receiver, control), note: isKept ? KEPT : undefined };
     },
   });
 }

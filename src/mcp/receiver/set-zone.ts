@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { type Change, type Receiver, type Value, VOLUME_SCALE, type Zone } from "../../receiver/receiver.ts";
+import { type Change, type Receiver, TRANSPORT, type Value, VOLUME_SCALE, type Zone } from "../../receiver/receiver.ts";
 import {
   booleanArgument,
   choiceArgument,
@@ -11,7 +11,7 @@ import {
 } from "../frame/arguments.ts";
 import { defineTool, type Tool } from "../frame/tool.ts";
 import { apply, CHANGES_RECEIVER, changeOf, enumOf, refusal, waitUntil, waitUntilUpToDate } from "./changes.ts";
-import { playbackArgument, playbackChange, TRANSPORT } from "./playback.ts";
+import { playbackArgument, playbackChange } from "./playback.ts";
 import { connectionOf, offeredLabels, valuesIn, whyMissing, ZONES, zonesOf, zoneView } from "./view.ts";
 
 const READS_AFTER_POWER_ON_MS = 1000;

@@ -40,7 +40,9 @@ export function controlsView(receiver: Receiver): Pick<PageState, "connection" |
     return power ? [{ power, controls: basics.filter((control) => control !== power) }] : [];
   });
 
-  const others = controls.filter((control) => !control.basic && control !== CONNECTION);
+  // A row that can only be read and has no entity repeats another, for a player.
+  const isRepeat = (control: Control) => control.hasNoEntity && !isWritable(control);
+  const others = controls.filter((control) => !control.basic && control !== CONNECTION && !isRepeat(control));
   const groups = [...new Set([...TITLES.values(), ...others.map(titleOf)])].flatMap((title): GroupView[] => {
     const members = others.filter((control) => titleOf(control) === title);
     const current = members.map(view).filter(({ usable, value }) => usable || (value !== null && value !== ""));

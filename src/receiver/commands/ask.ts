@@ -17,6 +17,8 @@ export interface CommandOptions {
   signal?: AbortSignal | undefined;
   /** The same for commands that belong together, such as those of one scene. They keep the safe order through retries. */
   occasion?: unknown;
+  /** The occasion is a scene, whose other commands may come a moment later. */
+  isOfScene?: boolean | undefined;
   /** A value that a newer one replaces reports that one's result, so that a dragged slider shows no error. */
   endsAsSuccessor?: boolean | undefined;
 }

@@ -39,6 +39,8 @@ export class CommandError extends Error {
 
 export const wasReplaced = (error: unknown): boolean => error instanceof CommandError && error.code === "replaced";
 
+export const isInvalid = (error: unknown): boolean => error instanceof CommandError && error.code === "invalid";
+
 const LONGEST_QUOTE = 80;
 
 function deed(control: Control, value: Value | undefined): string {

@@ -10,6 +10,7 @@ import {
 } from "../controls/control.ts";
 import type { Ask } from "./ask.ts";
 import { CommandError, type Failure } from "./errors.ts";
+import type { CommandTiming } from "./timing.ts";
 import { type Reckoning, reckon, type Wish } from "./wish.ts";
 
 export type Way = "command" | "zone2Settings";
@@ -63,11 +64,13 @@ export class Job {
   lastWrite: Wish | undefined;
 
   readonly #known: Known;
+  readonly #timing: CommandTiming;
   /** Their values were replaced, and they wait for the result of a newer one. */
   #followers: Ask[] = [];
   #quietStart: number | undefined;
 
-  constructor(control: Control, known: Known) {
+  constructor(control: Control, known: Known, timing: CommandTiming) {
+    this.#timing = timing;
     this.control = control;
     this.#known = known;
   }
@@ -118,6 +121,12 @@ export class Job {
 
   get silences(): boolean {
     return (isPower(this.control) && this.#value === false) || (isMute(this.control) && this.#value === true);
+  }
+
+  /** A scene's off waits a moment, since the scene's other values may still be on their way. Any other off ends that. */
+  get awaitsCompanyUntil(): number {
+    const isOffOfScene = this.silences && isPower(this.control) && this.asks.every(({ options }) => options.isOfScene);
+    return isOffOfScene && !this.lastWrite ? (this.asks[0]?.at ?? 0) + this.#timing.sceneMs : 0;
   }
 
   get unmutes(): boolean {

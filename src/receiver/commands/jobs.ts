@@ -9,6 +9,7 @@ import * as why from "./causes.ts";
 import { CommandError, type Failure } from "./errors.ts";
 import { type ExternalChange, ExternalChanges } from "./external-changes.ts";
 import { Job, MOST_CALLERS } from "./job.ts";
+import { KeptModes } from "./kept-modes.ts";
 import { jobsAfter, quietStartOf, type Situation, type Wait, waitOf } from "./order.ts";
 import type { CommandTiming } from "./timing.ts";
 import { type AttemptListener, type Engine, Turn } from "./turn.ts";
@@ -37,6 +38,7 @@ export class Jobs {
       timing,
       ways: new Ways(device),
       changes: new ExternalChanges(device, timing, (change) => this.#giveWayTo(change)),
+      keptModes: new KeptModes(device),
       listener: host,
       mustWait: (job) => this.#waitOf(job) !== undefined,
       fail: (job, failure, asks) => this.#fail(job, failure, asks),
@@ -77,7 +79,7 @@ export class Jobs {
   #add(change: Change, options: AskOptions): Promise<void> {
     const { device, timing } = this.#engine;
     const control = device.table.find(({ key }) => key === change.control.standsFor) ?? change.control;
-    const job = this.#jobs.get(control.key) ?? new Job(control, device.state);
+    const job = this.#jobs.get(control.key) ?? new Job(control, device.state, timing);
     const joins = change.steps !== undefined || job.asks[0]?.change.value === change.value;
     const refusal = options.signal?.aborted ? why.GIVEN_UP : joins && job.asks.length >= MOST_CALLERS && why.TOO_MANY;
     if (refusal) return Promise.reject(CommandError.of(refusal.code, change.control, change.value, refusal.cause));
@@ -140,6 +142,7 @@ export class Jobs {
   #waitMs(job: Job, session: Session): number {
     const { state } = job;
     if (this.#waitOf(job)) return Number.POSITIVE_INFINITY;
+    if (job.awaitsCompanyUntil > performance.now()) return job.awaitsCompanyUntil - performance.now();
     const isPausing = state.is === "retrying" || (state.is === "blocked" && !this.#engine.ways.canWrite(job, session));
     return isPausing ? state.notBefore - performance.now() : 0;
   }

@@ -84,6 +84,7 @@ function placeOf(job: Job, situation: Situation): (typeof PLACES)[number] {
 
 /** An off never waits for retries or a held key, so only until each has had the result of one write. */
 function hasUntriedCompany(off: Job, { jobs, canWrite }: Situation): boolean {
+  if (off.awaitsCompanyUntil > performance.now()) return true;
   if (off.lastWrite || jobs.some((job) => job.zone === off.zone && job.retry)) return false;
   const isOnFirstWish = ({ lastWrite, asks }: Job) => !lastWrite || lastWrite.asks.some((ask) => asks.includes(ask));
   return jobs.some((job) => job !== off && belongTogether(job, off) && canWrite(job) && isOnFirstWish(job));

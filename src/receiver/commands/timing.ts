@@ -14,6 +14,8 @@ export const COMMAND_TIMING = {
   declinedRetryMs: 2_600,
   /** A scene's calls arrive in any order. So a command for a zone that is off waits this long for a power-on. */
   powerWaitMs: 2_000,
+  /** A scene's off waits this long for the scene's other values, since a zone that is off takes few. */
+  sceneMs: 400,
   /** People press again when they hear no change. So a volume step that has had to wait this long no longer counts. */
   unheardStepMs: 1_000,
   /** A zone may take on a switch-on volume by itself, up to this long after its last sign of coming on. */

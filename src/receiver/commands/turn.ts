@@ -9,6 +9,7 @@ import { UNHEARD, whyBlocked, whyRefused, whyTooLoud } from "./causes.ts";
 import type { Failure } from "./errors.ts";
 import type { ExternalChanges } from "./external-changes.ts";
 import type { Job, JobState, Outcome, Way } from "./job.ts";
+import type { KeptModes } from "./kept-modes.ts";
 import type { CommandTiming } from "./timing.ts";
 import { isFixedVolume, volumeLimit } from "./validate.ts";
 import { ownQueryOf, type Ways } from "./ways.ts";
@@ -33,6 +34,7 @@ export interface Engine {
   timing: CommandTiming;
   ways: Ways;
   changes: ExternalChanges;
+  keptModes: KeptModes;
   listener: AttemptListener;
   mustWait(job: Job): boolean;
   fail(job: Job, failure: Failure, asks: readonly Ask[]): void;
@@ -81,11 +83,15 @@ export class Turn {
   }
 
   async take(): Promise<TurnEnd> {
-    const { ways, device, changes, listener } = this.#engine;
+    const { ways, device, changes, keptModes, listener } = this.#engine;
     const job = this.#job;
     if (!ways.canWrite(job, this.#session)) return this.#lookAtObstacle();
     if (job.state.is === "blocked") job.state = { is: "new" };
-    const { asks, quietStart } = job;
+    const { asks, quietStart, wish } = job;
+
+    const kept = keptModes.readingFor(job.control, wish?.value);
+    const isKept = kept && (await keptModes.modeIn(kept, (query) => this.#attempt.read(query))) === wish?.value;
+    if (wish && isKept) return { is: "done", wish };
 
     const obstacle = this.#mustReadVolume && (await this.#readVolumeAndLimit());
     if (obstacle) return this.#retryOrFail(obstacle, undefined, asks);

@@ -60,6 +60,8 @@ export type Shape =
 export interface Choice {
   readonly value: string;
   readonly label: string;
+  /** For a preset: the input that plays it, where that is known. */
+  readonly band?: string | undefined;
   /** Listed only while it is the current one. */
   readonly hidden?: boolean;
 }
@@ -69,6 +71,8 @@ export interface Reading {
   decode(data: Bytes): Value | undefined;
   /** When the receiver has an answer at all. At other times it is not asked, and the value is unknown. */
   when(known: Known): boolean;
+  /** For a sound mode: whether this kind of signal has it. */
+  suits?(value: Value): boolean;
   /** How often it is read. Without this, as seldom as a setting. */
   readonly fresh?: Freshness | ((known: Known) => Freshness);
   /** The keys of further controls, beside the row's `follows`, after whose change it is read again. */

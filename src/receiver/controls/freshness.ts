@@ -22,6 +22,8 @@ export const FRESH = {
   signal: every(15_000),
   /** The incoming video while the network input or the tuner plays, whose polls leave no room in the budget for more. */
   videoBesideMusic: { withPushes: 60_000, withoutPushes: 30_000 },
+  /** Zone 2's stream while the main zone plays the tuner, whose polls have used up the budget. */
+  streamBesideTuner: every(15_000),
   fault: every(10_000),
   temperature: every(60_000),
   setting: every(SELDOM_MS),

@@ -1,5 +1,5 @@
 import { isAmplifier } from "../../protocol/amplifiers.ts";
-import { Command, NowPlaying, READ, read, type Zone } from "../../protocol/commands.ts";
+import { Command, NowPlaying, READ, read, type Zone, zoneOf } from "../../protocol/commands.ts";
 import { forFamily } from "../../protocol/families.ts";
 import { press, TRANSPORT_KEYS } from "../../protocol/keys.ts";
 import { decodeFileName, decodeFrequency, decodePlayback } from "../../protocol/signal.ts";
@@ -14,6 +14,7 @@ type Values = Pick<Known, "value">;
 
 export const TUNER = ["FM", "DAB"];
 export const NETWORK = ["NET", "USB"];
+export const TRANSPORT = "playing.transport";
 
 /** What the network input or the tuner is playing: in the main zone if it has one of them, and else in Zone 2. */
 export function playingControls(setup: Setup): Control[] {
@@ -22,6 +23,7 @@ export function playingControls(setup: Setup): Control[] {
   const fromNetwork = (what: number) => (isNewer ? playing(NETWORK, Command.nowPlaying, decodeText, what) : []);
   // A new title has these read at once (see model/track.ts), so they need little polling of their own.
   const alongWithTitle = (what: number) => fromNetwork(what).map((reading) => ({ ...reading, fresh: FRESH.setting }));
+  const [artist, album] = [alongWithTitle(NowPlaying.artist), alongWithTitle(NowPlaying.album)];
   const fileName = family && !isNewer ? playing(NETWORK, Command.networkPlayback, decodeFileName) : [];
   const radioText = [...playing(["FM"], Command.fmText, decodeText), ...playing(["DAB"], Command.dabText, decodeText)];
   const station = [
@@ -35,17 +37,36 @@ export function playingControls(setup: Setup): Control[] {
       ...text("title", "Now playing", "mdi:music", [...fromNetwork(NowPlaying.title), ...fileName, ...radioText]),
       follows: "tuner.preset",
     },
-    text("artist", "Artist", "mdi:account-music", alongWithTitle(NowPlaying.artist)),
-    text("album", "Album", "mdi:album", alongWithTitle(NowPlaying.album)),
+    text("artist", "Artist", "mdi:account-music", artist),
+    text("album", "Album", "mdi:album", album),
     { ...text("station", "Station", "mdi:radio-tower", station), follows: "tuner.preset" },
     { ...text("state", "Playback", "mdi:play-pause", playback), shape: { kind: "text" } },
   ];
   return [
     tunerPreset(),
     ...sensors.filter(({ readings }) => readings.length > 0),
+    ...streamOf({ title: [...fromNetwork(NowPlaying.title), ...fileName], artist, album, state: playback }),
     ...transport(setup),
     ...namedPresets(setup),
   ];
+}
+
+/**
+ * The network input alone, for its own player. These are the readings of the rows above, and add requests only while
+ * the main zone has the tuner and Zone 2 streams.
+ */
+function streamOf(fields: Record<string, Reading[]>): Control[] {
+  const rows = Object.entries(fields).map(([field, readings]) => ({
+    ...text(field, field === "state" ? "Stream" : `Stream ${field}`, "mdi:cast-audio", []),
+    key: `stream.${field}`,
+    hasNoEntity: true,
+    readings: readings.map((reading) => ({
+      ...reading,
+      when: (known: Known) => listenerTo(NETWORK, known) === zoneOf(reading.query),
+      fresh: reading.fresh === FRESH.playing ? FRESH.streamBesideTuner : reading.fresh,
+    })),
+  }));
+  return rows.filter(({ readings }) => readings.length > 0);
 }
 
 function text(key: string, name: string, icon: string, readings: Reading[]): Control {
@@ -98,7 +119,9 @@ function tunerPreset(): Control {
 /** The same presets under their stations' names, once those have been read. */
 function namedPresets({ presets }: Setup): Control[] {
   const { readings, write, ...preset } = tunerPreset();
-  const choices = withDistinctLabels(presets.map(({ number, name }) => ({ value: String(number), label: name })));
+  const choices = withDistinctLabels(
+    presets.map(({ number, name, band }) => ({ value: String(number), label: name, band })),
+  );
   const row: Control = {
     ...preset,
     key: "tuner.preset_name",
@@ -140,7 +163,7 @@ function transport({ family }: Setup): Control[] {
   const decode: Reading["decode"] = (data) => TRANSPORT_STATES[decodePlayback(data, family) ?? ""];
   return [
     {
-      key: "playing.transport",
+      key: TRANSPORT,
       name: "Playback",
       icon: "mdi:play-pause",
       zone: "main",

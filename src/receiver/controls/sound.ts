@@ -127,6 +127,7 @@ function soundMode({ family, model }: Setup): Mechanics {
   const reading = (command: number, table: "twoChannel" | "multichannel"): Reading => ({
     ...byteReading("main", command, listed(modes.map((mode) => [mode.value, mode[table] ?? -1]))),
     when: (known) => whileOn("main")(known) && playsMultichannel(known) === (table === "multichannel"),
+    suits: (value) => modes.some((mode) => mode.value === value && mode[table] !== undefined),
     ...FOLLOWS_AUDIO,
   });
   return {

@@ -41,7 +41,9 @@ export const profileSchema = z.object({
   firmware: z.string().optional(),
   answers: z.record(z.string(), answerSchema).default({}),
   roomEqNames: z.array(z.string()).default([]),
-  presets: z.array(z.object({ number: z.number(), name: z.string() })).default([]),
+  presets: z
+    .array(z.object({ number: z.number(), name: z.string(), band: z.enum(["FM", "DAB"]).optional() }))
+    .default([]),
   /** The port that last answered more than the Zone 2 settings. */
   port: z.enum(["websocket", "tcp"]).default("websocket"),
   hasPushedOn: z.object({ websocket: z.boolean(), tcp: z.boolean() }).partial().default({}),

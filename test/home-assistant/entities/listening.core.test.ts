@@ -13,10 +13,10 @@ describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
   const ready = (setup = {}, entities = "both_zones") =>
     setUpHousehold({ kind: "integration", version, ...setup }, { entities });
 
-  it("has transport on the main zone's network input only, stays on, and shows headphones", async () => {
+  it("has transport on the main zone's player only, stays on, and shows headphones", async () => {
     const { client, simulator, act, attributes } = await ready({ state: { zone2: { power: true } } }, "all");
     const offered = async (id: string) => (await attributes(id)).supported_features & TRANSPORT;
-    expect(await offered(MAIN)).toBe(0);
+    expect(await offered(MAIN)).toBe(TRANSPORT);
     await act(MAIN, "select_source", { source: "NET" });
     expect([await offered(MAIN), await offered(ZONE_2)]).toEqual([TRANSPORT, 0]);
     for (const [service, network] of [
@@ -62,7 +62,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
     await act(MAIN, "turn_on");
     for (const unknown of ["Polka", "preset:51"]) {
       expect(await failureOf(play(MAIN, unknown))).toBe(
-        `The tuner has no preset "${unknown}". The presets are CLASSIC, JAZZ FM, 101.05 MHz.`,
+        `Validation error: The tuner has no preset "${unknown}". The presets are CLASSIC, JAZZ FM, 101.05 MHz.`,
       );
     }
     expect([main.source, tuner.preset]).toEqual(["BD", 4]);

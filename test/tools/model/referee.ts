@@ -13,6 +13,8 @@ import { type Wish, Wishes } from "./wishes.ts";
 const BUDGET = { withPushes: { standby: 15, playing: 60 }, without: { standby: 60, playing: 170 } };
 /** The budget is for polling. Each new track adds three reads, and one begins every 200 s. */
 const NEW_TRACKS = 1;
+/** The title and the state of Zone 2's stream, and now and then a new track, while the main zone plays the tuner. */
+const STREAM_BESIDE_TUNER = 10;
 /** After a change, some values are read more often for half a minute. */
 const ATTENTIVE_MS = 45_000;
 /** The slowest values are read once in this time, so no shorter one gives a fair average. */
@@ -140,7 +142,10 @@ export class Referee {
     await sleep(ms - ATTENTIVE_MS);
     const perMinute = ((this.requests - before) * 60_000) / (ms - ATTENTIVE_MS);
     const state = facts.zones.some((zone) => facts.now[`${zone}.power`]) ? "playing" : "standby";
-    const budget = BUDGET[this.#knowsOfPushes ? "withPushes" : "without"][state];
+    const plays = (zone: string, sources: RegExp) =>
+      facts.now[`${zone}.power`] && sources.test(String(facts.now[`${zone}.source`]));
+    const forSecondPlayer = plays("main", /FM|DAB/) && plays("zone2", /NET|USB/) ? STREAM_BESIDE_TUNER : 0;
+    const budget = BUDGET[this.#knowsOfPushes ? "withPushes" : "without"][state] + forSecondPlayer;
     if (perMinute > budget + (state === "playing" ? NEW_TRACKS : 0))
       story.broken("budget", `${perMinute.toFixed(1)} requests a minute, not ${budget} (${state})`);
   }

@@ -1,32 +1,25 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { House } from "./house.ts";
 import type { Referee } from "./referee.ts";
-import type { Traffic } from "./traffic.ts";
-
-export interface Scene {
-  house: House;
-  referee: Referee;
-  traffic: Traffic;
-}
 
 export interface Disturbance {
   name: string;
   /** Resolves once the cause is gone. */
-  cause(scene: Scene): Promise<unknown>;
+  cause(house: House, referee: Referee): Promise<unknown>;
 }
 
 /** The daemon and Core live through these. */
 export const OUTAGES: Disturbance[] = [
   {
     name: "a restart of the receiver",
-    async cause({ house: { simulator } }) {
+    async cause({ simulator }) {
       await simulator.stop();
       await sleep(1_000);
       await simulator.start();
     },
   },
-  { name: "502s from the Supervisor", cause: ({ house }) => house.turnAway("badGateway") },
-  { name: "closes just after auth_ok", cause: ({ house }) => house.turnAway("closeAfterAuth") },
+  { name: "502s from the Supervisor", cause: (house) => house.turnAway("badGateway") },
+  { name: "closes just after auth_ok", cause: (house) => house.turnAway("closeAfterAuth") },
 ];
 
 export const RESTARTS: Disturbance[] = [
@@ -38,7 +31,7 @@ export const RESTARTS: Disturbance[] = [
 ];
 
 function restartDaemon(signal: NodeJS.Signals, { untilUnavailable = false } = {}): Disturbance["cause"] {
-  return async ({ house, referee }) => {
+  return async (house, referee) => {
     await house.stopDaemon(signal);
     if (untilUnavailable) await referee.untilUnavailable();
     await house.startDaemon();
@@ -46,7 +39,7 @@ function restartDaemon(signal: NodeJS.Signals, { untilUnavailable = false } = {}
 }
 
 function restartCore(signal: NodeJS.Signals): Disturbance["cause"] {
-  return async ({ house: { core, supervisor }, referee }) => {
+  return async ({ core, supervisor }, referee) => {
     await core.stop(signal);
     // The daemon is kept out for a moment, to see what Core shows by itself.
     supervisor.faults.badGateway = true;

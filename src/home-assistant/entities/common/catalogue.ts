@@ -12,6 +12,8 @@ export interface Entity {
   readonly name: string;
   /** For a media player, its zone's power. */
   readonly control: Control;
+  /** For an entity that has no helper, and whose control has no entity of its own. */
+  readonly level?: Level;
 }
 
 const DOMAINS = {
@@ -60,8 +62,16 @@ export function isAway({ status: { connected, kind } }: Receiver): boolean {
   return !connected && !["connecting", "released", "no_address"].includes(kind);
 }
 
-export function isWithin(level: Level, { control }: Pick<Entity, "control">): boolean {
-  return !control.hasNoEntity && LEVELS.indexOf(levelOf(control)) <= LEVELS.indexOf(level);
+export function isWithin(level: Level, entity: Pick<Entity, "control" | "level">): boolean {
+  const lowest = entity.level ?? (entity.control.hasNoEntity ? undefined : levelOf(entity.control));
+  return lowest !== undefined && LEVELS.indexOf(lowest) <= LEVELS.indexOf(level);
+}
+
+/** An entity that only the integration has. */
+export function nativeEntity(domain: Domain, key: string, level: Level): Entity {
+  const control = allControls().find((one) => one.key === key);
+  if (!control) throw new Error(`The table has no control ${key}.`);
+  return { ...entity(domain, control), level };
 }
 
 function entity(domain: Domain, control: Control): Entity {

@@ -5,6 +5,7 @@ import {
   CONNECTION,
   CommandError,
   type CommandOptions,
+  isInvalid,
   labelOf,
   type Value,
   wasReplaced,
@@ -15,6 +16,7 @@ import { asPlainText, dismiss, notify } from "../../core/notifications.ts";
 import type { CoreSession, Unsubscribe } from "../../core/session.ts";
 import type { Outbox } from "./outbox.ts";
 import type { EntityProvider, ProviderOptions } from "./provider.ts";
+import { Scenes } from "./scenes.ts";
 
 export const COMMAND_EVENT = "avr_bridge_command";
 export const RESULT_EVENT = "avr_bridge_result";
@@ -59,6 +61,8 @@ export interface Outcome {
   shown: Value | undefined;
   /** Our sentence, or empty if the receiver confirmed the change. */
   problem: string;
+  /** The problem is the caller's mistake, such as a value that the control cannot take. */
+  isInvalid: boolean;
   /** It ended because of another command, a newer one or one that it needed. Only that one's failure is announced. */
   replaced: boolean;
 }
@@ -82,6 +86,7 @@ type CommandsOptions = Pick<ProviderOptions, "session" | "receiver" | "log"> &
 export class Commands extends EventEmitter<CommandsEvents> {
   readonly #options: CommandsOptions;
   readonly #ages: EventAges;
+  readonly #scenes: Scenes;
   readonly #underWay = new Set<Promise<void>>();
   /** One may be left from before this connection. */
   #mayShowFailure = true;
@@ -91,6 +96,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     super();
     this.setMaxListeners(0);
     this.#options = options;
+    this.#scenes = new Scenes(options.session);
     this.#ages = new EventAges(options.session);
   }
 
@@ -98,6 +104,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
   async listen(): Promise<void> {
     const message = { type: "subscribe_events", event_type: COMMAND_EVENT };
     this.#unsubscribe ??= await this.#options.session.subscribe<CommandEvent>(message, (event) => this.#handle(event));
+    await this.#scenes.listen();
   }
 
   #handle({ data, context, time_fired }: CommandEvent): void {
@@ -112,7 +119,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     const result = this.#ages.ageMsOf(time_fired).then((ageMs) => {
       const timeoutMs = RESULT_MS - RETURN_MS - ageMs;
       if (timeoutMs <= 0 && !command.refused) throw new CommandError("unanswered", TOO_LATE);
-      return this.#apply(command, { occasion: context.id, timeoutMs });
+      return this.#apply(command, { ...this.#occasionOf(context.id), timeoutMs });
     });
     this.#track(command, context.id, this.#outcomeOf(command, result));
   }
@@ -130,12 +137,17 @@ export class Commands extends EventEmitter<CommandsEvents> {
       const request = isOnOrOff ? `${contextId} ${control.key} ${value}` : undefined;
       const step = steps === undefined ? undefined : steps > 0 ? (1 as const) : (-1 as const);
       const command = { control: control.key, value, step, native: true, request };
-      const options = { occasion: contextId, endsAsSuccessor: typeof value !== "boolean", signal };
+      const options = { ...this.#occasionOf(contextId), endsAsSuccessor: typeof value !== "boolean", signal };
       const outcome = this.#outcomeOf(command, results[index] ?? this.#apply(command, options));
       session.fireEvent(COMMAND_EVENT, command).catch(() => {});
       this.#track(command, contextId, outcome);
       return outcome;
     });
+  }
+
+  /** The calls of one scene, script or automation share their context. */
+  #occasionOf(contextId: string): CommandOptions {
+    return { occasion: contextId, isOfScene: this.#scenes.has(contextId) };
   }
 
   #track(command: Command, contextId: string, outcome: Promise<Outcome>): void {
@@ -160,7 +172,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     const shown = row && typeof value === "string" ? labelOf(row, value) : value;
     // The entities first, so that the state is right when the caller hears of it.
     await publish(control === CONNECTION.key);
-    return { control, shown, problem, replaced };
+    return { control, shown, problem, isInvalid: isInvalid(error), replaced };
   }
 
   async #report(session: CoreSession, command: Command, { problem, replaced }: Outcome): Promise<void> {

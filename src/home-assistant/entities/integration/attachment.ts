@@ -2,11 +2,21 @@ import { setMaxListeners } from "node:events";
 import * as z from "zod";
 import { onAbort } from "../../../support/alarm.ts";
 import { codeOf } from "../../../support/errors.ts";
+import { CATALOGUE, type Entity } from "../common/catalogue.ts";
 import type { ProviderOptions } from "../common/provider.ts";
 import { StatePublisher } from "./publisher.ts";
+import { STREAM } from "./stream.ts";
 
 /** The two halves are updated apart, so what this version means never changes. */
 export const PROTOCOL = 1;
+/** What we can do beyond 1.1.0. The integration answers with its own list, and one that does not is 1.1.0. */
+const WE_CAN = ["toggle"];
+export type Ability =
+  /** It has a player whose state is the playback, and passes over a player's actions that do not apply now. */
+  | "stream"
+  /** It takes `invalid` in a result. */
+  | "invalid";
+
 const HEARTBEATS_IN_A_LEASE = 3;
 
 const commandSchema = z.object({
@@ -23,6 +33,7 @@ const diagnosticsSchema = z.object({ type: z.literal("diagnostics"), request: z.
 const eventSchema = z.discriminatedUnion("type", [
   commandSchema,
   diagnosticsSchema,
+  z.object({ type: z.literal("attached"), can: z.array(z.string()) }),
   z.object({ type: z.literal("detached") }),
 ]);
 
@@ -37,12 +48,13 @@ export class Attachment {
   readonly #end = new AbortController();
   /** Until then the integration is sure not to have given up on us. */
   #trustedUntil: number;
+  #abilities: readonly string[] = [];
   #heartbeat: Promise<void> | undefined;
 
   constructor(options: ProviderOptions) {
     this.#options = options;
     this.#trustedUntil = performance.now() + options.timing.leaseMs;
-    this.publisher = new StatePublisher(options);
+    this.publisher = new StatePublisher(options, () => this.nativeOnly);
     setMaxListeners(0, this.ended);
     onAbort(options.session.ended, () => this.end(), this.ended);
   }
@@ -51,15 +63,29 @@ export class Attachment {
     return this.#end.signal;
   }
 
+  can(ability: Ability): boolean {
+    return this.#abilities.includes(ability);
+  }
+
+  /** The entities without a helper that this integration can show. */
+  get nativeOnly(): Entity[] {
+    return this.can("stream") ? [STREAM] : [];
+  }
+
+  get catalogue(): Entity[] {
+    return [...CATALOGUE, ...this.nativeOnly];
+  }
+
   async open(onQuestion: (question: Question) => void): Promise<void> {
     const { session, timing, log } = this.#options;
     const hear = (data: unknown) => {
       const event = eventSchema.safeParse(data).data;
       if (!event) log.warn("Ignored a message of the integration. Update the add-on.");
       else if (event.type === "detached") this.#attachAgain();
+      else if (event.type === "attached") this.#abilities = event.can;
       else onQuestion(event);
     };
-    const message = { type: "avr_bridge/attach", protocol: PROTOCOL, silence_s: timing.leaseMs / 1000 };
+    const message = { type: "avr_bridge/attach", protocol: PROTOCOL, can: WE_CAN, silence_s: timing.leaseMs / 1000 };
     const unsubscribe = await session.subscribe(message, hear).catch((error: unknown) => {
       this.end();
       throw error;

@@ -1,8 +1,10 @@
 // What the integration is told of devices and entities. It knows no control itself.
 import { CONNECTION, isPower, isWritable, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
+import type { Attachment } from "./attachment.ts";
 import { describePresets } from "./presets.ts";
-import { controlsByField } from "./states.ts";
+import { controlsByField, labelsOf, transportFeaturesOf } from "./states.ts";
+import { STREAM } from "./stream.ts";
 
 /** Core puts a device's name before an entity's, which so gives the helpers' names. */
 const DEVICE_NAMES = { main: "AVR", zone2: `AVR ${ZONE_NAMES.zone2}` };
@@ -12,26 +14,38 @@ export function describeDevices({ identity, firmware }: Receiver, pageUrl: strin
   return Object.entries(DEVICE_NAMES).map(([id, name]) => ({ id, name, ...details, configuration_url: pageUrl }));
 }
 
-/** `helper` is the config entry of the helper whose place it takes. */
-export function describeEntity(entity: Entity, receiver: Receiver, helper: string | undefined) {
+export function describeEntity(entity: Entity, receiver: Receiver, integration: Pick<Attachment, "can">) {
   const { id, name, domain, control } = entity;
   const { shape, zone } = control;
   // A zone's switch and player have the same name, and stand side by side on the device's page.
   const icon = domain === "switch" && isPower(control) ? "mdi:power" : control.icon;
   const ownName = name.slice(DEVICE_NAMES[zone].length + 1).replace(/^./, (letter) => letter.toUpperCase());
-  const described = { id, device: zone, name: ownName || null, icon, helper, category: categoryOf(entity) };
-  if (domain === "media_player") {
-    const features = [...controlsByField(entity, receiver).keys()];
-    return { ...described, device_class: "receiver", features, media: describePresets(receiver) };
+  const described = { id, device: zone, name: ownName || null, icon, category: categoryOf(entity) };
+  if (domain === "media_player") return { ...described, ...describePlayer(entity, receiver, integration) };
+  if (shape.kind === "measure") {
+    const state_class = shape.deviceClass === "temperature" ? "measurement" : undefined;
+    return { ...described, unit: shape.unit, device_class: shape.deviceClass, state_class };
   }
-  if (shape.kind === "measure") return { ...described, unit: shape.unit, device_class: shape.deviceClass };
   if (shape.kind === "flag") return { ...described, device_class: shape.deviceClass };
   if (shape.kind !== "number") return described;
   const { min, max, step, unit } = shape;
   return { ...described, unit, range: { min, max: Math.max(max, min + step), step } };
 }
 
+/**
+ * HomeKit builds its accessory as Core starts, before we are there, and again whenever the features change. So lists and
+ * features are described, and do not follow the input.
+ */
+function describePlayer(entity: Entity, receiver: Receiver, integration: Pick<Attachment, "can">) {
+  const controls = controlsByField(entity, receiver);
+  const transport = integration.can("stream") ? controls.get("transport") : undefined;
+  const features = [...controls.keys(), ...(transport ? transportFeaturesOf(transport) : [])];
+  if (entity === STREAM) return { features };
+  const [sources, sound_modes] = ["source", "sound_mode"].map((field) => labelsOf(controls.get(field)));
+  return { device_class: "receiver", features, sources, sound_modes, media: describePresets(receiver) };
+}
+
 function categoryOf({ control }: Entity): "config" | "diagnostic" | undefined {
-  if (control.basic || /^(playing|tuner)\./.test(control.key)) return undefined;
+  if (control.basic || /^(playing|stream|tuner)\./.test(control.key)) return undefined;
   return control === CONNECTION || isWritable(control) ? "config" : "diagnostic";
 }

@@ -1,16 +1,16 @@
+import { isInvalid } from "../../../receiver/receiver.ts";
 import { messageOf } from "../../../support/errors.ts";
 import { entriesOf, type RegistryEntry } from "../../core/registry.ts";
-import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
-import { type Commands, TOO_LATE } from "../common/commands.ts";
+import { type Entity, isWithin, type Selection } from "../common/catalogue.ts";
+import type { Commands } from "../common/commands.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
 import { Takeover } from "../common/takeover.ts";
 import { Feeds } from "../helpers/feeds.ts";
 import { findLabel, removeLabel } from "../helpers/label.ts";
 import { TemplateHelpers } from "../helpers/template-helpers.ts";
-import { Attachment, type NativeCommand, type Question } from "./attachment.ts";
+import { Actions, type Result } from "./actions.ts";
+import { Attachment, type Question } from "./attachment.ts";
 import { describeDevices, describeEntity } from "./descriptions.ts";
-import { changesToPlay } from "./presets.ts";
-import { controlsByField, fromField } from "./states.ts";
 import { UserSettings } from "./user-settings.ts";
 
 export interface IntegrationOptions extends ProviderOptions {
@@ -44,16 +44,21 @@ export class IntegrationProvider implements EntityProvider {
   async open(): Promise<void> {
     if (this.#attachment && !this.#attachment.ended.aborted) return;
     const attachment = new Attachment(this.#options);
-    await attachment.open((question) => this.#answer(question, attachment));
+    const actions = new Actions(this.#options.receiver, this.#options.commands, attachment);
+    await attachment.open((question) => this.#answer(question, attachment, actions));
     this.#attachment = attachment;
   }
 
-  async review({ wanted, kept, dropped }: Selection): Promise<void> {
+  async review({ dropped, ...selection }: Selection): Promise<void> {
     const { session, receiver, inventory, level, pageUrl } = this.#options;
     // States come first: where the entities exist already, that is all it takes.
     await this.publish();
     // The end of an attachment has asked for another review, which attaches anew.
-    if (this.#attachment?.ended.aborted) return;
+    const attachment = this.#attachment;
+    if (!attachment || attachment.ended.aborted) return;
+    const nativeOnly = attachment.nativeOnly.filter((one) => isWithin(level, one));
+    const wanted = [...selection.wanted, ...nativeOnly.filter(({ control }) => receiver.control(control.key))];
+    const kept = [...selection.kept, ...nativeOnly.filter(({ control }) => receiver.presenceOf(control) !== "absent")];
     // A crash of Core can take a helper's config entry and leave its entity, which the integration must hear of.
     const recorded = inventory.value.helpers;
     await this.#helpers.takeStock();
@@ -64,7 +69,10 @@ export class IntegrationProvider implements EntityProvider {
     this.#pageUrl ??= await pageUrl();
     const description = {
       devices: describeDevices(receiver, this.#pageUrl),
-      entities: entities.map((entity) => describeEntity(entity, receiver, helperOf(entity))),
+      entities: entities.map((entity) => ({
+        ...describeEntity(entity, receiver, attachment),
+        helper: helperOf(entity),
+      })),
       kept: kept.map(({ id }) => id),
       label: await findLabel(session, inventory),
     };
@@ -98,39 +106,20 @@ export class IntegrationProvider implements EntityProvider {
     return entityId === undefined ? undefined : (await entriesOf(this.#options.session, [entityId]))[0];
   }
 
-  #answer(event: Question, attachment: Attachment): void {
+  #answer(event: Question, attachment: Attachment, actions: Actions): void {
     const { session, diagnostics, log } = this.#options;
+    // The integration of 1.1.0 refuses a result with a key that it does not know.
+    const asMessage = ({ problem, isInvalid }: Result) => ({
+      problem,
+      ...(isInvalid && attachment.can("invalid") && { invalid: true }),
+    });
     const answer =
-      event.type === "command" ? this.#carryOut(event, attachment) : diagnostics().then((data) => ({ data }));
+      event.type === "command" ? actions.carryOut(event).then(asMessage) : diagnostics().then((data) => ({ data }));
     const work = answer
-      .catch((error: unknown) => ({ problem: messageOf(error) }))
+      .catch((error: unknown) => asMessage({ problem: messageOf(error), isInvalid: isInvalid(error) }))
       .then((result) => session.send({ type: "avr_bridge/result", request: event.request, ...result }))
       .catch((err: unknown) => log.debug({ err }, "Could not answer the integration"))
       .finally(() => this.#underWay.delete(work));
     if (event.type === "command") this.#underWay.add(work);
-  }
-
-  async #carryOut(command: NativeCommand, attachment: Attachment) {
-    const { request: number, entity: id, field, context, step, ...asked } = command;
-    const { receiver, commands } = this.#options;
-    if (!(await attachment.isStillHeard())) return { problem: TOO_LATE };
-    const entity = CATALOGUE.find((one) => one.id === id);
-    const control = entity && controlsByField(entity, receiver).get(field);
-    if (!control) return { problem: "The receiver does not have that." };
-
-    const value = asked.value === undefined ? undefined : fromField(field, control, asked.value);
-    const changes =
-      field === "media"
-        ? changesToPlay(String(value), entity.control.zone, control, receiver)
-        : [{ control, value, steps: step }];
-    const isOnOrOff = entity.domain === "switch" || field === "power";
-    const { requests } = attachment.publisher;
-    const outcomes = commands.carryOutNative(changes, { contextId: context, isOnOrOff, signal: attachment.ended });
-    const problems = changes.map(async ({ control, value }, index) => {
-      const request = { number, control, value, step };
-      requests.add(request);
-      return (await outcomes[index]?.finally(() => requests.delete(request)))?.problem;
-    });
-    return { problem: (await Promise.all(problems)).find(Boolean) ?? "" };
   }
 }

@@ -13,6 +13,7 @@ import {
 type Values = Pick<Receiver, "value">;
 
 const LONGEST_TITLE = 255;
+const CANNOT_PLAY = "The receiver cannot play speech or other media from Home Assistant, only its tuner's presets.";
 
 function stations(receiver: Receiver) {
   const shape = receiver.control("tuner.preset_name")?.shape;
@@ -27,29 +28,45 @@ export function describePresets(receiver: Receiver) {
   }));
 }
 
+const isOn = (zone: Zone, known: Values) => known.value(powerKey(zone)) === true;
+
+/** FM or DAB, if the zone is on and plays the tuner. */
+function bandHeardIn(zone: Zone, known: Values): string | undefined {
+  const heard = known.value(`${zone}.source`) === "FOLLOW" ? "main" : zone;
+  const source = isOn(zone, known) && isOn(heard, known) && known.value(`${heard}.source`);
+  return TUNER.find((band) => band === source);
+}
+
+/** With this id in its state, a scene brings the station back. */
+export function presetPlayingIn(zone: Zone, receiver: Receiver): string | undefined {
+  const preset = bandHeardIn(zone, receiver) && receiver.value("tuner.preset");
+  return preset ? `preset:${preset}` : undefined;
+}
+
 /**
  * What must be set for the zone to play it. An unknown name is refused before the input is touched. The zones share one
  * tuner, so for a zone that is off the preset would retune the other one, and must not be sent.
  */
 export function changesToPlay(media: string, zone: Zone, preset: Control, receiver: Receiver): Change[] {
-  const isOn = (known: Values, one = zone) => known.value(powerKey(one)) === true;
-  const isTuned = (known: Values) => {
-    const heard = known.value(`${zone}.source`) === "FOLLOW" ? "main" : zone;
-    return isOn(known) && isOn(known, heard) && TUNER.includes(String(known.value(`${heard}.source`)));
-  };
-  const tune = { control: preset, value: numberOf(media, preset, receiver), onlyFor: { zone, isReady: isTuned } };
+  const number = numberOf(media, preset, receiver);
+  const isTuned = (known: Values) => bandHeardIn(zone, known) !== undefined;
+  const tune = { control: preset, value: number, onlyFor: { zone, isReady: isTuned } };
   const source = receiver.control(`${zone}.source`);
-  if (isTuned(receiver) || !source) return [tune];
-  // The band that the other zone has is kept.
-  const band = TUNER.find((one) => one === receiver.value(zone === "main" ? "zone2.source" : "main.source")) ?? "FM";
-  return [{ control: source, value: band, onlyFor: { zone, isReady: isOn } }, tune];
+  const heard = bandHeardIn(zone, receiver);
+  // While the preset's own band is not known, the one that a zone has is kept.
+  const others = TUNER.find((one) => one === receiver.value(zone === "main" ? "zone2.source" : "main.source"));
+  const band = stations(receiver).find(({ value }) => value === String(number))?.band ?? heard ?? others ?? "FM";
+  if (band === heard || !source) return [tune];
+  return [{ control: source, value: band, onlyFor: { zone, isReady: (known) => isOn(zone, known) } }, tune];
 }
 
 function numberOf(media: string, preset: Control, receiver: Receiver): number {
   const known = stations(receiver);
   const asked = media.trim().toLowerCase();
-  const digits = /^preset:(\d+)$/.exec(asked)?.[1];
-  const number = Number(digits ?? known.find(({ label }) => label.toLowerCase() === asked)?.value);
+  const named = known.find(({ label }) => label.toLowerCase() === asked);
+  if (!named && /^([a-z][a-z+.-]*:\/)?\//.test(asked)) throw new CommandError("invalid", CANNOT_PLAY);
+  // Alexa asks for a channel by its bare number.
+  const number = Number(named?.value ?? /^(?:preset:)?(\d+)$/.exec(asked)?.[1]);
   // A number that is not listed may have been stored since the names were read.
   if (!objectionTo(preset, number, receiver)) return number;
   const cure =

@@ -1,4 +1,4 @@
-import type { Control, Value } from "../../../receiver/receiver.ts";
+import { type Control, TRANSPORT, type Value } from "../../../receiver/receiver.ts";
 import { type Entity, entitiesOf, isWithin } from "../common/catalogue.ts";
 import type { ProviderOptions } from "../common/provider.ts";
 import { Publisher } from "../common/publisher.ts";
@@ -22,13 +22,15 @@ export class StatePublisher extends Publisher {
   readonly requests = new Set<Request>();
 
   readonly #options: ProviderOptions;
+  readonly #nativeOnly: () => Entity[];
   readonly #shown = new Map<string, string>();
   readonly #values = new Map<string, Value | undefined>();
   #rows: { of: readonly Control[]; rows: Row[] } | undefined;
 
-  constructor(options: ProviderOptions) {
+  constructor(options: ProviderOptions, nativeOnly: () => Entity[]) {
     super(options);
     this.#options = options;
+    this.#nativeOnly = nativeOnly;
   }
 
   protected override async writeChanges(): Promise<void> {
@@ -56,7 +58,11 @@ export class StatePublisher extends Publisher {
     const { receiver, level } = this.#options;
     if (this.#rows?.of !== receiver.controls) {
       // One that the receiver no longer has is made unavailable, for as long as it may stay.
-      const entities = [...(this.#rows?.rows ?? []).map(({ entity }) => entity), ...entitiesOf(receiver.controls)];
+      const entities = [
+        ...(this.#rows?.rows ?? []).map(({ entity }) => entity),
+        ...entitiesOf(receiver.controls),
+        ...this.#nativeOnly(),
+      ];
       const distinct = new Map(entities.filter((one) => isWithin(level, one)).map((one) => [one.id, one]));
       const rows = [...distinct.values()].map((entity) => ({ entity, controls: controlsByField(entity, receiver) }));
       this.#rows = { of: receiver.controls, rows };
@@ -75,7 +81,7 @@ export class StatePublisher extends Publisher {
       if (isAsked || (value !== undefined && control.confirmedBy?.(value, now))) causes.set(control.key, number);
     }
     // The playback keys have no entity, and show in this sensor.
-    const transport = causes.get("playing.transport");
+    const transport = causes.get(TRANSPORT);
     if (transport !== undefined) causes.set("playing.state", transport);
     for (const { key } of receiver.controls) this.#values.set(key, receiver.value(key));
     return causes;

@@ -5,10 +5,15 @@ import {
   NETWORK,
   playsIn,
   type Receiver,
+  TRANSPORT,
   type Value,
   VOLUME_SCALE,
+  type Zone,
 } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
+
+import { presetPlayingIn } from "./presets.ts";
+import { playbackOf, STREAM, STREAM_FIELDS } from "./stream.ts";
 
 const LONGEST_TEXT = 255;
 const NOW_PLAYING = ["title", "artist", "album", "station"];
@@ -18,20 +23,21 @@ const LISTS: Record<string, string> = { value: "options", source: "sources", sou
 export type EntityState = Record<string, Value | string[] | undefined> | null;
 
 /** The control behind each field that the receiver has. */
-export function controlsByField({ domain, control }: Entity, receiver: Receiver): Map<string, Control> {
+export function controlsByField(entity: Entity, receiver: Receiver): Map<string, Control> {
+  const { domain, control } = entity;
   const { zone } = control;
   const ofPlayer = () => [
     ...["power", "volume", "mute", "source"].map((field) => [field, `${zone}.${field}`]),
     ...(zone === "main"
       ? [
           ["sound_mode", "sound.mode"],
-          ["transport", "playing.transport"],
+          ["transport", TRANSPORT],
         ]
       : []),
     ["media", "tuner.preset"],
     ...NOW_PLAYING.map((field) => [field, `playing.${field}`]),
   ];
-  const keys = domain === "media_player" ? ofPlayer() : [["value", control.key]];
+  const keys = entity === STREAM ? STREAM_FIELDS : domain === "media_player" ? ofPlayer() : [["value", control.key]];
   return new Map(
     keys.flatMap(([field = "", key = ""]) => {
       const present = receiver.control(key);
@@ -42,28 +48,53 @@ export function controlsByField({ domain, control }: Entity, receiver: Receiver)
 
 export function stateOf(entity: Entity, controls: ReadonlyMap<string, Control>, receiver: Receiver): EntityState {
   if (controls.size === 0 || !receiver.isAvailable(entity.control)) return null;
-  const state: EntityState = {};
+  const { zone } = entity.control;
+  const state: NonNullable<EntityState> = {};
   for (const [field, control] of controls) {
     if (field === "transport") Object.assign(state, transportOf(control, receiver));
-    if (field === "transport" || field === "media") continue;
-    const isElsewhere = NOW_PLAYING.includes(field) && !playsIn(entity.control.zone, receiver);
-    const value = isElsewhere ? undefined : receiver.value(control.key);
-    state[field] = value === undefined ? undefined : toField(field, control, value);
-    if (control.shape.kind !== "choice") continue;
-    const offered = control.shape.choices.filter(({ hidden }) => !hidden);
-    const current = control.shape.choices.filter((choice) => choice.hidden && choice.value === value);
-    state[LISTS[field] ?? field] = [...offered, ...current].map(({ label }) => label);
+    else if (field === "playback") state.playback = playbackOf(receiver);
+    else if (field === "media") state.media = presetPlayingIn(zone, receiver);
+    else {
+      const isElsewhere = entity !== STREAM && NOW_PLAYING.includes(field) && !playsIn(zone, receiver);
+      const value = isElsewhere ? undefined : receiver.value(control.key);
+      state[field] = value === undefined ? undefined : toField(field, control, value);
+      if (control.shape.kind === "choice") state[LISTS[field] ?? field] = labelsOf(control, value);
+    }
   }
+  // A card shows nothing but the title, and would be blank.
+  if (state.power === true) state.title ??= inputHeardIn(zone, receiver);
   return state;
 }
 
-/** What is offered goes by the input alone, so that it is there as soon as the input has been chosen. */
-function transportOf({ key, zone, shape }: Control, receiver: Receiver): EntityState {
+/** What is offered, and after that the current choice if it is not. */
+export function labelsOf(control: Control | undefined, current?: Value): string[] | undefined {
+  if (control?.shape.kind !== "choice") return undefined;
+  const { choices } = control.shape;
+  const listed = [
+    ...choices.filter(({ hidden }) => !hidden),
+    ...choices.filter((one) => one.hidden && one.value === current),
+  ];
+  return listed.map(({ label }) => label);
+}
+
+export function transportFeaturesOf({ shape }: Control): string[] {
+  const states = shape.kind === "choice" ? shape.choices.filter(({ hidden }) => !hidden) : [];
+  return [...states.map(({ value }) => value), "skip"];
+}
+
+/** What applies goes by the input alone, so that it is there as soon as the input has been chosen. */
+function transportOf(control: Control, receiver: Receiver): EntityState {
+  const { key, zone } = control;
   const applies =
     receiver.value(`${zone}.power`) === true && NETWORK.includes(String(receiver.value(`${zone}.source`)));
-  if (!applies || shape.kind !== "choice") return {};
-  const offered = shape.choices.filter(({ hidden }) => !hidden).map(({ value }) => value);
-  return { transport: receiver.value(key), features: [...offered, "skip"] };
+  return applies ? { transport: receiver.value(key), features: transportFeaturesOf(control) } : {};
+}
+
+function inputHeardIn(zone: Zone, receiver: Receiver): Value | undefined {
+  const follows = receiver.value(`${zone}.source`) === "FOLLOW" && receiver.value("main.source") !== undefined;
+  const source = receiver.control(`${follows ? "main" : zone}.source`);
+  const value = source && receiver.value(source.key);
+  return source && value !== undefined ? toField("source", source, value) : undefined;
 }
 
 function toField(field: string, control: Control, value: Value): Value {

@@ -1,0 +1,82 @@
+import { type Change, type Control, type Receiver, TRANSPORT, type Value } from "../../../receiver/receiver.ts";
+import type { Entity } from "../common/catalogue.ts";
+import { type Commands, type Outcome, TOO_LATE } from "../common/commands.ts";
+import type { Attachment, NativeCommand } from "./attachment.ts";
+import { changesToPlay } from "./presets.ts";
+import { controlsByField, fromField } from "./states.ts";
+import { playbackOf } from "./stream.ts";
+
+export type Result = Pick<Outcome, "problem" | "isInvalid">;
+
+const DONE: Result = { problem: "", isInvalid: false };
+const STATE_AFTER: Record<string, string> = { playing: "playing", paused: "paused", stopped: "idle" };
+
+/** Carries out the actions of the native entities, for the length of one attachment. */
+export class Actions {
+  readonly #receiver: Receiver;
+  readonly #commands: Commands;
+  readonly #attachment: Attachment;
+  /** The playback commands that are under way, each with the entities that have asked for it. */
+  readonly #playback = new Set<{ command: NativeCommand; askers: Set<string>; result: Promise<Result> }>();
+
+  constructor(receiver: Receiver, commands: Commands, attachment: Attachment) {
+    this.#receiver = receiver;
+    this.#commands = commands;
+    this.#attachment = attachment;
+  }
+
+  async carryOut(command: NativeCommand): Promise<Result> {
+    if (!(await this.#attachment.isStillHeard())) return { ...DONE, problem: TOO_LATE };
+    const { field, value, step } = command;
+    const entity = this.#attachment.catalogue.find(({ id }) => id === command.entity);
+    const control = entity && controlsByField(entity, this.#receiver).get(field);
+    if (!control) return { problem: "The receiver does not have that.", isInvalid: true };
+
+    if (control.key === TRANSPORT) return this.#changePlaybackOnce(command, entity, control);
+    const asked = value === undefined ? undefined : fromField(field, control, value);
+    const changes =
+      field === "media"
+        ? changesToPlay(String(asked), entity.control.zone, control, this.#receiver)
+        : [{ control, value: asked, steps: step }];
+    return this.#make(changes, command, entity);
+  }
+
+  /** An action on an area reaches both the zone's player and the stream's, and must not skip or toggle twice. */
+  #changePlaybackOnce(command: NativeCommand, entity: Entity, control: Control): Promise<Result> {
+    const twin = [...this.#playback].find(
+      ({ command: { context, value, step }, askers }) =>
+        context === command.context && value === command.value && step === command.step && !askers.has(entity.id),
+    );
+    twin?.askers.add(entity.id);
+    if (twin) return twin.result;
+    const result = this.#changePlayback(command, entity, control).finally(() => this.#playback.delete(underWay));
+    const underWay = { command, askers: new Set([entity.id]), result };
+    this.#playback.add(underWay);
+    return result;
+  }
+
+  async #changePlayback(command: NativeCommand, entity: Entity, control: Control): Promise<Result> {
+    const receiver = this.#receiver;
+    let value: Value | undefined = command.value;
+    // The playback is not pushed, and a phone may have changed it since the last poll.
+    if (value === "toggle") value = (await receiver.readNow("stream.state")) === "Playing" ? "paused" : "playing";
+    // No key reaches a stream that only Zone 2 plays, but a scene that asks for what is so already has not failed.
+    const hasNoKeys = receiver.value(TRANSPORT) === undefined && receiver.value("stream.state") !== undefined;
+    if (hasNoKeys && value !== undefined && (await receiver.readNow("stream.state")) !== undefined) {
+      if (playbackOf(receiver) === STATE_AFTER[String(value)]) return DONE;
+    }
+    return this.#make([{ control, value, steps: command.step }], command, entity);
+  }
+
+  async #make(changes: Change[], command: NativeCommand, entity: Entity): Promise<Result> {
+    const { publisher, ended } = this.#attachment;
+    const isOnOrOff = entity.domain === "switch" || command.field === "power";
+    const outcomes = this.#commands.carryOutNative(changes, { contextId: command.context, isOnOrOff, signal: ended });
+    const results = changes.map(({ control, value }, index) => {
+      const request = { number: command.request, control, value, step: command.step };
+      publisher.requests.add(request);
+      return outcomes[index]?.finally(() => publisher.requests.delete(request));
+    });
+    return (await Promise.all(results)).find((outcome) => outcome?.problem) ?? DONE;
+  }
+}
