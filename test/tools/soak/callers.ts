@@ -53,13 +53,13 @@ interface Call {
   burst: number;
   sentAt: number;
   succeeded: Promise<boolean>;
-  /** Those that may have taken its place. */
-  rivals: Call[];
+  /** The others for the same subject that were under way with it. */
+  company: Call[];
 }
 
 /** Every action waits for the receiver, and none is dropped. */
 export class NativeCaller implements Caller {
-  readonly counts = { actions: 0, waitedAndSucceeded: 0, ofThoseByANewerValue: 0, waitedAndFailed: 0, skipped: 0 };
+  readonly counts = { actions: 0, waitedAndSucceeded: 0, ofThoseWithAnother: 0, waitedAndFailed: 0, skipped: 0 };
 
   readonly #client: Client;
   readonly #referee: Referee;
@@ -72,10 +72,11 @@ export class NativeCaller implements Caller {
 
   async call(action: Action, burst: number): Promise<void> {
     this.counts.actions++;
-    const call: Call = { action, burst, sentAt: Date.now(), succeeded: send(this.#client, action), rivals: [] };
+    const call: Call = { action, burst, sentAt: Date.now(), succeeded: send(this.#client, action), company: [] };
     for (const other of this.#underWay) {
-      if (mayReplace(call, other)) other.rivals.push(call);
-      if (mayReplace(other, call)) call.rivals.push(other);
+      if (other.action.aim.subject !== action.aim.subject) continue;
+      other.company.push(call);
+      call.company.push(other);
     }
     this.#underWay.add(call);
     const wasSkipped = this.#wasUnavailableFor(call);
@@ -83,15 +84,42 @@ export class NativeCaller implements Caller {
     this.#underWay.delete(call);
     if (!succeeded) return void this.counts.waitedAndFailed++;
 
-    const isDone = ({ action, sentAt }: Call) => this.#referee.sawDone(action.aim, sentAt);
     // Before anything else is awaited: what the receiver does after the return does not count.
-    const [wasDone, doneRivals] = [isDone(call), call.rivals.filter(isDone)];
+    const wasDone = this.#isDone(call);
+    const excuses = call.company.filter((other) => this.#excuses(other, call));
     if (await wasSkipped) return void this.counts.skipped++;
     this.counts.waitedAndSucceeded++;
     if (wasDone) return;
-    if ((await Promise.all(doneRivals.map((rival) => rival.succeeded))).includes(true))
-      this.counts.ofThoseByANewerValue++;
+    if ((await Promise.all(excuses.map((other) => other.succeeded))).includes(true)) this.counts.ofThoseWithAnother++;
     else this.#referee.fail(falseSuccess(action));
+  }
+
+  #isDone({ action, sentAt }: Call): boolean {
+    return this.#referee.sawDone(action.aim, sentAt);
+  }
+
+  /** Whether the other, if it succeeds, explains why the receiver never had what this call asked for. */
+  #excuses(other: Call, call: Call): boolean {
+    if (mayReplace(other, call) && (this.#isDone(other) || this.#wasMovedBySteps(other))) return true;
+    // Steps that wait together are added up, and added to a level that waits with them.
+    if (stepOf(call) === 0) return stepOf(other) !== 0 && this.#wasMovedBy(other, call);
+    return stepOf(other) === 0 ? this.#wasMovedBy(call, other) : stepOf(other) === -stepOf(call);
+  }
+
+  #wasMovedBySteps(level: Call): boolean {
+    return level.company.some((other) => stepOf(other) !== 0 && this.#wasMovedBy(other, level));
+  }
+
+  /** Whether the receiver had the level plus this step, and plus any of the other steps that came after the level. */
+  #wasMovedBy(step: Call, level: Call): boolean {
+    const { aim } = level.action;
+    if (!("value" in aim) || step.burst < level.burst) return false;
+    const others = level.company.filter((other) => other !== step && other.burst >= level.burst).map(stepOf);
+    const sums = others.reduce(
+      (sums, one) => [...new Set(sums.flatMap((sum) => [sum, sum + one]))],
+      [Number(aim.value) + stepOf(step)],
+    );
+    return sums.some((sum) => this.#referee.sawDone({ subject: aim.subject, value: String(sum) }, step.sentAt));
   }
 
   /** Core skips an unavailable entity and reports success. By the pong, we know what it showed at the call. */
@@ -101,11 +129,12 @@ export class NativeCaller implements Caller {
   }
 }
 
+/** It is 0 for a value. */
+const stepOf = ({ action: { aim } }: Call) => ("step" in aim ? aim.step : 0);
+
 /** A step replaces nothing, and an on or off never ends as its opposite does. */
 function mayReplace(newer: Call, older: Call): boolean {
-  const { aim } = newer.action;
-  const isSameSubject = aim.subject === older.action.aim.subject;
-  return isSameSubject && "value" in aim && newer.burst >= older.burst && !older.action.switches;
+  return stepOf(newer) === 0 && newer.burst >= older.burst && !older.action.switches;
 }
 
 function send(client: Client, { entity, service, data }: Action): Promise<boolean> {

@@ -1,25 +1,32 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { House } from "./house.ts";
 import type { Referee } from "./referee.ts";
+import type { Traffic } from "./traffic.ts";
+
+export interface Scene {
+  house: House;
+  referee: Referee;
+  traffic: Traffic;
+}
 
 export interface Disturbance {
   name: string;
   /** Resolves once the cause is gone. */
-  cause(house: House, referee: Referee): Promise<unknown>;
+  cause(scene: Scene): Promise<unknown>;
 }
 
 /** The daemon and Core live through these. */
 export const OUTAGES: Disturbance[] = [
   {
     name: "a restart of the receiver",
-    async cause({ simulator }) {
+    async cause({ house: { simulator } }) {
       await simulator.stop();
       await sleep(1_000);
       await simulator.start();
     },
   },
-  { name: "502s from the Supervisor", cause: (house) => house.turnAway("badGateway") },
-  { name: "closes just after auth_ok", cause: (house) => house.turnAway("closeAfterAuth") },
+  { name: "502s from the Supervisor", cause: ({ house }) => house.turnAway("badGateway") },
+  { name: "closes just after auth_ok", cause: ({ house }) => house.turnAway("closeAfterAuth") },
 ];
 
 export const RESTARTS: Disturbance[] = [
@@ -31,7 +38,7 @@ export const RESTARTS: Disturbance[] = [
 ];
 
 function restartDaemon(signal: NodeJS.Signals, { untilUnavailable = false } = {}): Disturbance["cause"] {
-  return async (house, referee) => {
+  return async ({ house, referee }) => {
     await house.stopDaemon(signal);
     if (untilUnavailable) await referee.untilUnavailable();
     await house.startDaemon();
@@ -39,7 +46,7 @@ function restartDaemon(signal: NodeJS.Signals, { untilUnavailable = false } = {}
 }
 
 function restartCore(signal: NodeJS.Signals): Disturbance["cause"] {
-  return async ({ core, supervisor }, referee) => {
+  return async ({ house: { core, supervisor }, referee }) => {
     await core.stop(signal);
     // The daemon is kept out for a moment, to see what Core shows by itself.
     supervisor.faults.badGateway = true;

@@ -7,7 +7,7 @@ import { House } from "./house.ts";
 import { Soak } from "./soak.ts";
 
 /** About twice what a run takes. */
-const timeLimitMs = (commands: number) => 480_000 + 40 * commands;
+const timeLimitMs = (commands: number) => 660_000 + 40 * commands;
 
 const { values: flags } = parseArgs({
   options: {

@@ -41,6 +41,9 @@ export class Referee {
   readonly #availableSince = new Map<string, number>();
   readonly #hasIntegration: boolean;
   #coreIsStarting = false;
+  #coreStall = { from: 0, until: 0 };
+  /** Those that turned unavailable in the present watch for flaps. */
+  #flapped: Set<string> | undefined;
 
   constructor({ simulator, hasIntegration }: { simulator: Simulator; hasIntegration: boolean }) {
     this.#hasIntegration = hasIntegration;
@@ -78,6 +81,11 @@ export class Referee {
     });
   }
 
+  /** What the receiver has changed since then. */
+  changedSince(time: number): string[] {
+    return [...this.#past].filter(([, spells]) => (spells.at(-2)?.until ?? 0) >= time).map(([subject]) => subject);
+  }
+
   isAvailableSince(entity: string, time: number): boolean {
     return (this.#availableSince.get(entity) ?? time) < time;
   }
@@ -97,6 +105,20 @@ export class Referee {
     await start();
     await this.untilUnavailable();
     this.#coreIsStarting = false;
+  }
+
+  /** For a time in which the daemon and the receiver are well, so that no entity has cause to be unavailable. */
+  async withoutFlaps(meanwhile: () => Promise<void>): Promise<void> {
+    const flapped = new Set<string>();
+    this.#flapped = flapped;
+    await meanwhile();
+    this.#flapped = undefined;
+    if (flapped.size > 0) this.fail(`flap: ${flapped.size} entities turned unavailable: ${[...flapped].join(", ")}`);
+  }
+
+  /** What we sent to a Core that stands still lies in its socket, so that time does not count towards a value's age. */
+  coreStandsStillFor(ms: number): void {
+    this.#coreStall = { from: Date.now(), until: Date.now() + ms };
   }
 
   async untilRight(after: string, timeoutMs = RECOVERY_MS): Promise<void> {
@@ -137,6 +159,7 @@ export class Referee {
   }
 
   #see(entity: string, { s: state, a: attributes = {} }: Fields): void {
+    if (state === "unavailable") this.#flapped?.add(entity);
     if (state === "unavailable") this.#availableSince.delete(entity);
     else if (state !== undefined && !this.#availableSince.has(entity)) this.#availableSince.set(entity, Date.now());
     if (state !== undefined) this.#judge(entity, state);
@@ -157,11 +180,17 @@ export class Referee {
 
     const spells = this.#past.get(subject) ?? [];
     const reached = this.#reached.get(subject) ?? 0;
-    const since = Date.now() - AGE_MS;
+    const since = this.#oldestAllowed();
     const index = spells.findIndex(({ value, until }, at) => at >= reached && until >= since && isSame(shown, value));
     if (index !== -1) return void this.#reached.set(subject, index);
     const lately = spells.slice(-5).map(({ value }) => value);
     this.fail(`wrong state: ${subject} was shown as ${shown}; the receiver's latest were ${lately.join(", ")}`);
+  }
+
+  #oldestAllowed(): number {
+    const { from, until } = this.#coreStall;
+    const oldest = Date.now() - AGE_MS;
+    return oldest < until ? oldest - (Math.min(until, Date.now()) - from) : oldest;
   }
 }
 

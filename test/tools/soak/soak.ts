@@ -3,6 +3,7 @@ import { type Disturbance, OUTAGES, RESTARTS } from "./disturbances.ts";
 import { growthBetween, measureHoldings } from "./growth.ts";
 import type { House } from "./house.ts";
 import { Referee } from "./referee.ts";
+import { STALLS } from "./stalls.ts";
 import { Traffic } from "./traffic.ts";
 
 const BURSTS_BETWEEN_TALLIES = 10;
@@ -36,7 +37,7 @@ export class Soak {
     // The new daemon goes through everything once before it is measured, so that its code is compiled.
     await this.#stretch(0.35, 0.5, OUTAGES);
     const early = await this.#holdingsAtRest();
-    await this.#stretch(0.5, 1, [...OUTAGES, ...OUTAGES]);
+    await this.#stretch(0.5, 1, [...OUTAGES, ...STALLS, ...OUTAGES]);
     const late = await this.#holdingsAtRest();
 
     const kept = await house.inventory();
@@ -80,7 +81,7 @@ export class Soak {
     const inFlight = this.#traffic.burst();
     await sleep(10);
     await Promise.all([
-      cause(this.#house, this.referee),
+      cause({ house: this.#house, referee: this.referee, traffic: this.#traffic }),
       // Something changes while nobody can be told.
       inFlight.then(() => sleep(200)).then(() => this.#traffic.useRemote()),
     ]);
