@@ -39,7 +39,10 @@ describe("the page's files", () => {
 describe("the state", () => {
   it("has every control that has a value, once", async () => {
     const { url, receiver } = await bridgeForTest({ state: { zone2: { power: true } } });
-    const valued = receiver.controls.filter(({ key }) => receiver.value(key) !== undefined);
+    // The stream's rows repeat those of what is playing.
+    const valued = receiver.controls.filter(
+      ({ key }) => receiver.value(key) !== undefined && !key.startsWith("stream."),
+    );
     const shown = controlsOf(await stateOf(url)).map(({ key, value }) => [key, value]);
     expect(shown.sort()).toEqual(valued.map(({ key }) => [key, receiver.value(key)]).sort());
   });

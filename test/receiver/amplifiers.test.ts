@@ -9,8 +9,9 @@ const PREAMPLIFIER = [...SHARED, "main.volume", "main.source", "device.display",
 const OUTPUT = ["device.dc_offset", "device.output_temperature"];
 const LIFTER = ["device.short_circuit", "device.lifter_temperature"];
 const PLAYING = ["title", "artist", "album", "state", "transport"].map((name) => `playing.${name}`);
+const STREAM = ["title", "artist", "album", "state"].map((name) => `stream.${name}`);
 const SA10 = [...PREAMPLIFIER, ...OUTPUT, "device.headphones", "sound.balance"];
-const SA30 = [...SA10, ...LIFTER, ...PLAYING, "sound.direct", "sound.room_eq"];
+const SA30 = [...SA10, ...LIFTER, ...PLAYING, ...STREAM, "sound.direct", "sound.room_eq"];
 const PA410 = [...SHARED, ...OUTPUT, "device.output_temperature_2"];
 const PA720 = [...PA410, ...LIFTER, "device.lifter_temperature_2"];
 const CONTROLS = {
@@ -18,7 +19,7 @@ const CONTROLS = {
   SA20: [...SA10, ...LIFTER],
   SA30,
   SA750: SA30,
-  ST60: [...PREAMPLIFIER, ...PLAYING],
+  ST60: [...PREAMPLIFIER, ...PLAYING, ...STREAM],
   PA240: PA720,
   PA410,
   PA720,
