@@ -64,3 +64,6 @@ export const FIXED: Record<string, (string | number)[]> = {
   "select.avr_hdmi_output": ["Both"],
   "binary_sensor.avr_headphones": ["off"],
 };
+
+/** The same, of the entities that have no helper. */
+export const FIXED_OF_NATIVES: typeof FIXED = { "media_player.avr_stream": ["playing", "off"] };

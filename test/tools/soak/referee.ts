@@ -1,7 +1,7 @@
 import type { Client } from "../../rig/core/client.ts";
 import { waitFor } from "../../rig/wait.ts";
 import type { Simulator } from "../../simulator/index.ts";
-import { type Facts, FIXED, factsOf, ZONES } from "./facts.ts";
+import { type Facts, FIXED, FIXED_OF_NATIVES, factsOf, ZONES } from "./facts.ts";
 import type { Aim } from "./moves.ts";
 
 /** How old a true word of the receiver can be when Core shows it, with room for a busy machine. */
@@ -40,6 +40,7 @@ export class Referee {
   readonly #shown = new Map<string, string>();
   readonly #availableSince = new Map<string, number>();
   readonly #hasIntegration: boolean;
+  readonly #fixed: typeof FIXED;
   #coreIsStarting = false;
   #coreStall = { from: 0, until: 0 };
   /** Those that turned unavailable in the present watch for flaps. */
@@ -47,13 +48,14 @@ export class Referee {
 
   constructor({ simulator, hasIntegration }: { simulator: Simulator; hasIntegration: boolean }) {
     this.#hasIntegration = hasIntegration;
+    this.#fixed = hasIntegration ? { ...FIXED, ...FIXED_OF_NATIVES } : FIXED;
     this.#simulator = simulator;
     this.#remember();
     simulator.onChange(() => this.#remember());
   }
 
   get entities(): string[] {
-    return [...this.#past.keys(), ...Object.keys(FIXED)].filter((subject) => !subject.includes(" "));
+    return [...this.#past.keys(), ...Object.keys(this.#fixed)].filter((subject) => !subject.includes(" "));
   }
 
   async watch(client: Client): Promise<void> {
@@ -143,7 +145,9 @@ export class Referee {
         ? []
         : `${subject} is ${shown}, not ${value}`;
     });
-    const away = Object.keys(FIXED).filter((entity) => (this.#shown.get(entity) ?? "unavailable") === "unavailable");
+    const away = Object.keys(this.#fixed).filter(
+      (entity) => (this.#shown.get(entity) ?? "unavailable") === "unavailable",
+    );
     return [...wrong, ...away.map((entity) => `${entity} is unavailable`)];
   }
 
@@ -175,7 +179,7 @@ export class Referee {
     if (this.#coreIsStarting && this.#hasIntegration) {
       return void this.fail(`stale state: ${subject} was shown as ${shown} while Core started`);
     }
-    if (FIXED[subject]?.some((value) => isSame(shown, value))) return;
+    if (this.#fixed[subject]?.some((value) => isSame(shown, value))) return;
     if (this.#coreIsStarting && this.#had(subject, shown, 0)) return void this.counts.statesRestoredByCore++;
 
     const spells = this.#past.get(subject) ?? [];
