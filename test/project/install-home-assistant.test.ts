@@ -124,6 +124,16 @@ test("does nothing the second time, unless the environment has lost its Python",
   expect(install(WITH_PYTHON).calls).toContain("uv venv");
 });
 
+test("adds what further integrations need to a cached Core, and keeps that Core", () => {
+  const { cache, install } = machine();
+  install(WITH_PYTHON);
+  writeFileSync(join(cache, LATEST_CORE, ".complete"), "");
+  expect(install({ PACKAGES_FAIL: "yes" }).status).toBe(1);
+  const { status, calls } = install();
+  expect({ status, calls }).toEqual({ status: 0, calls: expect.stringMatching(/^uv pip install .* -r .*\n$/) });
+  expect(install().calls).toBe("");
+});
+
 test("does not mistake a failed installation for a finished one", () => {
   const { install } = machine();
   expect(install({ ...WITH_PYTHON, PACKAGES_FAIL: "yes" })).toMatchObject({ status: 1, stdout: "" });

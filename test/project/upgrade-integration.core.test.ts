@@ -37,8 +37,11 @@ it.each(RELEASES.filter((version) => existsSync(pathOf(version))))(
     const sent = (all, type) => all.findLast((message) => message.type === type);
     expect(sent(supervisor.commands, "avr_bridge/attach")).toMatchObject(messages[0]);
     const { entities } = sent(messages, "avr_bridge/describe").description;
+    // A player may have gained features.
+    const atLeast = ({ helper, features, ...entity }) =>
+      expect.objectContaining({ ...entity, ...(features && { features: expect.arrayContaining(features) }) });
     expect(sent(supervisor.commands, "avr_bridge/describe").description.entities).toEqual(
-      expect.arrayContaining(entities.map(({ helper, ...entity }) => expect.objectContaining(entity))),
+      expect.arrayContaining(entities.map(atLeast)),
     );
     expect(bridge.linesWith(/WARN|ERROR/)).toEqual([]);
   },

@@ -67,6 +67,60 @@ it("the stream's player shows what Zone 2 streams, also beside the tuner", async
   expect(await failureOf(act(STREAM, "media_pause"))).toContain("the main zone is not on with the network input");
 });
 
+it("the stream's player sets off the triggers for playing, also from another input and from standby", async () => {
+  const { client, simulator, act, running, bridge } = await ready();
+  simulator.faults.wakeMs = 1000;
+  const fired: string[] = [];
+  for (const name of ["started_playing", "paused_playing", "turned_off"]) {
+    const trigger = { trigger: `media_player.${name}`, target: { entity_id: STREAM } };
+    await client.subscribe({ type: "subscribe_trigger", trigger }, () => fired.push(name));
+  }
+  const { states } = await client.recordStates(STREAM);
+  for (const [change, state] of [
+    [() => simulator.remote(ON_NET), "playing"],
+    [() => act(STREAM, "media_pause"), "paused"],
+    [() => act(STREAM, "media_play"), "playing"],
+    [() => act(MAIN, "turn_off"), "off"],
+    [() => act(MAIN, "turn_on"), "playing"],
+  ]) {
+    await change();
+    await client.waitForState(STREAM, state);
+  }
+  expect(states).toEqual(["playing", "paused", "playing", "off", "playing"]);
+  await running.stop();
+  await client.waitForState(STREAM, "unavailable");
+  await bridge({ entities: "both_zones" });
+  await client.waitForState(STREAM, "playing");
+  expect(fired).toEqual(["started_playing", "paused_playing", "started_playing", "turned_off", "started_playing"]);
+});
+
+it("scenes of all the devices' entities, as the editor makes them, follow each other in any order", async () => {
+  const { client, simulator, act, running } = await ready();
+  const ordinary = (await client.registry())
+    .filter(({ platform, entity_category, hidden_by }) => platform === "avr_bridge" && !entity_category && !hidden_by)
+    .map(({ entity_id }) => entity_id);
+  const scenes = {
+    music: [{ main: { power: true, source: "NET", volume: 30 }, zone2: { power: false } }, "playing"],
+    garden: [{ main: { power: true, source: "BD", volume: 45 }, zone2: { power: true, source: "NET" } }, "playing"],
+    night: [{ main: { power: false }, zone2: { power: false } }, "off"],
+  };
+  for (const [scene_id, [zones, playback]] of Object.entries(scenes)) {
+    simulator.remote(zones);
+    await client.waitForState("switch.avr_zone_2", zones.zone2.power ? "on" : "off");
+    await client.waitForState("switch.avr_main_zone", zones.main.power ? "on" : "off");
+    await client.waitForState(STREAM, playback);
+    await expect.poll(() => running.receiver.isUpToDate, PATIENCE).toBe(true);
+    await client.callService("scene", "create", { scene_id, snapshot_entities: ordinary });
+  }
+  for (const name of ["garden", "music", "garden", "night", "music", "night"]) {
+    if (name === "music") simulator.remote({ network: { playback: 3 } });
+    await act(`scene.${name}`, "turn_on");
+    expect(simulator.state, name).toMatchObject(scenes[name][0]);
+    await client.waitForState(STREAM, scenes[name][1]);
+  }
+  expect(running.linesWith(/WARN|ERROR/)).toEqual([]);
+});
+
 it("a toggle goes by a fresh read, and features and lists stay put", async () => {
   const { client, simulator, act, attributes, running } = await ready({ state: ON_NET }, { poll_interval: 0 });
   simulator.remote({ network: { playback: 3 } });

@@ -8,6 +8,8 @@ export interface CoreConfiguration {
   /** More files for the configuration folder, by relative path. */
   files?: Record<string, string>;
   timeZone?: string;
+  /** The `custom_components` folder to install, if not today's. */
+  integration?: string;
 }
 
 /** Finishing these steps through the API would set up integrations that call the internet. */
@@ -20,7 +22,7 @@ const SKIPPED_ONBOARDING = {
 export async function writeConfiguration(
   configDir: string,
   port: number,
-  { configuration = "", files = {}, timeZone = "Europe/Amsterdam" }: CoreConfiguration,
+  { configuration = "", files = {}, timeZone = "Europe/Amsterdam", integration }: CoreConfiguration,
 ): Promise<void> {
   // No default_config: it searches the network.
   const yaml = `homeassistant: {name: Home, time_zone: ${timeZone}, country: NL}
@@ -51,7 +53,7 @@ ${configuration}
     await writeFile(path, text);
   }
   // Installed, as by copying its folder. It does nothing until somebody adds it.
-  await cp(projectPath("custom_components"), join(configDir, "custom_components"), { recursive: true });
+  await cp(integration ?? projectPath("custom_components"), join(configDir, "custom_components"), { recursive: true });
   await cp(projectPath("test/rig/python/supervisor_user"), join(configDir, "custom_components/supervisor_user"), {
     recursive: true,
   });

@@ -145,6 +145,10 @@ export class Commands extends EventEmitter<CommandsEvents> {
     });
   }
 
+  isOfScene(contextId: string): boolean {
+    return this.#scenes.has(contextId);
+  }
+
   /** The calls of one scene, script or automation share their context. */
   #occasionOf(contextId: string): CommandOptions {
     return { occasion: contextId, isOfScene: this.#scenes.has(contextId) };

@@ -1,4 +1,12 @@
-import { type Change, type Control, type Receiver, TRANSPORT, type Value } from "../../../receiver/receiver.ts";
+import {
+  type Change,
+  type Control,
+  isPower,
+  type Receiver,
+  TRANSPORT,
+  type Value,
+} from "../../../receiver/receiver.ts";
+import { pause } from "../../../support/alarm.ts";
 import type { Entity } from "../common/catalogue.ts";
 import { type Commands, type Outcome, TOO_LATE } from "../common/commands.ts";
 import type { Attachment, NativeCommand } from "./attachment.ts";
@@ -10,6 +18,8 @@ export type Result = Pick<Outcome, "problem" | "isInvalid">;
 
 const DONE: Result = { problem: "", isInvalid: false };
 const STATE_AFTER: Record<string, string> = { playing: "playing", paused: "paused", stopped: "idle" };
+/** The time for a scene's next call to arrive. It is shorter than the wait of a scene's off, which must come last. */
+const NEXT_CALL_MS = 200;
 
 /** Carries out the actions of the native entities, for the length of one attachment. */
 export class Actions {
@@ -18,6 +28,8 @@ export class Actions {
   readonly #attachment: Attachment;
   /** The playback commands that are under way, each with the entities that have asked for it. */
   readonly #playback = new Set<{ command: NativeCommand; askers: Set<string>; result: Promise<Result> }>();
+  /** The commands under way that switch a zone on or choose its input, each with its context. */
+  readonly #routing = new Map<Promise<Result>, string>();
 
   constructor(receiver: Receiver, commands: Commands, attachment: Attachment) {
     this.#receiver = receiver;
@@ -38,7 +50,20 @@ export class Actions {
       field === "media"
         ? changesToPlay(String(asked), entity.control.zone, control, this.#receiver)
         : [{ control, value: asked, steps: step }];
-    return this.#make(changes, command, entity);
+    const result = this.#make(changes, command, entity);
+    if (isPower(control) ? value === true : control.key === `${control.zone}.source`) {
+      this.#routing.set(result, command.context);
+    }
+    return result.finally(() => this.#routing.delete(result));
+  }
+
+  /** A scene asks for the playback along with the zones' power and inputs, which decide what can be done about it. */
+  async #untilRouted(context: string): Promise<void> {
+    const underWay = () => [...this.#routing].flatMap(([result, one]) => (one === context ? [result] : []));
+    do {
+      await Promise.allSettled(underWay());
+      await pause(NEXT_CALL_MS);
+    } while (underWay().length > 0 && !this.#attachment.ended.aborted);
   }
 
   /** An action on an area reaches both the zone's player and the stream's, and must not skip or toggle twice. */
@@ -58,10 +83,11 @@ export class Actions {
   async #changePlayback(command: NativeCommand, entity: Entity, control: Control): Promise<Result> {
     const receiver = this.#receiver;
     let value: Value | undefined = command.value;
+    if (this.#commands.isOfScene(command.context) && value !== undefined) await this.#untilRouted(command.context);
     // The playback is not pushed, and a phone may have changed it since the last poll.
     if (value === "toggle") value = (await receiver.readNow("stream.state")) === "Playing" ? "paused" : "playing";
     // No key reaches a stream that only Zone 2 plays, but a scene that asks for what is so already has not failed.
-    const hasNoKeys = receiver.value(TRANSPORT) === undefined && receiver.value("stream.state") !== undefined;
+    const hasNoKeys = receiver.value(TRANSPORT) === undefined;
     if (hasNoKeys && value !== undefined && (await receiver.readNow("stream.state")) !== undefined) {
       if (playbackOf(receiver) === STATE_AFTER[String(value)]) return DONE;
     }

@@ -2,7 +2,8 @@ import { type Control, TRANSPORT, type Value } from "../../../receiver/receiver.
 import { type Entity, entitiesOf, isWithin } from "../common/catalogue.ts";
 import type { ProviderOptions } from "../common/provider.ts";
 import { Publisher } from "../common/publisher.ts";
-import { controlsByField, stateOf } from "./states.ts";
+import { controlsByField, type EntityState, stateOf } from "./states.ts";
+import { STREAM } from "./stream.ts";
 
 /** An action of a native entity that has not been answered yet. */
 export interface Request {
@@ -40,6 +41,7 @@ export class StatePublisher extends Publisher {
       const keys = [...controls.values()].filter(({ basic }) => basic || controls.size === 1).map(({ key }) => key);
       if (this.holdsBack(entity.id, ({ key }) => keys.includes(key))) return [];
       const state = stateOf(entity, controls, receiver);
+      if (entity === STREAM && this.#awaitsPlayback(state)) return [];
       const text = JSON.stringify(state);
       if (text === (this.#shown.get(entity.id) ?? "null")) return [];
       this.#shown.set(entity.id, text);
@@ -52,6 +54,18 @@ export class StatePublisher extends Publisher {
       for (const { id } of changes) this.#shown.set(id, "");
       this.publishSoon();
     });
+  }
+
+  /**
+   * After a change of input, the stream's player keeps its state until the playback has been read. Core's triggers
+   * ignore a change from "unknown", so with that in between "started playing" would never fire.
+   */
+  #awaitsPlayback(state: EntityState): boolean {
+    const isShown = (this.#shown.get(STREAM.id) ?? "null") !== "null";
+    const waits = isShown && state !== null && state.playback === undefined && !this.#options.receiver.isUpToDate;
+    // The receiver does not announce that it has been asked everything.
+    if (waits) this.publishSoon();
+    return waits;
   }
 
   #currentRows(): Row[] {
