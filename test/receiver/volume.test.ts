@@ -114,6 +114,19 @@ describe("Zone 2's volume", () => {
     expect(simulator.state.zone2.volume).toBe(30);
   });
 
+  it.each([true, false])("may have been fixed or freed unseen, with power %s", async (power) => {
+    const setup = { state: { zone2: { power } }, faults: { noPushes: true }, receiver: { pollIntervalMs: 0 } };
+    for (const volume of [45, 25, 10]) {
+      const { receiver, simulator } = await connected(setup);
+      simulator.remote({ zone2: { fixedVolume: true } });
+      await expect(receiver.set("zone2.volume", volume)).rejects.toThrow("its volume is fixed");
+      expect(simulator.state.zone2.volume).toBe(30);
+      simulator.remote({ zone2: { fixedVolume: false } });
+      await receiver.set("zone2.volume", 40);
+      expect(simulator.state.zone2.volume).toBe(40);
+    }
+  });
+
   it("has limits that change one at a time", async () => {
     const { receiver, writes } = await connected();
     await Promise.all([

@@ -174,6 +174,7 @@ export class Turn {
     }
     await this.#attempt.read(read(job.zone, Command.power));
     if (job.control.needs) await this.#attempt.read(read(job.zone, Command.source));
+    await this.#readWhetherFixed();
     return { is: "later", state: { is: "blocked", notBefore: performance.now() + timing.powerWaitMs } };
   }
 
@@ -185,6 +186,7 @@ export class Turn {
     const wasBusy = last?.outcome === "busy";
     const mayBeInSetup = found === "declined" && (wasBusy || Boolean(last?.setbacks));
     const outcome = mayBeInSetup && (await this.#isInSetup()) ? "busy" : found;
+    if (way === "command" && found !== "busy" && found !== "unanswered") await this.#readWhetherFixed();
     // The outcome says nothing about a value that has taken the place of the one that was tried.
     if (!tried.some((ask) => job.asks.includes(ask))) return { is: "later", state: { is: "underWay" } };
     job.markSeen(tried);
@@ -205,6 +207,13 @@ export class Turn {
     const isSameWay = ways.choose(job, this.#session, retry) === way;
     const pauseMs = isPatient ? timing.busyRetryMs : outcome === "declined" && isSameWay ? timing.declinedRetryMs : 0;
     return { is: "later", state: { ...retry, notBefore: performance.now() + pauseMs } };
+  }
+
+  /** Zone 2's volume may have been fixed or freed in the receiver's menu since the last poll. */
+  async #readWhetherFixed(): Promise<void> {
+    const { control } = this.#job;
+    const canBeFixed = isVolume(control) && control.zone2Setting && this.#engine.device.profile.hasZone2Settings;
+    if (canBeFixed) await this.#attempt.read(READ_ZONE2_SETTINGS);
   }
 
   /** With its setup menu open a receiver answers reads, and refuses some writes. */
