@@ -1,5 +1,7 @@
-import { it } from "vitest";
+import { join } from "node:path";
+import { expect, it } from "vitest";
 import { setUpHousehold } from "../rig/household.ts";
+import { waitFor } from "../rig/wait.ts";
 import { useBrowser } from "./browser.ts";
 
 const { visit } = useBrowser();
@@ -19,4 +21,23 @@ it("says which kind of entities is in use, and how to get the other", async () =
   await says("The AVR Bridge integration is not loaded.");
   await client.deleteIntegration();
   await says("Helpers.");
+});
+
+it("says how many more entities there are, and that many come", async () => {
+  const { running, bridge, helpers, settled } = await setUpHousehold({ kind: "helpers" }, { entities: "both_zones" });
+  const { page } = await visit(running.url);
+  const offer = await page.getByText("set the entities option to “all”").innerText();
+  const { SCREENSHOTS } = process.env;
+  if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, "more-entities.png") });
+  await page.close();
+  const promised = (await helpers()).length + Number(/has (\d+) more entities/.exec(offer)?.[1]);
+
+  await running.stop();
+  const all = await bridge({ entities: "all" });
+  await waitFor(() => all.receiver.isUpToDate, { timeoutMs: 30_000 });
+  await settled();
+  expect(await helpers()).toHaveLength(promised);
+  const again = await visit(all.url);
+  await again.page.getByText("Helpers.").waitFor();
+  expect(await again.page.getByText("more entities").count()).toBe(0);
 });

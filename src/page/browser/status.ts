@@ -24,7 +24,7 @@ export function statusCard(state: PageState) {
     <section class="card status" aria-label="Status" aria-live="polite">
       ${line(receiverName(state) ?? "Receiver", receiver, connection.value === false ? takeBack : nothing)}
       ${line("Home Assistant", homeAssistant)}
-      ${entities ? line("Entities", entities, entities.hint ? html`<p class="quiet">${entities.hint}</p>` : nothing) : nothing}
+      ${entities ? line("Entities", entities, [entities.more, entities.hint].map(note)) : nothing}
       ${rival ? line("Another client", rival) : nothing}
     </section>
   `;
@@ -45,6 +45,10 @@ export function faultsCard(faults: readonly OptionFault[]) {
   `;
 }
 
+function note(text: string | undefined) {
+  return text ? html`<p class="quiet">${text}</p>` : nothing;
+}
+
 function line(title: string, { tone, summary, cure }: StatusView, action: unknown = nothing) {
   return html`
     <div class="line ${tone}" aria-atomic="true">
@@ -52,7 +56,7 @@ function line(title: string, { tone, summary, cure }: StatusView, action: unknow
       <div class="titles">
         <h2>${title}</h2>
         <p class=${cure ? "" : "quiet"}>${summary}</p>
-        ${cure ? html`<p class="quiet">${cure}</p>` : nothing}
+        ${note(cure)}
         ${action}
       </div>
     </div>

@@ -54,7 +54,7 @@ export interface PageState {
   };
   homeAssistant: StatusView;
   /** Which kind is in use. The hint says how to get the other. */
-  entities?: StatusView & { hint?: string };
+  entities?: StatusView & { hint?: string; more?: string };
   /** Set while Home Assistant's own integration competes for the receiver. */
   rival?: StatusView;
   optionFaults: readonly OptionFault[];

@@ -1,4 +1,5 @@
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import { entitiesOf, isWithin, type Level } from "../../home-assistant/entities/common/catalogue.ts";
 import type { EntitiesStatus } from "../../home-assistant/entities/entities.ts";
 import type { Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
@@ -37,11 +38,23 @@ export function homeAssistantView(homeAssistant: HomeAssistant | undefined): Sta
   return { kind, tone: "error", summary: "Home Assistant cannot be reached.", cure };
 }
 
-export function entitiesView(status: EntitiesStatus | undefined, { entities }: Options): PageState["entities"] {
+export function entitiesView(
+  status: EntitiesStatus | undefined,
+  receiver: Receiver,
+  { entities }: Options,
+): PageState["entities"] {
   if (!status || entities === "none") return undefined;
   const { kind, problem } = status;
   if (problem) return { kind, tone: "error", summary: "The integration's entities are unavailable.", cure: problem };
-  return { kind, tone: "good", cure: "", ...KINDS_OF_ENTITIES[kind] };
+  return { kind, tone: "good", cure: "", ...KINDS_OF_ENTITIES[kind], more: moreEntities(receiver, entities) };
+}
+
+/** Counts what this receiver has answered for, so it promises no entity that would not come. */
+function moreEntities(receiver: Receiver, level: Level): string | undefined {
+  const count = entitiesOf(receiver.controls).filter((one) => isWithin("all", one) && !isWithin(level, one)).length;
+  if (count === 0) return undefined;
+  const [number, them] = count === 1 ? ["1 more entity", "it"] : [`${count} more entities`, "them"];
+  return `This receiver has ${number}. To get ${them}, set the entities option to “all” and restart AVR Bridge.`;
 }
 
 const KINDS_OF_ENTITIES = {

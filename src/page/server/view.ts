@@ -30,7 +30,7 @@ export class View {
       version: VERSION,
       receiver: receiverView(receiver, options),
       homeAssistant: homeAssistantView(homeAssistant),
-      entities: entitiesView(entities?.status, options),
+      entities: entitiesView(entities?.status, receiver, options),
       rival: homeAssistant?.session && this.arcamIntegration?.isSetUp ? ARCAM_FMJ_WARNING : undefined,
       optionFaults,
       ...controlsView(receiver),
