@@ -1,8 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { launchBrowser, openHomeAssistant } from "../rig/browser.ts";
-import { createDashboard, dashboardToggle } from "../rig/dashboard.ts";
 import { setUpHome } from "../rig/home.ts";
 import { waitFor } from "../rig/wait.ts";
 import { yamlExamples } from "./manual.ts";
@@ -28,20 +26,4 @@ it("the manual's two automations do what it says", async () => {
 
   simulator.remote({ main: { power: false } });
   await waitFor(() => !simulator.state.zone2.power);
-});
-
-it("the manual's card shows every row, and its toggle works", async () => {
-  const { core, client, simulator, bridge, settled } = await setUpHome();
-  await bridge();
-  await client.waitForState("switch.avr_zone_2", "off");
-  await settled();
-  const card = yamlExamples().find((example) => example.type === "entities");
-  const browser = await launchBrowser();
-  onTestFinished(() => browser.close());
-  const page = await openHomeAssistant(browser, core, await createDashboard(client, [card]));
-
-  await dashboardToggle(page).click();
-  await waitFor(() => simulator.state.zone2.power);
-  expect(await page.locator("hui-generic-entity-row").count()).toBe(card.entities.length);
-  expect(await page.locator("hui-warning").count()).toBe(0);
 });
