@@ -30,7 +30,7 @@ it("says how many more entities there are, and that many come", async () => {
   const { SCREENSHOTS } = process.env;
   if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, "more-entities.png") });
   await page.close();
-  const promised = (await helpers()).length + Number(/has (\d+) more entities/.exec(offer)?.[1]);
+  const promised = (await helpers()).length + Number(/For (\d+) more entities/.exec(offer)?.[1]);
 
   await running.stop();
   const all = await bridge({ entities: "all" });

@@ -53,8 +53,8 @@ export function entitiesView(
 function moreEntities(receiver: Receiver, level: Level): string | undefined {
   const count = entitiesOf(receiver.controls).filter((one) => isWithin("all", one) && !isWithin(level, one)).length;
   if (count === 0) return undefined;
-  const [number, them] = count === 1 ? ["1 more entity", "it"] : [`${count} more entities`, "them"];
-  return `This receiver has ${number}. To get ${them}, set the entities option to “all” and restart AVR Bridge.`;
+  const more = count === 1 ? "1 more entity" : `${count} more entities`;
+  return `For ${more}, set the entities option to “all” and restart AVR Bridge.`;
 }
 
 const KINDS_OF_ENTITIES = {

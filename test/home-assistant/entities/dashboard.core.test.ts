@@ -33,7 +33,7 @@ it.each(KINDS)("with %s, the tiles work Zone 2, and show only what is known in e
     return texts.map((text) => text.trim().replace(/\s+/g, " "));
   };
   const shows = (...texts: string[]) => expect.poll(tiles, PATIENCE).toEqual(texts);
-  const tile = (name: string) => page.getByRole("group", { name }).first();
+  const tile = (name: string) => page.locator("hui-tile-card", { hasText: name }).first();
 
   async function expectFixedVolumeToBeNamed() {
     // A helper's action has returned by the time of the refusal, so a notification tells of it.
