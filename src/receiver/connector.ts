@@ -4,7 +4,7 @@ import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { type Address, formatAddress } from "./link/address.ts";
 import { Pace } from "./link/pace.ts";
-import { LinkError } from "./link/problems.ts";
+import { isForeign, LinkError } from "./link/problems.ts";
 import type { TransportKind } from "./link/transport.ts";
 import { PortChoice, type PortOptions } from "./session/port-choice.ts";
 import { Presets } from "./session/presets.ts";
@@ -134,11 +134,16 @@ export class Connector {
     onChange();
   }
 
-  #declareOutage({ kind, cause }: LinkError): undefined {
+  #declareOutage({ kind: found, cause }: LinkError): undefined {
     if (this.#stop.signal.aborted) return;
     const { log, device, onChange } = this.#options;
+    // A unit that has answered here is ours, however garbled its frames are now.
+    const kind = this.#everConnected && isForeign(found) ? "silent" : found;
+    // A unit of another protocol may be known only by what it broadcasts, and need not do so during every try.
+    if (kind === "silent" && isForeign(this.problem?.kind)) return;
+    const isNews = !this.problem || (isForeign(kind) && !isForeign(this.problem.kind));
     const problem = new LinkError(kind, { cause, ofAmplifier: isAmplifier(device.profile.family) });
-    log[this.problem ? "debug" : "warn"](
+    log[isNews ? "warn" : "debug"](
       `No connection to the receiver at ${formatAddress(this.#address)}. ${problem.message} AVR Bridge keeps trying.`,
     );
     clearTimeout(this.#grace);

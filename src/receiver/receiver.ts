@@ -20,7 +20,7 @@ import { Journal } from "./diagnostics/journal.ts";
 import { Observations } from "./diagnostics/observations.ts";
 import { askForReport } from "./diagnostics/report.ts";
 import type { Address } from "./link/address.ts";
-import { type DialOptions, probe } from "./link/dial.ts";
+import { type DialOptions, type Finding, probe } from "./link/dial.ts";
 import { DEFAULT_TIMING, type Timing } from "./link/timing.ts";
 import { type Traffic, traceLine } from "./link/traffic.ts";
 import type { TransportKind } from "./link/transport.ts";
@@ -28,6 +28,8 @@ import { Device } from "./model/device.ts";
 import { type Presence, Profile, profileSchema } from "./model/profile.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
 
+export { familyOf } from "../protocol/families.ts";
+export { type ForeignSeries, foreignByModel } from "../protocol/foreign.ts";
 export type { Change, CommandOptions } from "./commands/ask.ts";
 export { CommandError, isInvalid, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
@@ -36,7 +38,9 @@ export { NETWORK, playsIn, TRANSPORT, TUNER } from "./controls/playing.ts";
 export { allControls, allVariants, CONNECTION } from "./controls/table.ts";
 export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
 export { type Address, formatAddress, parseAddress } from "./link/address.ts";
+export type { Finding } from "./link/dial.ts";
 export { addressesOf } from "./link/names.ts";
+export { explainForeign, isForeign } from "./link/problems.ts";
 export { switchZone2, type Zone2Order } from "./link/switch-zone2.ts";
 
 export interface ReceiverOptions
@@ -130,7 +134,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   /** Looks whether a receiver answers at some other address. */
-  probe(address: Address, signal: AbortSignal): Promise<Identity | undefined> {
+  probe(address: Address, signal: AbortSignal): Promise<Finding> {
     return probe(address, { ...this.#options, timing: this.#timing, signal });
   }
 

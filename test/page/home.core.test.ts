@@ -2,6 +2,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
+import { explainForeign } from "../../src/receiver/receiver.ts";
 import { openHomeAssistant } from "../rig/browser.ts";
 import { LATEST_CORE, OLDEST_CORE } from "../rig/core/core.ts";
 import { setUpHome } from "../rig/home.ts";
@@ -183,10 +184,14 @@ it("lists the receivers that were found, and sends the one that is chosen", asyn
       inUse: false,
     };
   });
+  const foreign = { series: "arcam_st5", explanation: explainForeign("arcam_st5") };
+  candidates.push({ udn: "uuid:2", name: "Study", model: "ARCAM ST5", hostname: "127.0.0.12", foreign });
   const location = { origin: "none", search: "running", candidates };
   await page.route("**/api/setup", (route) => route.fulfill({ json: { administrator: true, location } }));
   await page.reload();
   await page.getByText("AVR30 · 127.0.0.10 · does not answer").waitFor();
+  await page.getByText("harman_luxury").waitFor();
+  expect(await page.getByLabel("Use Study").count()).toBe(0);
   await expectAccessible(page);
 
   const [request] = await Promise.all([

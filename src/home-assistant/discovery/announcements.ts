@@ -1,8 +1,9 @@
 // Reads the events of `ssdp/subscribe_discovery`. Any device on the network can put anything in them.
 import * as z from "zod";
-import { parseAddress } from "../../receiver/receiver.ts";
+import { familyOf, foreignByModel, parseAddress } from "../../receiver/receiver.ts";
 
-const MAKERS = ["arcam", "harman luxury audio", "jbl synthesis", "audiocontrol"];
+const MAKERS = ["arcam", "harman luxury audio", "jbl synthesis", "audiocontrol", "lexicon"];
+const MODEL_NUMBER = /\b[a-z]+[ -]?\d+\b/gi;
 const RENDERER = /^urn:schemas-upnp-org:device:MediaRenderer:\d+$/i;
 const LINK_LOCAL_IPV6 = /^fe[89ab].:/;
 const LONGEST_TEXT = 80;
@@ -76,11 +77,18 @@ function readAnnouncement(entry: unknown): Announcement | undefined {
     // Of a move, Core reports only the first announcement, which may be of any type.
     isRenderer: RENDERER.test(data.ssdp_st) || RENDERER.test(upnp.deviceType),
     describedUdn,
-    isKnownMaker: MAKERS.includes(tidy(upnp.manufacturer).toLowerCase()),
+    isKnownMaker: isKnownMaker(tidy(upnp.manufacturer).toLowerCase(), tidy(upnp.modelName)),
     name: tidy(upnp.friendlyName),
     maker: tidy(upnp.manufacturer),
     model: tidy(upnp.modelName),
   };
+}
+
+/** Most that JBL makes are speakers and soundbars, so there the model decides. An MA is kept only to tell its owner. */
+function isKnownMaker(maker: string, model: string): boolean {
+  if (maker !== "jbl") return MAKERS.includes(maker);
+  const numbers = model.match(MODEL_NUMBER) ?? [];
+  return numbers.some((number) => familyOf({ model: number })) || foreignByModel(model) === "jbl_ma";
 }
 
 function hostnameOf(location: unknown): string | undefined {

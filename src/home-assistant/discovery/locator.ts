@@ -1,6 +1,17 @@
 import { EventEmitter } from "node:events";
 import { isIP } from "node:net";
-import { type Address, addressesOf, formatAddress, parseAddress, type Receiver } from "../../receiver/receiver.ts";
+import {
+  type Address,
+  addressesOf,
+  explainForeign,
+  type Finding,
+  type ForeignSeries,
+  foreignByModel,
+  formatAddress,
+  isForeign,
+  parseAddress,
+  type Receiver,
+} from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import { seemsAmplifier } from "./amplifiers.ts";
@@ -22,6 +33,8 @@ export interface CandidateView extends Target, Pick<Candidate, "name" | "maker" 
   inUse: boolean;
   /** An amplifier or a streamer, which is offered but never taken unasked. */
   isAmplifier: boolean;
+  /** Set for a unit that speaks another protocol, and so cannot be used. */
+  foreign?: { series: ForeignSeries; explanation: string } | undefined;
 }
 
 export interface LocatorView {
@@ -120,9 +133,12 @@ export class Locator extends EventEmitter<{ change: [] }> {
         if (!signal.aborted) throw new Error("That name is not known on the network. Use the receiver's IP address.");
       });
     }
-    const identity = this.#isReleased ? undefined : await this.#options.receiver.probe(address, signal);
+    const { identity, foreign }: Finding = this.#isReleased ? {} : await this.#options.receiver.probe(address, signal);
     if (this.#isReleased) throw new Error("The connection is switched off. Switch it on first.");
     if (identity && !signal.aborted) return;
+    const series =
+      foreign ?? this.view.candidates.find(({ hostname }) => hostname === address.hostname)?.foreign?.series;
+    if (series) throw new Error(explainForeign(series));
     throw new Error(`No receiver answers at ${formatAddress(address)}. Switch it on, and ${ENABLE_CONTROL}.`);
   }
 
@@ -148,6 +164,8 @@ export class Locator extends EventEmitter<{ change: [] }> {
   #targets(): Target[] {
     const { address, status } = this.#options.receiver;
     const all = this.#search.devices.candidates
+      // Our frames may mean something else in another protocol.
+      .filter(({ model }) => !foreignByModel(model))
       .filter((candidate) => !this.#isInUse(candidate) || !(status.connected || status.kind === "connecting"))
       .flatMap(({ udn, hostnames }) => hostnames.map((hostname) => ({ udn, hostname })))
       .filter(({ hostname }) => hostname !== address?.hostname);
@@ -189,8 +207,9 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const { search, candidates } = this.view;
     if (search !== "running") return search === "off" ? "no_home_assistant" : "no_search";
     if (this.#selection.udn) return "displaced";
-    if (candidates.length === 0) return "none";
-    if (candidates.every((candidate) => candidate.isAmplifier)) return "amplifier";
+    const usable = candidates.filter(({ foreign }) => !foreign);
+    if (usable.length === 0) return candidates[0]?.foreign?.series ?? "none";
+    if (usable.every((candidate) => candidate.isAmplifier)) return "amplifier";
     return this.#answeringReceivers.length > 0 ? "several" : "silent";
   }
 
@@ -218,12 +237,20 @@ export class Locator extends EventEmitter<{ change: [] }> {
         answered,
         inUse: true,
         isAmplifier: seemsAmplifier(identity, model),
+        foreign: answered === false ? foreignView(model, isForeign(status.kind) ? status.kind : undefined) : undefined,
       };
     }
     const hostname = hostnames.find((one) => this.#probes.answered({ udn, hostname: one })) ?? hostnames[0];
     const answered = this.#probes.answered({ udn, hostname });
-    const said = this.#probes.identity({ udn, hostname });
-    return { ...about, hostname, answered, inUse: false, isAmplifier: seemsAmplifier(said, model) };
+    const found = this.#probes.finding({ udn, hostname });
+    return {
+      ...about,
+      hostname,
+      answered,
+      inUse: false,
+      isAmplifier: seemsAmplifier(found.identity, model),
+      foreign: foreignView(model, found.foreign),
+    };
   }
 
   #isInUse({ udn }: Candidate): boolean {
@@ -255,6 +282,11 @@ export class Locator extends EventEmitter<{ change: [] }> {
     this.#lastViewJson = seen;
     this.emit("change");
   }
+}
+
+function foreignView(announcedModel: string, byFrames: ForeignSeries | undefined): CandidateView["foreign"] {
+  const series = foreignByModel(announcedModel) ?? byFrames;
+  return series && { series, explanation: explainForeign(series) };
 }
 
 function typedAddress(text: string): Address {

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import * as z from "zod";
+import { explainForeign } from "../../receiver/receiver.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Memory, Store } from "../../support/store.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
@@ -10,6 +11,8 @@ const ID = "receiver";
 const PAGE = "the AVR Bridge page";
 const TYPE_IT = `type its address on ${PAGE} or in the host option.`;
 export const ENABLE_CONTROL = "set General Setup > Control to IP on the receiver";
+
+const ONLY_FOREIGN = `Something was found, but nothing that can be used: see ${PAGE}.`;
 
 // No name or address is quoted: it would go stale, and the page has the live list.
 const MESSAGES = {
@@ -28,6 +31,9 @@ const MESSAGES = {
   unchosen_amplifier:
     "A receiver was found, but AVR Bridge is using an amplifier or streamer that nobody chose. " +
     `Choose the receiver on ${PAGE}, or keep the one in use there.`,
+  arcam_st5: `${ONLY_FOREIGN} ${explainForeign("arcam_st5")}`,
+  arcam_radia: `${ONLY_FOREIGN} ${explainForeign("arcam_radia")}`,
+  jbl_ma: `${ONLY_FOREIGN} ${explainForeign("jbl_ma")}`,
   displaced:
     "Another device now has the receiver's address, and the receiver has not been found at a new one. " +
     `Switch it on, or choose a receiver on ${PAGE}.`,

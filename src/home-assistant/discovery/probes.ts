@@ -1,15 +1,12 @@
-import type { Receiver } from "../../receiver/receiver.ts";
+import type { Finding, Receiver } from "../../receiver/receiver.ts";
 import { Backoff, type BackoffTiming } from "../../support/backoff.ts";
-import type { Identity } from "./amplifiers.ts";
 
 export interface Target {
   udn: string;
   hostname: string;
 }
 
-interface ProbeResult {
-  /** Undefined when it did not answer. */
-  identity: Identity | undefined;
+interface ProbeResult extends Finding {
   retryAt: number;
   backoff: Backoff;
 }
@@ -32,8 +29,8 @@ export class Probes {
     return result && result.identity !== undefined;
   }
 
-  identity(target: Target): Identity | undefined {
-    return this.#results.get(keyOf(target))?.identity;
+  finding(target: Target): Finding {
+    return this.#results.get(keyOf(target)) ?? {};
   }
 
   /** 0 when it is due, and infinite when it has answered. */
@@ -42,11 +39,14 @@ export class Probes {
   }
 
   async probe(target: Target, signal: AbortSignal): Promise<void> {
-    const identity = await this.#receiver.probe({ hostname: target.hostname }, signal);
+    const { identity, foreign = this.finding(target).foreign } = await this.#receiver.probe(
+      { hostname: target.hostname },
+      signal,
+    );
     if (signal.aborted) return;
     const backoff = this.#results.get(keyOf(target))?.backoff ?? new Backoff(this.#timing);
     const retryAt = identity ? Number.POSITIVE_INFINITY : performance.now() + backoff.next(0);
-    this.#results.set(keyOf(target), { identity, retryAt, backoff });
+    this.#results.set(keyOf(target), { identity, foreign: identity ? undefined : foreign, retryAt, backoff });
   }
 
   keepOnly(targets: Target[]): void {

@@ -79,7 +79,17 @@ export class Chooser extends PageElement {
   }
 
   #candidate(candidate: LocatorView["candidates"][number], origin: LocatorView["origin"]) {
-    const { udn, name, model, hostname, answered, inUse, isAmplifier } = candidate;
+    const { udn, name, model, hostname, answered, inUse, isAmplifier, foreign } = candidate;
+    if (foreign) {
+      return html`
+        <li>
+          ${icon("mdi:audio-video")}
+          <div class="titles">
+            <span>${name}</span><span class="quiet">${model} · ${hostname}</span><span class="quiet">${foreign.explanation}</span>
+          </div>
+        </li>
+      `;
+    }
     const isTried = this.trying && "udn" in this.trying && this.trying.udn === udn;
     const facts = [model, isAmplifier && "amplifier or streamer", hostname, answered === false && "does not answer"]
       .filter(Boolean)

@@ -1,9 +1,10 @@
 import { Command, IDENTIFY, type Reply, read, Status } from "../../protocol/commands.ts";
 import { decodeIdentity, type Identity } from "../../protocol/families.ts";
+import type { ForeignSeries } from "../../protocol/foreign.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Address } from "./address.ts";
 import { Link, type LinkOptions } from "./link.ts";
-import { LinkError, onlyLinkError } from "./problems.ts";
+import { isForeign, LinkError, onlyLinkError } from "./problems.ts";
 import { DEFAULT_PORTS, type Endpoint, type TransportKind } from "./transport.ts";
 
 export const READ_MAIN_POWER = read("main", Command.power);
@@ -28,12 +29,19 @@ export function endpointOf({ hostname, port }: Address, transport: TransportKind
   return { transport, hostname, port: port ?? (options.ports ?? DEFAULT_PORTS)[transport] };
 }
 
-/** Undefined unless a receiver answers there. One that does not say what it is gives an empty identity. */
-export async function probe(address: Address, options: DialOptions): Promise<Identity | undefined> {
-  const link = await dial(address, options).catch(() => undefined);
-  const reply = await link?.request(IDENTIFY, { brief: true });
-  link?.close();
-  return link && decodeIdentity(reply?.data ?? []);
+export interface Finding {
+  /** Set if a receiver answers. It is empty for one that does not say what it is. */
+  identity?: Identity;
+  /** Set if something answers in another protocol. */
+  foreign?: ForeignSeries;
+}
+
+export async function probe(address: Address, options: DialOptions): Promise<Finding> {
+  const link = await dial(address, options).catch((error: unknown) => error);
+  if (!(link instanceof Link)) return link instanceof LinkError && isForeign(link.kind) ? { foreign: link.kind } : {};
+  const reply = await link.request(IDENTIFY, { brief: true });
+  link.close();
+  return { identity: decodeIdentity(reply?.data ?? []) };
 }
 
 export function searches({ port }: Address, { transport }: DialOptions): boolean {
@@ -85,5 +93,5 @@ export function isAnswer(reply: Reply | undefined): boolean {
 
 /** Which port's failure to report. Older models always refuse the WebSocket, so a refusal tells the least. */
 function moreTelling(first: LinkError, second: LinkError): LinkError {
-  return second.kind === "refused" ? first : second;
+  return second.kind === "refused" || isForeign(first.kind) ? first : second;
 }

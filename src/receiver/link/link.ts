@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { Command, isRead, type Reply, type Request, Status, sameBytes, topicOf } from "../../protocol/commands.ts";
 import type { Family } from "../../protocol/families.ts";
+import { foreignByFrames } from "../../protocol/foreign.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import { onAbort, pause } from "../../support/alarm.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
@@ -15,6 +16,8 @@ const MOST_DOUBTED_REPLIES = 4;
 const MOST_OVERTAKINGS = 3;
 /** More than this is a flood. The most that a receiver has reason to send, twelve long replies, is 3 KiB. */
 const MOST_BYTES_A_SECOND = 8 * 1024;
+/** Enough for several frames of another protocol, however long. */
+const MOST_FIRST_BYTES = 1024;
 
 /** Replies to these do not say what they answer: 0x2F a read or a write, and 0x64 the title, the artist or the album. */
 const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.nowPlaying]);
@@ -77,6 +80,8 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly #transport: Transport;
   readonly #pace: Pace;
   readonly #decoder = new FrameDecoder();
+  /** What came before any frame of ours. It may show that the unit speaks another protocol. */
+  readonly #firstBytes: number[] = [];
   readonly #end = new AbortController();
   readonly #waiting: Exchange[] = [];
   /** The topics of requests that timed out, whose reply may still come. */
@@ -105,7 +110,7 @@ export class Link extends EventEmitter<LinkEvents> {
       },
       opened: () => this.#sendNextAfter(this.#pace.restMs),
       received: (bytes) => this.#receive(bytes),
-      ended: (error) => this.close(error ? toLinkError(error) : new LinkError("closed")),
+      ended: (error) => this.close(this.#foreign ?? (error ? toLinkError(error) : new LinkError("closed"))),
     };
     try {
       this.#transport = (options.openTransport ?? openTransport)(endpoint, listener);
@@ -122,7 +127,13 @@ export class Link extends EventEmitter<LinkEvents> {
 
   /** Why the link ended, or, while it has not, why a request got no reply. */
   get problem(): LinkError {
-    return this.ended.aborted ? toLinkError(this.ended.reason) : new LinkError("silent");
+    return this.ended.aborted ? toLinkError(this.ended.reason) : (this.#foreign ?? new LinkError("silent"));
+  }
+
+  /** A single frame of ours, at any time, rules it out. */
+  get #foreign(): LinkError | undefined {
+    const series = this.heardAt === undefined ? foreignByFrames(this.#firstBytes) : undefined;
+    return series && new LinkError(series);
   }
 
   /** Resolves with the reply, or with undefined when none came in time or the link ended. */
@@ -210,6 +221,8 @@ export class Link extends EventEmitter<LinkEvents> {
     if (this.ended.aborted) return;
     const now = performance.now();
     if (now - this.#intake.since > 1000) this.#intake = { since: now, bytes: 0 };
+    if (this.heardAt === undefined)
+      this.#firstBytes.push(...bytes.subarray(0, MOST_FIRST_BYTES - this.#firstBytes.length));
     this.#intake.bytes += Math.max(1, bytes.length);
     if (this.#intake.bytes > MOST_BYTES_A_SECOND) this.close(new LinkError("flood"));
     else for (const reply of this.#decoder.push(bytes)) this.#handle(reply);

@@ -1,3 +1,4 @@
+import type { ForeignSeries } from "../../protocol/foreign.ts";
 import { codeOf, messageOf } from "../../support/errors.ts";
 
 const ENABLE_IP_CONTROL = "set General Setup > Control to IP";
@@ -5,6 +6,18 @@ const ENABLE_NETWORK_STANDBY = "turn on network standby (HDMI Settings > HDMI By
 const CLOSE_OTHER_CLIENTS = "close any other client, such as Dirac Live, its web page or the arcam_fmj integration";
 
 const CHECK_AMPLIFIER = "Check the address, that the amplifier is on the network, and that no other client holds it";
+
+const OTHER_PROTOCOL = "which speaks a protocol that AVR Bridge does not";
+const NO_SETTING_HELPS = "No setting changes that: it needs an integration made for that series";
+
+const FOREIGN = {
+  arcam_st5: [
+    `The unit is an Arcam ST5, ${OTHER_PROTOCOL}`,
+    "Use Home Assistant's own Harman Luxury Audio integration (harman_luxury)",
+  ],
+  arcam_radia: [`The unit is of Arcam's Radia series, such as the SA35, ${OTHER_PROTOCOL}`, NO_SETTING_HELPS],
+  jbl_ma: [`The unit is of JBL's MA series, ${OTHER_PROTOCOL}`, NO_SETTING_HELPS],
+} as const satisfies Record<ForeignSeries, unknown>;
 
 /** What went wrong with the link, and the likely cure. The texts hold no address, so they are safe to share. */
 const PROBLEMS = {
@@ -28,9 +41,19 @@ const PROBLEMS = {
   wrong_protocol: ["What answers there is not the receiver's WebSocket", "Check the host and transport options"],
   flood: ["The receiver sent far more than it should", "Check that the address is the receiver's, and restart it"],
   internal: ["AVR Bridge ran into an error of its own", "Please report it, with the error from the log"],
+  ...FOREIGN,
 } as const;
 
 export type ProblemKind = keyof typeof PROBLEMS;
+
+export function isForeign(kind: string | undefined): kind is ForeignSeries {
+  return kind !== undefined && Object.hasOwn(FOREIGN, kind);
+}
+
+/** What the owner of such a unit is told. */
+export function explainForeign(series: ForeignSeries): string {
+  return new LinkError(series).message;
+}
 
 export class LinkError extends Error {
   readonly kind: ProblemKind;

@@ -17,12 +17,25 @@ function after(...events: unknown[]) {
   return devices.candidates;
 }
 
-test.each(["ARCAM", "arcam ", "Harman Luxury Audio", "JBL SYNTHESIS", "audiocontrol"])("takes %j", (manufacturer) => {
-  expect(after(add("uuid:a", "192.0.2.1", { upnp: { manufacturer } }))).toHaveLength(1);
+test.each(["ARCAM", "arcam ", "Harman Luxury Audio", "JBL SYNTHESIS", "audiocontrol", "Lexicon"])(
+  "takes %j",
+  (manufacturer) => {
+    expect(after(add("uuid:a", "192.0.2.1", { upnp: { manufacturer } }))).toHaveLength(1);
+  },
+);
+
+test.each(["Harman Kardon", "Not Arcam", "", null, ["ARCAM"]])("does not take %j", (manufacturer) => {
+  expect(after(add("uuid:a", "192.0.2.1", { upnp: { manufacturer } }))).toEqual([]);
 });
 
-test.each(["JBL", "Harman Kardon", "Not Arcam", "", null, ["ARCAM"]])("does not take %j", (manufacturer) => {
-  expect(after(add("uuid:a", "192.0.2.1", { upnp: { manufacturer } }))).toEqual([]);
+const jbl = (modelName: string) => after(add("uuid:a", "192.0.2.1", { upnp: { manufacturer: "JBL", modelName } }));
+
+test.each(["SA750", "JBL SA750", "SDP-55", "JBL Synthesis SDR 38", "JBL MA7100HP"])("takes JBL's %j", (model) => {
+  expect(jbl(model)).toHaveLength(1);
+});
+
+test.each(["Bar 1000", "JBL Authentics 300", "L75ms", "SA7500", ""])("does not take JBL's %j", (model) => {
+  expect(jbl(model)).toEqual([]);
 });
 
 test.each([null, 7, "", "dd.xml", "file:///dd.xml", "ftp://192.0.2.1/", "http://[fe80::1]/", "http://a b/"])(

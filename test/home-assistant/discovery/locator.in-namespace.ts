@@ -73,6 +73,20 @@ test("offers an amplifier that is alone, and takes the receiver that wakes later
   await notified();
 });
 
+test("names a unit of another protocol without dialling it, and takes the receiver beside it", async () => {
+  const streamer = await plugInBystander({ manufacturer: "Harman Luxury Audio", modelName: "ARCAM ST5" });
+  const { locator, notified, connectedTo } = (await setUpLan(core)).start();
+  await notified(/^Something was found.*Arcam ST5.*harman_luxury/);
+  expect(locator.view.candidates).toMatchObject([{ foreign: { series: "arcam_st5" } }]);
+  expect(streamer.dialled).toBe(0);
+  await expect(locator.choose({ address: locator.view.candidates[0].hostname })).rejects.toThrow("harman_luxury");
+
+  const receiver = await plugInReceiver();
+  await receiver.announce();
+  await connectedTo(receiver.host);
+  await notified();
+});
+
 test("knows an amplifier that does not answer by its announcement, and follows it once it is chosen", async () => {
   const unit = await plugInReceiver({ model: "SA30", modelName: "Arcam SA30" });
   await unit.simulator.stop();
