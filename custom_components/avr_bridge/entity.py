@@ -43,6 +43,7 @@ class BridgeEntity(Entity):
         self._attr_icon = description.get("icon")
         self._attr_device_class = description.get("device_class")
         self._attr_entity_category = EntityCategory(description["category"]) if "category" in description else None
+        self._attr_entity_registry_enabled_default = not description.get("disabled")
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, description["device"])})
 
     @classmethod

@@ -61,6 +61,7 @@ _ENTITY = _record(
         vol.Optional("range"): _record({vol.Required(key): NUMBER for key in ("min", "max", "step")}),
         **{vol.Optional(key): _list_of(TEXT) for key in ("features", "sources", "sound_modes")},
         vol.Optional("media"): _list_of(_record({vol.Required("id"): TEXT, vol.Required("title"): TEXT})),
+        vol.Optional("disabled"): bool,
         vol.Optional("helper"): TEXT,
     }
 )
@@ -102,6 +103,7 @@ _STATES = {
         **dict.fromkeys(("sources", "sound_modes", "features"), _list_of(TEXT)),
     ),
     "number": _state(value=NUMBER),
+    "remote": _state(value=bool),
     "select": _state(value=TEXT, options=_list_of(TEXT)),
     "sensor": _state(value=vol.Any(TEXT, NUMBER)),
     "switch": _state(value=bool),

@@ -11,7 +11,7 @@ import {
 } from "./amplifiers.ts";
 import { Command, FIRMWARE_VERSION, NowPlaying, READ, type Request, SECOND_SENSOR, ZONE_BYTE } from "./commands.ts";
 import { type Family, forFamily, type ReceiverFamily } from "./families.ts";
-import { DIRECT_MODE_KEYS, DISPLAY_KEYS, type Key, MUTE_KEYS, POWER_KEYS, TRANSPORT_KEYS } from "./keys.ts";
+import { DIRECT_MODE_KEYS, DISPLAY_KEYS, type Key, MENU_KEYS, MUTE_KEYS, POWER_KEYS, TRANSPORT_KEYS } from "./keys.ts";
 import {
   BALANCE_RANGE,
   IMAX_WRITES,
@@ -54,6 +54,7 @@ function keysOf(family: Family | undefined, more: Key[] = []): Check {
     ...SOURCES.flatMap(({ keys }) => [keys.main, keys.zone2]),
     ...Object.values(DISPLAY_KEYS),
     ...Object.values(TRANSPORT_KEYS),
+    ...Object.values(MENU_KEYS),
   ];
   const keys = new Set([...tables.map((table) => forFamily(family, table)), ...more]);
   return ([system = 0, code = 0, ...rest]) => rest.length === 0 && keys.has((system << 8) | code);

@@ -36,6 +36,8 @@ export const Command = {
   presetDetails: 0x1b,
   networkPlayback: 0x1c,
   source: 0x1d,
+  /** Any data but the byte that reads would rename the input. */
+  inputName: 0x20,
   generalSetup: 0x29,
   hdmiSetup: 0x2e,
   zone2Settings: 0x2f,

@@ -46,6 +46,18 @@ export const TRANSPORT_KEYS = {
   previous: transport(0x1021, 0x1521),
 };
 
+/** All are relative, and so are never sent twice. On a 450 the code of "back" only calls up the subwoofer trim. */
+export const MENU_KEYS: Record<string, ByFamily<Key>> = {
+  up: inAllReceivers(0x1056),
+  down: inAllReceivers(0x1055),
+  left: inAllReceivers(0x1051),
+  right: inAllReceivers(0x1050),
+  ok: inAllReceivers(0x1057),
+  back: { hda: 0x1033, 860: 0x1033 },
+  menu: inAllReceivers(0x1052),
+  home: inAllReceivers(0x102b),
+};
+
 export function press(zone: Zone, key: Key): Request {
   return { zone: ZONE_BYTE[zone], command: Command.key, data: [key >> 8, key & 0xff] };
 }

@@ -3,17 +3,19 @@
 import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import * as z from "zod";
+import { isAmplifier } from "../protocol/amplifiers.ts";
 import { type Family, familyOf, type Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
 import type { AskOptions, Change, CommandOptions } from "./commands/ask.ts";
 import { CommandError } from "./commands/errors.ts";
 import { Jobs } from "./commands/jobs.ts";
-import { Skipper } from "./commands/skip.ts";
+import { RelativeKeys } from "./commands/relative-keys.ts";
 import { COMMAND_TIMING, type CommandTiming } from "./commands/timing.ts";
 import { objectionTo } from "./commands/validate.ts";
 import { Connector } from "./connector.ts";
-import { type Control, isVolume, type Setup, type Value } from "./controls/control.ts";
+import { type Control, isVolume, powerKey, type Setup, type Value } from "./controls/control.ts";
+import { MENU_KEY } from "./controls/menu-key.ts";
 import { TRANSPORT } from "./controls/playing.ts";
 import { CONNECTION } from "./controls/table.ts";
 import { Journal } from "./diagnostics/journal.ts";
@@ -34,6 +36,7 @@ export type { Change, CommandOptions } from "./commands/ask.ts";
 export { CommandError, isInvalid, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";
 export * from "./controls/control.ts";
+export { MENU_KEY } from "./controls/menu-key.ts";
 export { NETWORK, playsIn, TRANSPORT, TUNER } from "./controls/playing.ts";
 export { allControls, allVariants, CONNECTION } from "./controls/table.ts";
 export type { Journal, JournalFrame } from "./diagnostics/journal.ts";
@@ -73,7 +76,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   readonly #timing: Timing & CommandTiming;
   readonly #device: Device;
   readonly #jobs: Jobs;
-  readonly #skipper: Skipper;
+  readonly #keys: RelativeKeys;
   readonly #connection: Memory<{ released: boolean }>;
   readonly #changed = new Alarm();
   #controls: readonly Control[] | undefined;
@@ -97,7 +100,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
       this.emit("controls");
     });
     this.#observations = new Observations(this.#device.state);
-    this.#skipper = new Skipper(this.#device, this.#timing, {
+    this.#keys = new RelativeKeys(this.#device, this.#timing, {
       session: () => this.#connector?.session,
       sourceSettled: () => this.settled("main.source"),
     });
@@ -166,6 +169,11 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
     const { table, profile } = this.#device;
     this.#controls ??= [...table.filter((control) => profile.presenceOf(control) === "present"), CONNECTION];
     return this.#controls;
+  }
+
+  /** Whether `set` takes MENU_KEY. Amplifiers have other menus. */
+  get hasMenuKeys(): boolean {
+    return this.control(powerKey("main")) !== undefined && !isAmplifier(this.#device.profile.family);
   }
 
   control(key: string): Control | undefined {
@@ -276,8 +284,9 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   #carryOut(change: Change, options: AskOptions): Promise<void> {
     const { control, value, steps } = change;
     if (control === CONNECTION) return this.#release(!value, options.timeoutMs ?? this.#timing.commandMs);
-    if (control.skipKeys && steps) return this.#skipper.skip(control, steps, options);
-    if (control.key === "main.source") this.#skipper.noteNewSource();
+    if (control === MENU_KEY) return this.#keys.pressMenuKey(String(value), options);
+    if (control.skipKeys && steps) return this.#keys.skip(control, steps, options);
+    if (control.key === "main.source") this.#keys.noteNewSource();
     return this.#jobs.ask(change, options);
   }
 
@@ -286,7 +295,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   #usable(key: string, value: Value | undefined): Control {
-    const control = this.control(key);
+    const control = key === MENU_KEY.key && this.hasMenuKeys ? MENU_KEY : this.control(key);
     if (control && this.isAvailable(control)) return control;
 
     const { connected, summary, cure } = this.status;

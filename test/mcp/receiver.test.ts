@@ -191,6 +191,14 @@ describe("set_zone", () => {
     expect(await failure("set_zone", { zone: "main", source: "GAME" })).toContain("one of Sky Q, CD, FM.");
   });
 
+  it("takes a source by the receiver's own name for it, which get_receiver tells", async () => {
+    const { call, simulator } = await setUp({ state: { inputNames: { BD: "Oppo" } } });
+    expect((await call("get_receiver")).input_names).toEqual({ BD: "Oppo" });
+    await call("set_zone", { zone: "main", source: "CD" });
+    await call("set_zone", { zone: "main", source: "oppo" });
+    expect(simulator.state.main.source).toBe("BD");
+  });
+
   it.each([
     [{ volume: 81 }, "max_volume option allows no more than 80"],
     [{ volume: 20.5 }, "volume"],
@@ -332,6 +340,7 @@ describe("set_setting", () => {
       ["zone2.max_volume", 83, "read-only here"],
       ["connection", false, "read-only here"],
       ["main.volume", 99, "set_zone"],
+      ["main.key", "ok", "no setting"],
       ["loudness", 1, "The settings are sound.mode, "],
       ["bass", "lots", "from -12 to 12"],
     ]) {

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { readOptions } from "../../src/options/settings.ts";
+import { parse } from "yaml";
+import { parseOptions, readOptions } from "../../src/options/settings.ts";
 import type { PageState } from "../../src/page/server/api.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { bridgeForTest } from "../mcp/bridge.ts";
@@ -37,11 +38,21 @@ describe("the page's files", () => {
 });
 
 describe("the state", () => {
+  it("offers the receiver's own names as a list of sources that the options take, with the owner's names kept", async () => {
+    const inputNames = { BD: '"A": #1' };
+    const sources = [{ input: "BD" }, { input: "FM", name: "Radio" }];
+    const { url } = await bridgeForTest({ state: { inputNames }, options: { sources } });
+    const pasted = parseOptions(parse((await stateOf(url)).suggestedSources));
+    expect(pasted.sources.slice(0, 2)).toEqual([{ input: "BD", name: inputNames.BD }, sources[1]]);
+    const named = await bridgeForTest({ state: { inputNames }, options: { sources: pasted.sources } });
+    expect((await stateOf(named.url)).suggestedSources).toBeUndefined();
+  });
+
   it("has every control that has a value, once", async () => {
     const { url, receiver } = await bridgeForTest({ state: { zone2: { power: true } } });
-    // The stream's rows repeat those of what is playing.
+    // The stream's rows repeat those of what is playing, and the input's name shows in the sources.
     const valued = receiver.controls.filter(
-      ({ key }) => receiver.value(key) !== undefined && !key.startsWith("stream."),
+      ({ key }) => receiver.value(key) !== undefined && !/^(stream|input)\./.test(key),
     );
     const shown = controlsOf(await stateOf(url)).map(({ key, value }) => [key, value]);
     expect(shown.sort()).toEqual(valued.map(({ key }) => [key, receiver.value(key)]).sort());

@@ -41,6 +41,7 @@ export const Command = {
   presetDetails: 0x1b,
   playback: 0x1c,
   source: 0x1d,
+  inputName: 0x20,
   heartbeat: 0x25,
   zone2Block: 0x2f,
   roomEqNames: 0x34,

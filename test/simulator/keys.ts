@@ -91,6 +91,8 @@ const toggleDolbyVolume: Key = ({ state }) => ({
 });
 
 const MAIN_COMMON: Keypad = {
+  // Up, down, left, right, OK, back, menu and home, of which no status tells.
+  ...Object.fromEntries(["56", "55", "51", "50", "57", "33", "52", "2B"].map((key) => [`10 ${key}`, nothing])),
   "10 1F": display(0),
   "10 23": display(2),
   "10 7B": powerOn,

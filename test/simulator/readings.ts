@@ -46,6 +46,10 @@ export const READINGS: Record<number, Reading> = {
   [Command.volume]: { perZone: true, encode: ({ state }, zone) => [zoneState(state, zone).volume] },
   [Command.mute]: { perZone: true, encode: ({ state }, zone) => [zoneState(state, zone).mute ? 0x00 : 0x01] },
   [Command.source]: { perZone: true, encode: ({ state }, zone) => [SOURCE_CODES[zoneState(state, zone).source]] },
+  [Command.inputName]: {
+    neverPushed: true,
+    encode: ({ state }) => paddedText(state.inputNames[state.main.source] ?? state.main.source, 10),
+  },
   [Command.zone2Block]: { inStandby: true, encode: ({ state }) => encodeZone2Block(state) },
 
   [Command.version]: { inStandby: true, selectors: [0xf0, 0xf1, 0xf2, 0xf3, 0xf4, 0xf5], encode: encodeVersion },

@@ -29,6 +29,8 @@ export interface SimulatorState {
     compression: number;
     imax: number;
   };
+  /** What the owner has called the inputs. One that is not listed is called by its code. */
+  inputNames: Partial<Record<Source, string>>;
   panel: { display: number; hdmiOutput: number; headphones: boolean };
   signal: {
     width: number;
@@ -81,6 +83,7 @@ export function defaultState(): SimulatorState {
       compression: 0,
       imax: 0x02,
     },
+    inputNames: {},
     panel: { display: 0x02, hdmiOutput: 0x04, headphones: false },
     signal: {
       width: 3840,

@@ -44,7 +44,8 @@ function recognise(receiver: Receiver, { key, shape }: Control, asked: Value): V
   const choice =
     offered.find(({ label }) => label === asked) ??
     offered.find(({ label }) => isSameWord(label, asked)) ??
-    offered.find(({ value }) => isSameWord(value, asked));
+    offered.find(({ value }) => isSameWord(value, asked)) ??
+    offered.find(({ ownName }) => ownName !== undefined && isSameWord(ownName, asked));
   return choice?.value;
 }
 

@@ -38,6 +38,7 @@ export function viewOf(receiver: Receiver, names: Partial<Record<Zone, object>> 
     connection: connectionOf(receiver),
     zones: Object.fromEntries(zonesOf(receiver).map((zone) => [zone, { ...names[zone], ...zoneView(receiver, zone) }])),
     settings: Object.fromEntries(settings.map((control) => [control.key, shownValue(receiver, control)])),
+    input_names: inputNamesOf(receiver),
     signal: valuesIn(receiver, "signal"),
     playing: valuesIn(receiver, "playing"),
     device: valuesIn(receiver, "device"),
@@ -45,6 +46,13 @@ export function viewOf(receiver: Receiver, names: Partial<Record<Zone, object>> 
       controls.filter(isOpenToAssistants).map((control) => [control.key, allowed(receiver, control)]),
     ),
   };
+}
+
+/** What the receiver itself calls its inputs, which is what people say. Nothing until one has such a name. */
+function inputNamesOf(receiver: Receiver) {
+  const shape = receiver.control("main.source")?.shape;
+  const named = shape?.kind === "choice" ? shape.choices.filter(({ ownName, hidden }) => ownName && !hidden) : [];
+  return named.length > 0 ? Object.fromEntries(named.map(({ label, ownName }) => [label, ownName])) : undefined;
 }
 
 export function connectionOf({ status: { connected, summary, cure } }: Receiver) {

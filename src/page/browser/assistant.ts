@@ -1,6 +1,7 @@
 import { html, nothing } from "lit";
 import type { Assistant, Setup } from "../server/api.ts";
 import { CLIENTS } from "./clients.ts";
+import { copy } from "./clipboard.ts";
 import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";
 import { get } from "./requests.ts";
 
@@ -146,27 +147,4 @@ function temporaryToken() {
       <span><strong>This token is not saved</strong>, and works only until AVR Bridge restarts. The log says why.</span>
     </p>
   `;
-}
-
-/** Resolves with whether it worked. */
-async function copy(text: string): Promise<boolean> {
-  if (copyByCommand(text)) return true;
-  const written = navigator.clipboard?.writeText(text).then(() => true);
-  return (await written?.catch(() => false)) ?? false;
-}
-
-/** The old way comes first, since plain HTTP has no `navigator.clipboard`. */
-function copyByCommand(text: string): boolean {
-  const focused = document.activeElement;
-  const field = Object.assign(document.createElement("textarea"), {
-    value: text,
-    readOnly: true,
-    className: "offstage",
-  });
-  document.body.append(field);
-  field.select();
-  const isCopied = document.execCommand("copy");
-  field.remove();
-  if (focused instanceof HTMLElement) focused.focus();
-  return isCopied;
 }

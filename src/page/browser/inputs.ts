@@ -52,12 +52,14 @@ export function toggle({ control: { name, value, usable }, isPending, send }: Ha
 export function choice({ control, asked, isPending, send }: Handle, { choices }: Extract<Shape, { kind: "choice" }>) {
   const shown = asked ?? control.value;
   const offered = choices.filter(({ hidden, value }) => !hidden || value === control.value);
+  const nameOf = ({ value, label, ownName }: (typeof choices)[number]) =>
+    ownName && label === value ? `${ownName} (${label})` : label;
   const changed = ({ target }: Event) => target instanceof HTMLSelectElement && send({ value: target.value });
   return html`
     <span class="select">
       <select aria-label=${control.name} aria-busy=${isPending} ?disabled=${!control.usable} @change=${changed}>
         ${shown === null ? html`<option value="" disabled .selected=${live(true)}>${DASH}</option>` : nothing}
-        ${offered.map(({ value, label }) => html`<option value=${value} .selected=${live(value === shown)}>${label}</option>`)}
+        ${offered.map((one) => html`<option value=${one.value} .selected=${live(one.value === shown)}>${nameOf(one)}</option>`)}
       </select>
       ${icon("mdi:menu-down")}
     </span>

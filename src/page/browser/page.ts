@@ -56,6 +56,7 @@ export class Page extends PageElement {
       ${faultsCard(state.optionFaults)}
       ${setup?.administrator ? html`<avr-watchdog></avr-watchdog>` : nothing}
       ${isUnplaced ? chooser : [zoneCards(state), columns(state), guardedCards(state)]}
+      <avr-input-names .sources=${state.suggestedSources}></avr-input-names>
       ${connectionCard(state, live.traffic)}
       <avr-frames .frames=${live.traffic?.frames ?? []}></avr-frames>
       ${isUnplaced ? nothing : chooser}

@@ -61,6 +61,8 @@ export interface PageState {
   connection: ControlView;
   zones: ZoneView[];
   groups: GroupView[];
+  /** The option `sources` in YAML, while the receiver has names for its inputs that the option lacks. */
+  suggestedSources?: string | undefined;
   /** Changes whenever `Setup` may have. */
   setupRevision: number;
 }

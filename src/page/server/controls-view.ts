@@ -8,6 +8,7 @@ import {
   powerKey,
   type Receiver,
   ZONE_NAMES,
+  ZONES,
 } from "../../receiver/receiver.ts";
 import type { ControlView, GroupView, PageState, ZoneView } from "./api.ts";
 
@@ -30,7 +31,9 @@ const BETTER_ROWS = new Map([
   ["tuner.preset", "tuner.preset_name"],
 ]);
 
-export function controlsView(receiver: Receiver): Pick<PageState, "connection" | "zones" | "groups"> {
+export function controlsView(
+  receiver: Receiver,
+): Pick<PageState, "connection" | "zones" | "groups" | "suggestedSources"> {
   const { controls } = receiver;
   const view = (control: Control) => viewOf(control, receiver);
 
@@ -40,7 +43,7 @@ export function controlsView(receiver: Receiver): Pick<PageState, "connection" |
     return power ? [{ power, controls: basics.filter((control) => control !== power) }] : [];
   });
 
-  // A row that can only be read and has no entity repeats another, for a player.
+  // A row that can only be read and has no entity only serves another, or a player.
   const isRepeat = (control: Control) => control.hasNoEntity && !isWritable(control);
   const others = controls.filter((control) => !control.basic && control !== CONNECTION && !isRepeat(control));
   const groups = [...new Set([...TITLES.values(), ...others.map(titleOf)])].flatMap((title): GroupView[] => {
@@ -50,7 +53,21 @@ export function controlsView(receiver: Receiver): Pick<PageState, "connection" |
     return shown.length > 0 ? [{ title, kind: kindOf(members), controls: shown }] : [];
   });
 
-  return { connection: view(CONNECTION), zones, groups };
+  return { connection: view(CONNECTION), zones, groups, suggestedSources: suggestedSources(receiver) };
+}
+
+/** All inputs that are offered now, since the option would hide those that it leaves out. */
+function suggestedSources(receiver: Receiver): string | undefined {
+  const offered = ZONES.flatMap((zone) => {
+    const shape = receiver.control(`${zone}.source`)?.shape;
+    return shape?.kind === "choice" ? shape.choices.filter(({ hidden }) => !hidden) : [];
+  }).filter(({ value }, place, all) => all.findIndex((other) => other.value === value) === place);
+  if (!offered.some(({ value, label, ownName }) => ownName && label === value)) return undefined;
+  const entries = offered.flatMap(({ value, label, ownName }) => {
+    const name = label === value ? ownName : label;
+    return [`  - input: ${value}`, ...(name ? [`    name: ${JSON.stringify(name)}`] : [])];
+  });
+  return ["sources:", ...entries].join("\n");
 }
 
 function titleOf({ key }: Control): string {

@@ -60,6 +60,8 @@ export type Shape =
 export interface Choice {
   readonly value: string;
   readonly label: string;
+  /** For an input: what the receiver itself calls it, if that is something else than its code. */
+  readonly ownName?: string | undefined;
   /** For a preset: the input that plays it, where that is known. */
   readonly band?: string | undefined;
   /** Listed only while it is the current one. */
@@ -92,6 +94,8 @@ export interface Setup {
   readonly hasZone2Settings: boolean;
   readonly presets: readonly Preset[];
   readonly roomEqNames: readonly string[];
+  /** By input. */
+  readonly inputNames?: Readonly<Record<string, string>>;
   readonly maxVolume: number;
   readonly sources: readonly { readonly input: string; readonly name?: string | undefined }[];
 }

@@ -27,4 +27,6 @@ export const FRESH = {
   fault: every(10_000),
   temperature: every(60_000),
   setting: every(SELDOM_MS),
+  /** For what is read only after another value has changed. */
+  never: every(Number.POSITIVE_INFINITY),
 } as const satisfies Record<string, Freshness>;

@@ -7,7 +7,7 @@ import { deviceControls } from "./device.ts";
 import { playingControls } from "./playing.ts";
 import { signalControls } from "./signal.ts";
 import { soundControls } from "./sound.ts";
-import { ZONE_2_LIMITS, zoneControls } from "./zones.ts";
+import { INPUT_NAME, ZONE_2_LIMITS, zoneControls } from "./zones.ts";
 
 /** The bridge's own switch: off frees the receiver's client slot for Dirac Live or its web page. */
 export const CONNECTION: Control = {
@@ -25,7 +25,7 @@ export function controlsFor(setup: Setup): Control[] {
   const rows = [
     ...zoneControls("zone2", setup),
     ...zoneControls("main", setup),
-    ...(isAmplifier(setup.family) ? [] : ZONE_2_LIMITS),
+    ...(isAmplifier(setup.family) ? [] : [...ZONE_2_LIMITS, INPUT_NAME]),
     ...signalControls(setup),
     ...soundControls(setup),
     ...playingControls(setup),

@@ -1,11 +1,20 @@
 import { AMPLIFIERS, type AmplifierFamily, isAmplifier, PROCESSOR_MODE } from "../../protocol/amplifiers.ts";
-import { Command, type Zone } from "../../protocol/commands.ts";
+import { Command, read, type Zone } from "../../protocol/commands.ts";
 import { forFamily, lacksDab } from "../../protocol/families.ts";
 import { MUTE_KEYS, type OnOffKeys, POWER_KEYS, press } from "../../protocol/keys.ts";
 import { FOLLOW, SOURCES } from "../../protocol/sources.ts";
-import { type Codec, listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
+import { type Codec, decodeText, listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
 import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
-import { type Choice, type Control, isPower, type Known, powerKey, type Setup, ZONE_NAMES } from "./control.ts";
+import {
+  type Choice,
+  type Control,
+  isPower,
+  type Known,
+  powerKey,
+  type Setup,
+  whileOn,
+  ZONE_NAMES,
+} from "./control.ts";
 import { FRESH } from "./freshness.ts";
 import { byKeys, byteReading, directly, withDistinctLabels } from "./rows.ts";
 
@@ -80,7 +89,7 @@ function amplifierSource(zone: Zone, family: AmplifierFamily, { sources }: Setup
   };
 }
 
-function source(zone: Zone, { family, model, hasZone2Settings, sources }: Setup): SourceMechanics {
+function source(zone: Zone, { family, model, hasZone2Settings, sources, inputNames }: Setup): SourceMechanics {
   const inputs = SOURCES.flatMap(({ name, status, keys, inZone2Settings }) => {
     const code = forFamily(family, status);
     if (code === undefined || (name === FOLLOW && zone === "main") || (name === "DAB" && lacksDab(model))) return [];
@@ -88,12 +97,16 @@ function source(zone: Zone, { family, model, hasZone2Settings, sources }: Setup)
     const selectable = key !== undefined || (zone === "zone2" && hasZone2Settings && inZone2Settings !== undefined);
     return [{ name, code, key, selectable }];
   });
+  const withOwnName = (choice: Choice) => {
+    const ownName = inputNames?.[choice.value];
+    return ownName && ownName.toUpperCase() !== choice.value ? { ...choice, ownName } : choice;
+  };
   const write: Control["write"] = (value) => {
     const key = inputs.find(({ name }) => name === value)?.key;
     return key === undefined ? undefined : press(zone, key);
   };
   return {
-    shape: { kind: "choice", choices: sourceChoices(inputs, sources) },
+    shape: { kind: "choice", choices: sourceChoices(inputs, sources).map(withOwnName) },
     readings: [byteReading(zone, Command.source, listed(inputs.map(({ name, code }) => [name, code])))],
     // The families share only one of the main zone's source keys, so without a family its source is not offered.
     write: family === undefined && zone === "main" ? undefined : write,
@@ -118,6 +131,20 @@ function sourceChoices(inputs: { name: string; selectable: boolean }[], listedBy
     });
   return withDistinctLabels(choices);
 }
+
+export const READ_INPUT_NAME = read("main", Command.inputName);
+
+/** The receiver names only the input that is playing. The profile keeps each name, so nothing shows this row itself. */
+export const INPUT_NAME: Control = {
+  key: "input.name",
+  name: "Input name",
+  icon: "mdi:import",
+  zone: "main",
+  shape: { kind: "text" },
+  hasNoEntity: true,
+  readings: [{ query: READ_INPUT_NAME, decode: (data) => decodeText(data), when: whileOn("main"), fresh: FRESH.never }],
+  follows: "main.source",
+};
 
 const limit = { zone: "zone2", guarded: true, readings: [] } as const;
 

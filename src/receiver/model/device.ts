@@ -2,6 +2,7 @@ import { EventEmitter } from "node:events";
 import {
   type Bytes,
   Command,
+  idOf,
   isRead,
   NowPlaying,
   ONLY_READ,
@@ -12,14 +13,18 @@ import {
   sameBytes,
 } from "../../protocol/commands.ts";
 import type { Preset } from "../../protocol/signal.ts";
+import { decodeText } from "../../protocol/values.ts";
 import { ZONE2_SETTINGS_LENGTH } from "../../protocol/zone2-settings.ts";
 import type { Control, Setup, Value } from "../controls/control.ts";
 import { controlsFor } from "../controls/table.ts";
+import { READ_INPUT_NAME } from "../controls/zones.ts";
 import type { Timing } from "../link/timing.ts";
 import type { Profile } from "./profile.ts";
-import { Readiness } from "./readiness.ts";
+import { READ_SOURCE, Readiness } from "./readiness.ts";
 import { State } from "./state.ts";
 import { TrackDraft, trackQueries } from "./track.ts";
+
+const LONGEST_INPUT_NAME = 10;
 
 export type Changes = ReadonlyMap<string, Value | undefined>;
 
@@ -43,6 +48,7 @@ export class Device extends EventEmitter<DeviceEvents> {
   readonly #options: Pick<Setup, "maxVolume" | "sources">;
   readonly #staleMs: number;
   #draft: TrackDraft | undefined;
+  #newName: { source: Bytes; input: string; name: string } | undefined;
 
   constructor(profile: Profile, options: Pick<Setup, "maxVolume" | "sources">, timing: Timing) {
     super();
@@ -58,9 +64,15 @@ export class Device extends EventEmitter<DeviceEvents> {
     return this.#draft?.nextQuery;
   }
 
+  /** Whether the main zone's source must be read again, to be sure which input a new name belongs to. */
+  get hasNewInputName(): boolean {
+    return this.#newName !== undefined;
+  }
+
   /** Takes in a frame that reports on `query`. Without a reply, the query went unanswered. */
   hear(query: Request, reply: Reply | undefined, pushed = false): Changes {
-    const news = reply !== undefined && this.profile.learn(query, reply);
+    const news =
+      reply !== undefined && [this.profile.learn(query, reply), this.#learnInputName(query, reply)].includes(true);
     if (news) this.table = this.#makeTable();
     const isNotNow = !reply || reply.status === Status.busy;
     const data = reply?.status === Status.ok ? reply.data : undefined;
@@ -107,6 +119,22 @@ export class Device extends EventEmitter<DeviceEvents> {
     this.#derive(true);
   }
 
+  /** The remote may have changed the input unannounced. So a name counts only between two words for the same input. */
+  #learnInputName(query: Request, { status, data }: Reply): boolean {
+    const newName = this.#newName;
+    if (idOf(query) === idOf(READ_INPUT_NAME) && status === Status.ok) {
+      const [source, input] = [this.state.data(READ_SOURCE.main), this.state.value("main.source")];
+      const name = decodeText(data)?.slice(0, LONGEST_INPUT_NAME) ?? "";
+      const isNew = source && typeof input === "string" && name !== (this.profile.inputNames[input] ?? "");
+      this.#newName = isNew ? { source, input, name } : undefined;
+    }
+    if (!newName || idOf(query) !== idOf(READ_SOURCE.main)) return false;
+    this.#newName = undefined;
+    const isSure = status === Status.ok && sameBytes(data, newName.source);
+    if (isSure) this.profile.learnInputName(newName.input, newName.name);
+    return isSure;
+  }
+
   #hearTrack(query: Request, data: Bytes | undefined, keepMs: number): void {
     const { state } = this;
     if (!data && query.data[0] === NowPlaying.title) {
@@ -144,8 +172,16 @@ export class Device extends EventEmitter<DeviceEvents> {
   }
 
   #makeTable(): Control[] {
-    const { family, identity, hasZone2Settings, presets, roomEqNames } = this.profile;
-    return controlsFor({ ...this.#options, family, model: identity.model, hasZone2Settings, presets, roomEqNames });
+    const { family, identity, hasZone2Settings, presets, roomEqNames, inputNames } = this.profile;
+    return controlsFor({
+      ...this.#options,
+      family,
+      model: identity.model,
+      hasZone2Settings,
+      presets,
+      roomEqNames,
+      inputNames,
+    });
   }
 }
 

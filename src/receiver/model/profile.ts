@@ -44,6 +44,7 @@ export const profileSchema = z.object({
   presets: z
     .array(z.object({ number: z.number(), name: z.string(), band: z.enum(["FM", "DAB"]).optional() }))
     .default([]),
+  inputNames: z.record(z.string(), z.string()).default({}),
   /** The port that last answered more than the Zone 2 settings. */
   port: z.enum(["websocket", "tcp"]).default("websocket"),
   hasPushedOn: z.object({ websocket: z.boolean(), tcp: z.boolean() }).partial().default({}),
@@ -72,6 +73,10 @@ export class Profile {
 
   get roomEqNames(): readonly string[] {
     return this.#memory.value.roomEqNames;
+  }
+
+  get inputNames(): Readonly<Record<string, string>> {
+    return this.#memory.value.inputNames;
   }
 
   get presets(): readonly Preset[] {
@@ -133,6 +138,10 @@ export class Profile {
     const isNews = JSON.stringify(presets) !== JSON.stringify(this.presets);
     if (isNews) this.#memory.update({ presets });
     return isNews;
+  }
+
+  learnInputName(input: string, name: string): void {
+    this.#memory.update({ inputNames: { ...this.inputNames, [input]: name } });
   }
 
   /** For when the address leads to another unit. */

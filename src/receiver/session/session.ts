@@ -20,6 +20,7 @@ import { LinkError } from "../link/problems.ts";
 import type { Timing } from "../link/timing.ts";
 import { type Changes, type Device, NO_CHANGES, queryReportedOn } from "../model/device.ts";
 import { READ_POWER } from "../model/profile.ts";
+import { READ_SOURCE } from "../model/readiness.ts";
 import { PushEvidence } from "./pushes.ts";
 
 const UNANSWERED_BEFORE_SILENCE = 3;
@@ -166,6 +167,7 @@ export class Session {
     const wasPushDue =
       state.isAnswering(query) && performance.now() - readiness.switchedAt >= this.#timing.afterSwitchingMs;
     const changes = this.#device.hear(query, reply, isUnasked);
+    if (reply.command === Command.inputName && this.#device.hasNewInputName) this.readSoon(READ_SOURCE.main);
     this.#judgePort(query, reply);
     if (origin !== "late" && !this.isWriting) {
       if (isUnasked) this.#judgePush(query, changes);

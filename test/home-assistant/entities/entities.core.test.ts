@@ -24,7 +24,7 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
     const ids = entitiesOf(allControls()).flatMap(({ id }) => (ofAmplifiers.test(id) ? [] : [id]));
     const platform = kind === "helpers" ? "template" : "avr_bridge";
     const made = (await client.registry())
-      .filter((entry) => entry.platform === platform)
+      .filter((entry) => entry.platform === platform && !/^(remote\.|media_player.avr_stream)/.test(entry.entity_id))
       .map((entry) => entry.entity_id);
     expect(made.sort()).toEqual(ids.filter((id) => hasPlayers || !id.startsWith("media_player")).sort());
 

@@ -162,11 +162,11 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
       await expect.poll(() => playing(PLAYER), PATIENCE).toEqual(zone2);
       if (entities === "both_zones") await expect.poll(() => playing(MAIN_PLAYER), PATIENCE).toEqual(main);
     }
-    await shows(song, {});
+    await shows(song, { media_title: "BD" });
     simulator.remote({ zone2: { source: "DAB" } });
-    await shows(radio, {});
+    await shows(radio, { media_title: "BD" });
     simulator.remote({ main: { source: "NET" }, zone2: { source: "CD" } });
-    await shows({}, song);
+    await shows({ media_title: "CD" }, song);
     simulator.remote({ zone2: { source: "FOLLOW" } });
     await shows(song, song);
     simulator.remote({ zone2: { power: false } });
@@ -179,7 +179,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
   });
 
   it("name the caller in Activity, however late the receiver is, and nobody for the remote", async () => {
-    const tuning = { timing: { ...QUICK_TIMING, commandMs: 20_000 } };
+    const tuning = { timing: { ...QUICK_TIMING, commandMs: 20_000, staleMs: 20_000 } };
     const { client, simulator, act } = await ready({}, {}, { tuning });
     const { id: owner } = await client.send({ type: "auth/current_user" });
     const start_time = new Date().toISOString();

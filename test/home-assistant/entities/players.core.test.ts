@@ -198,6 +198,36 @@ it.each(KINDS)(
   },
 );
 
+it("an input's own name is the title and can be chosen, while the lists keep their names", async () => {
+  const { simulator, act, attributes } = await ready({ state: { inputNames: { BD: "Oppo" } } });
+  expect(await attributes(MAIN)).toMatchObject({ media_title: "Oppo", source: "BD" });
+  expect((await attributes("select.avr_main_zone_source")).options).not.toContain("Oppo");
+  await act(MAIN, "select_source", { source: "CD" });
+  await act(MAIN, "select_source", { source: "Oppo" });
+  expect(simulator.state.main.source).toBe("BD");
+});
+
+describe("the menu keys", () => {
+  it.each([LATEST_CORE, OLDEST_CORE])("are on a remote that is disabled at first, on Core %s", async (version) => {
+    const REMOTE = "remote.avr_main_zone";
+    const { client, simulator, entry, entryId, act } = await ready({ version });
+    expect((await entry(REMOTE)).disabled_by).toBe("integration");
+    await client.send({ type: "config/entity_registry/update", entity_id: REMOTE, disabled_by: null });
+    await client.rest("POST", `/api/config/config_entries/entry/${entryId}/reload`);
+    await client.waitForState(REMOTE, "on");
+    await act(REMOTE, "send_command", { command: ["menu", "down"], num_repeats: 2 });
+    expect(await failureOf(act(REMOTE, "send_command", { command: ["reset", "ok"] }))).toContain("one of up, down");
+    await act(REMOTE, "turn_off");
+    expect(keysSent(simulator)).toEqual(["10 52", "10 55", "10 52", "10 55", "10 7C"]);
+  });
+
+  it.each(KINDS)("are sent by the event, with %s", async (kind) => {
+    const { client, simulator } = await ready({ kind });
+    await client.runScript([{ event: "avr_bridge_command", event_data: { control: "main.key", value: "ok" } }]);
+    await expect.poll(() => keysSent(simulator), PATIENCE).toEqual(["10 57"]);
+  });
+});
+
 describe("as a Core integration would,", () => {
   it("temperatures have statistics, and a bad value is a validation error", async () => {
     const { act, attributes } = await ready({ model: "SA20" }, { entities: "all", max_volume: 50, transport: "tcp" });

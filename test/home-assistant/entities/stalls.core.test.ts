@@ -111,7 +111,8 @@ it("an event's age goes by Core's clock, however far ours is off", async () => {
   const options = { access, timing: DEFAULT_CORE_TIMING, log: recordedLog().log };
   const session = await CoreSession.open(options, AbortSignal.timeout(30_000));
   const ages = new EventAges(session);
-  const [justNow, longAgo] = [0, 60_000].map((ms) => new Date(Date.now() - ms).toISOString());
+  const now = Date.now();
+  const [justNow, longAgo] = [0, 60_000].map((ms) => new Date(now - ms).toISOString());
   vi.setSystemTime(Date.now() + 3_600_000);
   onTestFinished(() => {
     vi.useRealTimers();

@@ -3,7 +3,7 @@ import { allControls, CONNECTION, type Control, powerKey, type Receiver } from "
 export const LEVELS = ["none", "zone2", "both_zones", "all"] as const;
 export type Level = (typeof LEVELS)[number];
 
-export type Domain = "switch" | "number" | "select" | "sensor" | "binary_sensor" | "media_player";
+export type Domain = "switch" | "number" | "select" | "sensor" | "binary_sensor" | "media_player" | "remote";
 
 export interface Entity {
   /** The entity id that it is meant to have, and our name for it wherever the user moves it. */

@@ -2,6 +2,7 @@ import {
   type Change,
   type Control,
   isPower,
+  MENU_KEY,
   type Receiver,
   TRANSPORT,
   type Value,
@@ -41,8 +42,9 @@ export class Actions {
     if (!(await this.#attachment.isStillHeard())) return { ...DONE, problem: TOO_LATE };
     const { field, value, step } = command;
     const entity = this.#attachment.catalogue.find(({ id }) => id === command.entity);
-    const control = entity && controlsByField(entity, this.#receiver).get(field);
-    if (!control) return { problem: "The receiver does not have that.", isInvalid: true };
+    const isKey = entity?.domain === "remote" && field === "key";
+    const control = isKey ? MENU_KEY : entity && controlsByField(entity, this.#receiver).get(field);
+    if (!entity || !control) return { problem: "The receiver does not have that.", isInvalid: true };
 
     if (control.key === TRANSPORT) return this.#changePlaybackOnce(command, entity, control);
     const asked = value === undefined ? undefined : fromField(field, control, value);
@@ -96,7 +98,7 @@ export class Actions {
 
   async #make(changes: Change[], command: NativeCommand, entity: Entity): Promise<Result> {
     const { publisher, ended } = this.#attachment;
-    const isOnOrOff = entity.domain === "switch" || command.field === "power";
+    const isOnOrOff = entity.domain === "switch" || changes.some(({ control }) => isPower(control));
     const outcomes = this.#commands.carryOutNative(changes, { contextId: command.context, isOnOrOff, signal: ended });
     const results = changes.map(({ control, value }, index) => {
       const request = { number: command.request, control, value, step: command.step };

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import * as z from "zod";
 import { onAbort } from "../../../support/alarm.ts";
 import { codeOf } from "../../../support/errors.ts";
-import { CATALOGUE, type Entity } from "../common/catalogue.ts";
+import { CATALOGUE, type Entity, nativeEntity } from "../common/catalogue.ts";
 import type { ProviderOptions } from "../common/provider.ts";
 import { StatePublisher } from "./publisher.ts";
 import { STREAM } from "./stream.ts";
@@ -14,9 +14,12 @@ const WE_CAN = ["toggle"];
 export type Ability =
   /** It has a player whose state is the playback, and passes over a player's actions that do not apply now. */
   | "stream"
+  /** It has the domain `remote`, and can leave an entity disabled at first. */
+  | "remote"
   /** It takes `invalid` in a result. */
   | "invalid";
 
+const REMOTE = nativeEntity("remote", "main.power", "both_zones");
 const HEARTBEATS_IN_A_LEASE = 3;
 
 const commandSchema = z.object({
@@ -69,7 +72,8 @@ export class Attachment {
 
   /** The entities without a helper that this integration can show. */
   get nativeOnly(): Entity[] {
-    return this.can("stream") ? [STREAM] : [];
+    const hasRemote = this.can("remote") && this.#options.receiver.hasMenuKeys;
+    return [...(this.can("stream") ? [STREAM] : []), ...(hasRemote ? [REMOTE] : [])];
   }
 
   get catalogue(): Entity[] {

@@ -1,5 +1,5 @@
 // What the integration is told of devices and entities. It knows no control itself.
-import { CONNECTION, isPower, isWritable, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
+import { CONNECTION, isPower, isWritable, MENU_KEY, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
 import type { Attachment } from "./attachment.ts";
 import { describePresets } from "./presets.ts";
@@ -22,6 +22,7 @@ export function describeEntity(entity: Entity, receiver: Receiver, integration: 
   const ownName = name.slice(DEVICE_NAMES[zone].length + 1).replace(/^./, (letter) => letter.toUpperCase());
   const described = { id, device: zone, name: ownName || null, icon, category: categoryOf(entity) };
   if (domain === "media_player") return { ...described, ...describePlayer(entity, receiver, integration) };
+  if (domain === "remote") return { ...described, icon: MENU_KEY.icon, disabled: true };
   if (shape.kind === "measure") {
     const state_class = shape.deviceClass === "temperature" ? "measurement" : undefined;
     return { ...described, unit: shape.unit, device_class: shape.deviceClass, state_class };

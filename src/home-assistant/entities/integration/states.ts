@@ -93,8 +93,10 @@ function transportOf(control: Control, receiver: Receiver): EntityState {
 function inputHeardIn(zone: Zone, receiver: Receiver): Value | undefined {
   const follows = receiver.value(`${zone}.source`) === "FOLLOW" && receiver.value("main.source") !== undefined;
   const source = receiver.control(`${follows ? "main" : zone}.source`);
-  const value = source && receiver.value(source.key);
-  return source && value !== undefined ? toField("source", source, value) : undefined;
+  const choices = source?.shape.kind === "choice" ? source.shape.choices : [];
+  const input = choices.find(({ value }) => source && value === receiver.value(source.key));
+  // A name from the option `sources` comes before the receiver's own.
+  return input?.label === input?.value ? (input?.ownName ?? input?.label) : input?.label;
 }
 
 function toField(field: string, control: Control, value: Value): Value {
@@ -105,5 +107,8 @@ function toField(field: string, control: Control, value: Value): Value {
 /** A label that no choice has is passed on, for the receiver to refuse in its own words. */
 export function fromField(field: string, { shape }: Control, value: Value): Value {
   if (field === "volume") return Math.round(Number(value) * VOLUME_SCALE);
-  return (shape.kind === "choice" && shape.choices.find(({ label }) => label === value)?.value) || value;
+  const choices = shape.kind === "choice" ? shape.choices : [];
+  return (
+    (choices.find(({ label }) => label === value) ?? choices.find(({ ownName }) => ownName === value))?.value ?? value
+  );
 }
