@@ -281,3 +281,12 @@ describe("the live updates", () => {
     await showsVolume(page, 25);
   });
 });
+
+it("shows an input's own name, and a list of sources to copy", async () => {
+  const { page } = await setUp({ state: { inputNames: { BD: "<b>Oppo" } } });
+  const source = page.getByRole("combobox", { name: "Main zone source" });
+  expect(await source.locator("option:checked").textContent()).toBe("<b>Oppo (BD)");
+  await unfold(page, "Input names");
+  await page.getByText('name: "<b>Oppo"').waitFor();
+  await expectAccessible(page);
+});
