@@ -66,7 +66,8 @@ def _is_for_players(data: Mapping[str, Any]) -> bool:
 class BridgePlayer(BridgeEntity, MediaPlayerEntity):
     """One zone, or what the unit streams."""
 
-    _naming_context: str | None = None
+    # The entity ids in the last action for players, and its context.
+    _named: tuple[list[str], str] = ([], "")
 
     volume_level = from_state("volume")
     is_volume_muted = from_state("mute")
@@ -80,8 +81,6 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
     media_album_name = from_state("album")
     media_channel = from_state("station")
 
-    async_turn_on = action("power", value=True)
-    async_turn_off = action("power", value=False)
     async_volume_up = action("volume", step=1)
     async_volume_down = action("volume", step=-1)
     async_media_play = _playback(value="playing")
@@ -110,6 +109,19 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
         features = self.description.get("features", []) + (self.field("features") or [])
         return MediaPlayerEntityFeature(sum(flags for name, flags in FEATURES.items() if name in features))
 
+    async def async_turn_on(self) -> None:
+        """Switch on."""
+        await self._async_switch(True)
+
+    async def async_turn_off(self) -> None:
+        """Switch off."""
+        await self._async_switch(False)
+
+    async def _async_switch(self, on: bool) -> None:
+        """Pass over the stream when other players are switched with it, as in an area: it goes with the zones."""
+        if "playback" not in self.description.get("features", []) or self._named_ids == [self.entity_id]:
+            await self.async_command("power", value=on)
+
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""
         await self.async_command("volume", value=volume)
@@ -133,7 +145,7 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
 
     async def async_change_playback(self, **change: Any) -> None:
         """Pass over an action on a whole area while nothing streams, which would otherwise fail as a whole."""
-        is_named = self._context is not None and self._context.id == self._naming_context
+        is_named = self.entity_id in self._named_ids
         if is_named or self.field("features") or self.field("playback") in ("playing", "paused"):
             await self.async_command("transport", **change)
 
@@ -144,9 +156,16 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
 
     @callback
     def _async_note_call(self, event: Event) -> None:
-        is_named = self.entity_id in re.findall(r"[\w.]+", str(event.data["service_data"].get(ATTR_ENTITY_ID)))
-        if is_named or event.context.id == self._naming_context:
-            self._naming_context = event.context.id if is_named else None
+        named = re.findall(r"[\w.]+", str(event.data["service_data"].get(ATTR_ENTITY_ID)))
+        # A call for other players must not take the place of one for us that has not reached us yet.
+        if self.entity_id in named or ATTR_ENTITY_ID not in event.data["service_data"] or named == ["all"]:
+            self._named = (named, event.context.id)
+
+    @property
+    def _named_ids(self) -> list[str]:
+        """Return the players that the action under way has named, as against those in an area or a device."""
+        named, context_id = self._named
+        return named if self._context is not None and self._context.id == context_id else []
 
     async def async_play_media(self, media_type: str, media_id: str, **kwargs: Any) -> None:
         """Play what has this id or title."""

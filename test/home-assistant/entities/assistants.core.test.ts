@@ -132,7 +132,7 @@ it("after its update, HomeKit has the inputs from Core's start, and all three ke
   await expect.poll(() => [main.source, tuner.preset], PATIENCE).toEqual(["DAB", 3]);
   expect(complaintsOfCore()).toEqual([]);
   // Core offers Google on and off for every player, also for one that has neither.
-  expect(await google.execute(STREAM, "OnOff", { on: false })).toHaveProperty("errorCode");
+  expect(await google.execute(STREAM, "OnOff", { on: false })).toMatchObject({ status: "SUCCESS" });
 
   // The current input is always listed, also one that the option `sources` leaves out.
   simulator.remote({ main: { source: "CD" } });

@@ -115,7 +115,8 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
       ],
     ].filter(([id]) => hasPlayers || id !== PLAYER);
     for (const [id, service, data, , sentence] of refusals) {
-      const message = await failureOf(act(client, id, service, data));
+      // Core puts these words before the sentence of a ServiceValidationError.
+      const message = (await failureOf(act(client, id, service, data))).replace(/^Validation error: /, "");
       expect(message.slice(0, `Zone 2 ${sentence}`.length)).toBe(`Zone 2 ${sentence}`);
     }
     await settled();

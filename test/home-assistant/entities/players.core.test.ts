@@ -44,7 +44,9 @@ describe.each([LATEST_CORE, OLDEST_CORE])("the stream's player on Core %s", (ver
     await inLounge("media_previous_track");
     await inLounge("media_play_pause");
     expect(keysSent(simulator)).toEqual(["10 30", "10 35", "10 0B", "10 21", "10 30"]);
-    await act(STREAM, "media_stop");
+    await act(STREAM, "turn_on");
+    expect((await client.state(STREAM)).state).toBe("playing");
+    await act(STREAM, "turn_off");
     expect([(await client.state(STREAM)).state, (await client.state(MAIN)).state]).toEqual(["idle", "on"]);
 
     await act(MAIN, "select_source", { source: "BD" });

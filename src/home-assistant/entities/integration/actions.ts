@@ -13,7 +13,7 @@ import { type Commands, type Outcome, TOO_LATE } from "../common/commands.ts";
 import type { Attachment, NativeCommand } from "./attachment.ts";
 import { changesToPlay } from "./presets.ts";
 import { controlsByField, fromField } from "./states.ts";
-import { playbackOf } from "./stream.ts";
+import { playbackOf, STREAM } from "./stream.ts";
 
 export type Result = Pick<Outcome, "problem" | "isInvalid">;
 
@@ -42,6 +42,7 @@ export class Actions {
     if (!(await this.#attachment.isStillHeard())) return { ...DONE, problem: TOO_LATE };
     const { field, value, step } = command;
     const entity = this.#attachment.catalogue.find(({ id }) => id === command.entity);
+    if (entity === STREAM && field === "power") return this.#switchStream(command);
     const isKey = entity?.domain === "remote" && field === "key";
     const control = isKey ? MENU_KEY : entity && controlsByField(entity, this.#receiver).get(field);
     if (!entity || !control) return { problem: "The receiver does not have that.", isInvalid: true };
@@ -57,6 +58,15 @@ export class Actions {
       this.#routing.set(result, command.context);
     }
     return result.finally(() => this.#routing.delete(result));
+  }
+
+  /** The stream has no power of its own, so on plays it and off stops it. A scene sets its playback by other calls. */
+  async #switchStream(command: NativeCommand): Promise<Result> {
+    if (this.#commands.isOfScene(command.context)) return DONE;
+    await this.#receiver.readNow("stream.state");
+    const playback = playbackOf(this.#receiver);
+    if (!command.value && (playback === "off" || playback === "idle")) return DONE;
+    return this.carryOut({ ...command, field: "transport", value: command.value ? "playing" : "stopped" });
   }
 
   /** A scene asks for the playback along with the zones' power and inputs, which decide what can be done about it. */

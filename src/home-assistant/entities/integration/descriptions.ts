@@ -41,7 +41,8 @@ function describePlayer(entity: Entity, receiver: Receiver, integration: Pick<At
   const controls = controlsByField(entity, receiver);
   const transport = integration.can("stream") ? controls.get("transport") : undefined;
   const features = [...controls.keys(), ...(transport ? transportFeaturesOf(transport) : [])];
-  if (entity === STREAM) return { features };
+  // homeassistant.turn_off fails for a whole area if one player in it cannot be switched.
+  if (entity === STREAM) return { features: [...features, "power"] };
   const [sources, sound_modes] = ["source", "sound_mode"].map((field) => labelsOf(controls.get(field)));
   return { device_class: "receiver", features, sources, sound_modes, media: describePresets(receiver) };
 }
