@@ -1,6 +1,6 @@
 import { AMPLIFIERS, type AmplifierFamily, isAmplifier } from "./amplifiers.ts";
 import type { Bytes } from "./commands.ts";
-import { decodeText } from "./values.ts";
+import { decodeText } from "./text.ts";
 
 export const RECEIVER_FAMILIES = ["hda", "860", "450"] as const;
 export type ReceiverFamily = (typeof RECEIVER_FAMILIES)[number];
@@ -37,6 +37,7 @@ export function familyOf({ model, amplifier }: Identity): Family | undefined {
 export const lacksZone2 = (model: string | undefined): boolean => /^AVR(5|10)$/.test(plain(model));
 export const lacksDab = (model: string | undefined): boolean => /^(AVR380|SR250)$/.test(plain(model));
 export const lacksAuroAndImax = (model: string | undefined): boolean => plain(model) === "AVR5";
+export const hasLogic7 = (model: string | undefined): boolean => /^(RV[69]|MC10)$/.test(plain(model));
 export const hasLogic16 = (model: string | undefined): boolean => /^SD[PR]\d/.test(plain(model));
 
 export interface Identity {

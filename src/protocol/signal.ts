@@ -1,6 +1,6 @@
 import type { Bytes } from "./commands.ts";
 import type { Family } from "./families.ts";
-import { decodeText } from "./values.ts";
+import { decodeDabName, decodeFmText, decodeText } from "./text.ts";
 
 // What the receiver says of the incoming signal and of what is playing. Anything unlisted decodes to undefined.
 
@@ -88,8 +88,9 @@ const RDS_NAME_LENGTH = 8;
 /** The maker's sample labels a DAB name as an RDS name, so both are taken as text, and the length tells too. */
 export function decodePreset([number, type, ...rest]: Bytes): Preset | undefined {
   if (number === undefined || type === undefined || type === PRESET_TYPE.am) return undefined;
-  const name = type === PRESET_TYPE.frequency ? decodeFrequency(rest) : decodeText(rest);
   const band = type === PRESET_TYPE.dab || rest.length > RDS_NAME_LENGTH ? "DAB" : "FM";
+  const decodeName = band === "DAB" ? decodeDabName : decodeFmText;
+  const name = type === PRESET_TYPE.frequency ? decodeFrequency(rest) : decodeName(rest);
   return name === undefined ? undefined : { number, name, band };
 }
 

@@ -1,7 +1,8 @@
 import type { Bytes } from "./commands.ts";
-import { type Family, hasLogic16, lacksAuroAndImax } from "./families.ts";
+import { type Family, hasLogic7, hasLogic16, lacksAuroAndImax } from "./families.ts";
 import type { Key } from "./keys.ts";
-import { decodeText, type Range } from "./values.ts";
+import { decodeText } from "./text.ts";
+import type { Range } from "./values.ts";
 
 export const TONE_RANGE: Range = { min: -12, max: 12, step: 1 };
 export const BALANCE_RANGE: Range = { min: -6, max: 6, step: 1 };
@@ -48,6 +49,7 @@ const MODES_SINCE_860: SoundMode[] = [
 
 const VIRTUAL_HEIGHT: SoundMode = { name: "Dolby Virtual Height", key: 0x1073, twoChannel: 0x0d, multichannel: 0x0d };
 const LOGIC_16: SoundMode = { name: "Logic 16", key: 0x1072, twoChannel: 0x0b, multichannel: 0x0b };
+const LOGIC_7: SoundMode = { ...LOGIC_16, name: "Logic 7 Immersion" };
 
 const AURO_MODES: SoundMode[] = [
   { name: "Auro Native", key: 0x1067, twoChannel: 0x0e, multichannel: 0x0e },
@@ -55,14 +57,41 @@ const AURO_MODES: SoundMode[] = [
   { name: "Auro-2D", key: 0x1068, twoChannel: 0x10, multichannel: 0x10 },
 ];
 
-export function soundModeKeys(family: Family | undefined): Key[] {
-  return [...soundModes(family, undefined), ...(family === "hda" ? [LOGIC_16] : [])].map(({ key }) => key);
+const ALL_MODES = [
+  ...COMMON_MODES,
+  ...MODES_OF_450,
+  ...MODES_SINCE_860,
+  VIRTUAL_HEIGHT,
+  LOGIC_16,
+  LOGIC_7,
+  ...AURO_MODES,
+];
+
+/** The modes that any model of the family has. */
+function modesOfFamily(family: Family | undefined): SoundMode[] {
+  return [...soundModes(family, undefined), ...(family === "hda" ? [LOGIC_16] : family === "860" ? [LOGIC_7] : [])];
 }
 
+export const soundModeKeys = (family: Family | undefined): Key[] => modesOfFamily(family).map(({ key }) => key);
+
+/**
+ * The name for each number that 0x10 or 0x11 may report, whether or not the model is known to have that mode. A number
+ * that the family lacks has the name from the other families, unless they disagree.
+ */
+export function soundModeNames(family: Family | undefined, table: "twoChannel" | "multichannel"): [string, number][] {
+  const own = modesOfFamily(family);
+  return ALL_MODES.flatMap((mode): [string, number][] => {
+    const byte = mode[table];
+    const isOnlyName = ALL_MODES.every((other) => other === mode || other[table] !== byte);
+    return byte !== undefined && (own.includes(mode) || isOnlyName) ? [[mode.name, byte]] : [];
+  });
+}
+
+/** The modes that can be chosen. */
 export function soundModes(family: Family | undefined, model: string | undefined): SoundMode[] {
   if (family === undefined) return COMMON_MODES;
   if (family === "450") return [...COMMON_MODES, ...MODES_OF_450];
-  if (family === "860") return [...COMMON_MODES, ...MODES_SINCE_860];
+  if (family === "860") return [...COMMON_MODES, ...MODES_SINCE_860, ...(hasLogic7(model) ? [LOGIC_7] : [])];
   const extras = [...(hasLogic16(model) ? [LOGIC_16] : []), ...(lacksAuroAndImax(model) ? [] : AURO_MODES)];
   return [...COMMON_MODES, ...MODES_SINCE_860, VIRTUAL_HEIGHT, ...extras];
 }
@@ -73,6 +102,7 @@ const ROOM_EQ_NAME_LENGTH = 20;
 export function decodeRoomEqNames(data: Bytes): string[] {
   const length = Math.ceil(data.length / ROOM_EQ_NAME_LENGTH);
   return Array.from({ length }, (_, slot) => {
-    return decodeText(data.slice(slot * ROOM_EQ_NAME_LENGTH, (slot + 1) * ROOM_EQ_NAME_LENGTH)) ?? "";
+    const name = data.slice(slot * ROOM_EQ_NAME_LENGTH, (slot + 1) * ROOM_EQ_NAME_LENGTH);
+    return decodeText(name, ROOM_EQ_NAME_LENGTH) ?? "";
   });
 }

@@ -1,5 +1,3 @@
-import type { Bytes } from "./commands.ts";
-
 export type Value = boolean | number | string;
 
 /** Both directions give undefined for what the table does not list, so a strange byte stays unknown. */
@@ -42,9 +40,3 @@ export const MUTED = listed([
 
 export const VOLUME_RANGE: Range = { min: 0, max: 99, step: 1 };
 export const VOLUME = stepped(VOLUME_RANGE);
-
-/** Receivers pad their text with spaces and NULs, and may cut it inside a character. */
-export function decodeText(data: Bytes): string | undefined {
-  const text = new TextDecoder().decode(Uint8Array.from(data));
-  return text.replace(/\p{Cc}+/gu, " ").replace(/^\s+|[\s\uFFFD]+$/g, "") || undefined;
-}

@@ -52,7 +52,7 @@ function mode({ two, multi }: { two?: number; multi?: number }): Key {
   };
 }
 
-function licensedMode(licence: "hasAuro" | "hasLogic16", code: number): Key {
+function licensedMode(licence: "hasAuro" | "hasLogic", code: number): Key {
   return (device, zone) => (device.model[licence] ? mode({ two: code, multi: code })(device, zone) : undefined);
 }
 
@@ -163,6 +163,7 @@ const MAIN_SINCE_860: Keypad = {
   "10 3A": source("DISPLAY"),
   "10 6E": mode({ two: 0x04, multi: 0x06 }),
   "10 71": mode({ two: 0x0a, multi: 0x03 }),
+  "10 72": licensedMode("hasLogic", 0x0b),
 };
 
 const MAIN_860: Keypad = {
@@ -176,7 +177,6 @@ const MAIN_HDA: Keypad = {
   ...MAIN_SINCE_860,
   "10 7D": source("UHD"),
   "10 7A": source("BT"),
-  "10 72": licensedMode("hasLogic16", 0x0b),
   "10 73": virtualHeight,
   "10 67": licensedMode("hasAuro", 0x0e),
   "10 47": licensedMode("hasAuro", 0x0f),

@@ -44,11 +44,13 @@ export interface Model {
   amplifier?: AmplifierModel | undefined;
   hasZone2: boolean;
   hasAuro: boolean;
-  hasLogic16: boolean;
+  /** Logic 16 on a JBL, Logic 7 on a Lexicon. */
+  hasLogic: boolean;
   missingCommands: number[];
 }
 
-const FAMILY_860 = ["AV860", "AVR850", "AVR550", "AVR390", "SR250", "RV-6", "RV-9", "MC-10"];
+const LEXICON = ["RV-6", "RV-9", "MC-10"];
+const FAMILY_860 = ["AV860", "AVR850", "AVR550", "AVR390", "SR250", ...LEXICON];
 const FAMILY_450 = ["AVR380", "AVR450", "AVR750"];
 const JBL_SYNTHESIS = ["SDP-55", "SDP-58", "SDR-35", "SDR-38"];
 const SINGLE_ZONE = ["AVR5", "AVR10"];
@@ -67,7 +69,7 @@ export function describeModel(name: string): Model {
     amplifier,
     hasZone2,
     hasAuro: family === "hda" && name !== "AVR5",
-    hasLogic16: isJbl,
+    hasLogic: isJbl || LEXICON.includes(name),
     missingCommands: [...(family === "hda" ? [] : HDA_ONLY_COMMANDS), ...(hasZone2 ? [] : [Command.zone2Block])],
   };
 }

@@ -5,7 +5,8 @@ import { press, TRANSPORT_KEYS } from "../../protocol/keys.ts";
 import { decodeFileName, decodeFrequency, decodePlayback } from "../../protocol/signal.ts";
 import { TUNER_PRESET_RANGE } from "../../protocol/sound.ts";
 import { FOLLOW } from "../../protocol/sources.ts";
-import { decodeText, stepped } from "../../protocol/values.ts";
+import { decodeDabName, decodeDabText, decodeFmText, decodeText } from "../../protocol/text.ts";
+import { stepped } from "../../protocol/values.ts";
 import { type Control, type Known, powerKey, type Reading, type Setup, type Value, ZONES } from "./control.ts";
 import { FRESH } from "./freshness.ts";
 import { codeFor, withByte, withDistinctLabels } from "./rows.ts";
@@ -25,10 +26,13 @@ export function playingControls(setup: Setup): Control[] {
   const alongWithTitle = (what: number) => fromNetwork(what).map((reading) => ({ ...reading, fresh: FRESH.setting }));
   const [artist, album] = [alongWithTitle(NowPlaying.artist), alongWithTitle(NowPlaying.album)];
   const fileName = family && !isNewer ? playing(NETWORK, Command.networkPlayback, decodeFileName) : [];
-  const radioText = [...playing(["FM"], Command.fmText, decodeText), ...playing(["DAB"], Command.dabText, decodeText)];
+  const radioText = [
+    ...playing(["FM"], Command.fmText, decodeFmText),
+    ...playing(["DAB"], Command.dabText, decodeDabText),
+  ];
   const station = [
     ...playing(["FM"], Command.fmFrequency, decodeFrequency),
-    ...playing(["DAB"], Command.dabStation, decodeText),
+    ...playing(["DAB"], Command.dabStation, decodeDabName),
   ];
   const playback = family ? playing(NETWORK, Command.networkPlayback, (data) => decodePlayback(data, family)) : [];
 

@@ -16,6 +16,7 @@ import {
   LIP_SYNC_RANGE,
   OLDER_ROOM_EQ,
   SUBWOOFER_TRIM_RANGE,
+  soundModeNames,
   soundModes,
   TONE_RANGE,
 } from "../../protocol/sound.ts";
@@ -124,15 +125,32 @@ function soundMode({ family, model }: Setup): Mechanics {
   const keyOf = (value: Value) => modes.find((mode) => mode.value === value)?.key;
   const playsMultichannel = (known: Known) => isMultichannel(known.data(read("main", Command.incomingAudio)) ?? []);
 
-  const reading = (command: number, table: "twoChannel" | "multichannel"): Reading => ({
-    ...byteReading("main", command, listed(modes.map((mode) => [mode.value, mode[table] ?? -1]))),
+  const named = {
+    twoChannel: soundModeNames(family, "twoChannel"),
+    multichannel: soundModeNames(family, "multichannel"),
+  };
+  // A mode that the model is not known to have is shown when it is reported. Its key may do something else, so it has none.
+  const labels = new Set([
+    ...modes.map(({ name }) => name),
+    ...Object.values(named)
+      .flat()
+      .map(([name]) => name),
+  ]);
+  const choices = [...labels].map((label) => ({
+    value: codeFor(label),
+    label,
+    ...(keyOf(codeFor(label)) === undefined && { hidden: true }),
+  }));
+
+  const reading = (command: number, table: keyof typeof named): Reading => ({
+    ...byteReading("main", command, listed(named[table].map(([name, byte]) => [codeFor(name), byte]))),
     when: (known) => whileOn("main")(known) && playsMultichannel(known) === (table === "multichannel"),
-    suits: (value) => modes.some((mode) => mode.value === value && mode[table] !== undefined),
+    suits: (value) => named[table].some(([name]) => codeFor(name) === value),
     ...FOLLOWS_AUDIO,
   });
   return {
     zone: "main",
-    shape: { kind: "choice", choices: modes.map(({ value, name }) => ({ value, label: name })) },
+    shape: { kind: "choice", choices },
     readings: [reading(Command.twoChannelMode, "twoChannel"), reading(Command.multichannelMode, "multichannel")],
     write(value) {
       const key = keyOf(value);
@@ -140,7 +158,7 @@ function soundMode({ family, model }: Setup): Mechanics {
     },
     dependsOnSignal: true,
     // Virtual:X and Virtual Height share a key, and the receiver picks the one that suits the signal.
-    confirmedBy: (asked, reported) => keyOf(asked) === keyOf(reported),
+    confirmedBy: (asked, reported) => keyOf(asked) !== undefined && keyOf(asked) === keyOf(reported),
   };
 }
 

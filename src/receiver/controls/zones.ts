@@ -3,7 +3,8 @@ import { Command, read, type Zone } from "../../protocol/commands.ts";
 import { forFamily, lacksDab } from "../../protocol/families.ts";
 import { MUTE_KEYS, type OnOffKeys, POWER_KEYS, press } from "../../protocol/keys.ts";
 import { FOLLOW, SOURCES } from "../../protocol/sources.ts";
-import { type Codec, decodeText, listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
+import { decodeText } from "../../protocol/text.ts";
+import { type Codec, listed, MUTED, ON_OFF, VOLUME, VOLUME_RANGE } from "../../protocol/values.ts";
 import { ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import {
   type Choice,

@@ -2,7 +2,7 @@ import { Command, hex, idOf, isRead, type Reply, type Request, Status, topicOf }
 import { statusWords, subjectOf } from "../../protocol/describe.ts";
 import { decodeIdentity } from "../../protocol/families.ts";
 import { decodeRoomEqNames } from "../../protocol/sound.ts";
-import { decodeText } from "../../protocol/values.ts";
+import { decodeText } from "../../protocol/text.ts";
 import { decodeField } from "../../protocol/zone2-settings.ts";
 import { type Control, type Known, labelOf, type Value } from "../controls/control.ts";
 

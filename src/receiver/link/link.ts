@@ -3,6 +3,7 @@ import { Command, isRead, type Reply, type Request, Status, sameBytes, topicOf }
 import type { Family } from "../../protocol/families.ts";
 import { foreignByFrames } from "../../protocol/foreign.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
+import { isGarbled } from "../../protocol/lengths.ts";
 import { onAbort, pause } from "../../support/alarm.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
 import { Pace } from "./pace.ts";
@@ -247,6 +248,10 @@ export class Link extends EventEmitter<LinkEvents> {
 
     if (!exchange) {
       this.emit("reply", reply, late ? "late" : "unasked");
+    } else if (isRead(exchange.request) && isGarbled(reply, this.#options.familyNow?.())) {
+      // As good as no answer, so whoever asked will ask again. The real one may still come.
+      this.#sendNextAfter(this.#gapMs);
+      this.#giveUp(exchange);
     } else if (this.#isDoubtful(exchange, reply, late)) {
       this.#askAgain(exchange, reply);
     } else {
@@ -294,6 +299,10 @@ export class Link extends EventEmitter<LinkEvents> {
     // A read that was let in now might be ignored too, and keep a command waiting for another second.
     this.#overtakings = 0;
     this.#owed.add(topicOf(exchange.request));
+    this.#giveUp(exchange);
+  }
+
+  #giveUp(exchange: Exchange): void {
     this.#suspect(exchange.request);
     this.emit("unanswered", exchange.request);
     exchange.resolve(undefined);

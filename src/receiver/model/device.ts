@@ -13,8 +13,7 @@ import {
   sameBytes,
 } from "../../protocol/commands.ts";
 import type { Preset } from "../../protocol/signal.ts";
-import { decodeText } from "../../protocol/values.ts";
-import { ZONE2_SETTINGS_LENGTH } from "../../protocol/zone2-settings.ts";
+import { decodeText } from "../../protocol/text.ts";
 import type { Control, Setup, Value } from "../controls/control.ts";
 import { controlsFor } from "../controls/table.ts";
 import { READ_INPUT_NAME } from "../controls/zones.ts";
@@ -190,9 +189,7 @@ export class Device extends EventEmitter<DeviceEvents> {
  * the acknowledgement of a 0x2F write, a preset's name, or an answer that we cannot pair with its question.
  */
 export function queryReportedOn(reply: Reply, request: Request | undefined): Request | undefined {
-  const { zone, command, status, data } = reply;
-  if (command === Command.zone2Settings && status === Status.ok && data.length < ZONE2_SETTINGS_LENGTH)
-    return undefined;
+  const { zone, command, status } = reply;
   if (command === Command.presetDetails) return undefined;
   if (request && isRead(request)) return request;
   if (status !== Status.ok) return undefined;

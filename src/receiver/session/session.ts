@@ -12,6 +12,7 @@ import {
   sameBytes,
 } from "../../protocol/commands.ts";
 import { lacksZone2 } from "../../protocol/families.ts";
+import { isGarbled } from "../../protocol/lengths.ts";
 import { READ_ZONE2_SETTINGS } from "../../protocol/zone2-settings.ts";
 import type { Control } from "../controls/control.ts";
 import { READ_MAIN_POWER } from "../link/dial.ts";
@@ -160,6 +161,11 @@ export class Session {
     const query = queryReportedOn(reply, typeof origin === "object" ? origin : undefined);
     if (!query) {
       if (isUnasked && this.#hintsAtNewSettings(reply)) this.readSoon(READ_ZONE2_SETTINGS);
+      return NO_CHANGES;
+    }
+    if (isGarbled(reply, this.#device.profile.family)) {
+      // It may have been a push. A query that is failing already has its own retries, with pauses between them.
+      if (this.#device.state.isAnswering(query)) this.readSoon(query);
       return NO_CHANGES;
     }
     // No push is due for a change from before a refusal or a reconnection, or for one that came with a zone's power.
