@@ -1,8 +1,7 @@
 // The protocol also has factory resets, reboots and writes of whole menus, and some of them are started by the byte
 // that elsewhere means "read". One family's code does something else in another. So nothing is sent that is not named
-// here for the family, and while that is not known, nothing but what all receivers share.
+// for the family here or in settings.ts, and while that is not known, nothing but what all receivers share.
 import {
-  AMPLIFIER_BALANCE_RANGE,
   AMPLIFIER_ROOM_EQ_SLOTS,
   AMPLIFIERS,
   type AmplifierFamily,
@@ -12,16 +11,8 @@ import {
 import { Command, FIRMWARE_VERSION, NowPlaying, READ, type Request, SECOND_SENSOR, ZONE_BYTE } from "./commands.ts";
 import { type Family, forFamily, type ReceiverFamily } from "./families.ts";
 import { DIRECT_MODE_KEYS, DISPLAY_KEYS, type Key, MENU_KEYS, MUTE_KEYS, POWER_KEYS, TRANSPORT_KEYS } from "./keys.ts";
-import {
-  BALANCE_RANGE,
-  IMAX_WRITES,
-  LIP_SYNC_RANGE,
-  OLDER_ROOM_EQ,
-  SUBWOOFER_TRIM_RANGE,
-  soundModeKeys,
-  TONE_RANGE,
-  TUNER_PRESET_RANGE,
-} from "./sound.ts";
+import { SETTINGS, settingIn } from "./settings.ts";
+import { IMAX_WRITES, OLDER_ROOM_EQ, soundModeKeys, TUNER_PRESET_RANGE } from "./sound.ts";
 import { SOURCES } from "./sources.ts";
 import { type Range, stepped, VOLUME_RANGE } from "./values.ts";
 import { ZONE2_SETTINGS_LENGTH } from "./zone2-settings.ts";
@@ -60,6 +51,15 @@ function keysOf(family: Family | undefined, more: Key[] = []): Check {
   return ([system = 0, code = 0, ...rest]) => rest.length === 0 && keys.has((system << 8) | code);
 }
 
+function settingsOf(family: Family | undefined): [number, Check[]][] {
+  return Object.values(SETTINGS)
+    .flatMap((setting) => settingIn(family, setting) ?? [])
+    .map(({ command, codec }) => [
+      command,
+      [isRead, (data) => data.length === 1 && codec.decode(data[0]) !== undefined],
+    ]);
+}
+
 function receiverRules(family: ReceiverFamily | undefined): Rules {
   const { key, dcOffset, shortCircuit, lifterTemperature, outputTemperature, imaxEnhanced } = Command;
   const notRead: number[] = [key, dcOffset, shortCircuit, lifterTemperature, outputTemperature];
@@ -68,21 +68,16 @@ function receiverRules(family: ReceiverFamily | undefined): Rules {
       notRead.includes(command) ? [] : [[command, [isRead]] as [number, Check[]]],
     ),
     [key, [keysOf(family, soundModeKeys(family))]],
+    ...settingsOf(family),
     [Command.volume, [isRead, within(VOLUME_RANGE)]],
-    [Command.bass, [isRead, within(TONE_RANGE)]],
-    [Command.treble, [isRead, within(TONE_RANGE)]],
-    [Command.balance, [isRead, within(BALANCE_RANGE)]],
-    [Command.subwooferTrim, [isRead, within(SUBWOOFER_TRIM_RANGE)]],
-    [Command.lipSync, [isRead, within(LIP_SYNC_RANGE)]],
     [Command.tunerPreset, [isRead, within(TUNER_PRESET_RANGE)]],
     [Command.presetDetails, [within(TUNER_PRESET_RANGE)]],
     [Command.roomEq, [oneOf(READ, 0, 1, 2, 3, OLDER_ROOM_EQ.on, OLDER_ROOM_EQ.off)]],
-    [Command.dolbyAudio, [oneOf(READ, 0, 1, 2, 3)]],
-    [Command.compression, [oneOf(READ, 0, 1, 2)]],
-    [Command.hdmiOutput, [oneOf(READ, 2, 3, 4)]],
     [Command.versions, [oneOf(READ, FIRMWARE_VERSION)]],
     [Command.nowPlaying, [oneOf(...Object.values(NowPlaying))]],
     [Command.zone2Settings, [isRead, (data) => data.length === ZONE2_SETTINGS_LENGTH]],
+    // On a 450 it is the frame rate of the video output.
+    [Command.bluetooth, family === "hda" ? [isRead] : []],
     // On a 450 it is the type of the video input.
     [imaxEnhanced, family === "hda" || family === "860" ? [oneOf(READ, ...Object.values(IMAX_WRITES))] : []],
   ]);
@@ -98,7 +93,6 @@ function amplifierRules(family: AmplifierFamily): Rules {
     [Command.volume, within(VOLUME_RANGE)],
     [Command.source, oneOf(...inputs)],
     [Command.display, oneOf(0, 1, 2)],
-    [Command.balance, within(AMPLIFIER_BALANCE_RANGE)],
     [Command.roomEq, within({ min: 0, max: AMPLIFIER_ROOM_EQ_SLOTS, step: 1 })],
     [Command.directMode, ([input = 0, ...on]) => analogueInputs.includes(input) && oneOf(0, 1)(on)],
     [Command.nowPlaying, oneOf(...Object.values(NowPlaying))],
@@ -109,6 +103,7 @@ function amplifierRules(family: AmplifierFamily): Rules {
     zones: [ZONE_BYTE.main],
     commands: new Map<number, Check[]>([
       ...commands.map((command): [number, Check[]] => [command, [isRead, otherData.get(command) ?? isRead]]),
+      ...settingsOf(family),
       // 02 would toggle.
       [Command.power, [oneOf(READ, 0, 1)]],
       [Command.mute, [oneOf(READ, 0, 1)]],

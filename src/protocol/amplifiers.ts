@@ -1,9 +1,8 @@
 // The SA, ST and PA models speak the receivers' protocol, but the same code may mean another thing there.
 import { Command } from "./commands.ts";
-import type { Range } from "./values.ts";
 
 interface Amplifier {
-  /** What it has beside power and mute. */
+  /** What it has beside power, mute and the settings of settings.ts. */
   readonly commands: readonly number[];
   /** Each input's number in 0x1D. */
   readonly sources?: Readonly<Record<string, number>>;
@@ -11,14 +10,14 @@ interface Amplifier {
   readonly hasSensorPairs?: boolean;
 }
 
-const { volume, source, display, sampleRate, headphones, balance, directMode, roomEq, roomEqNames } = Command;
+const { volume, source, display, sampleRate, headphones, directMode, roomEq, roomEqNames } = Command;
 const PREAMPLIFIER = [volume, source, display, sampleRate];
 const OUTPUT_STAGE = [Command.dcOffset, Command.outputTemperature];
 const CLASS_G = [Command.shortCircuit, Command.lifterTemperature];
 const STREAMER = [Command.networkPlayback, Command.nowPlaying];
 
 const SA10 = {
-  commands: [...PREAMPLIFIER, ...OUTPUT_STAGE, headphones, balance],
+  commands: [...PREAMPLIFIER, ...OUTPUT_STAGE, headphones],
   sources: { PHONO: 0x01, AUX: 0x02, PVR: 0x03, AV: 0x04, STB: 0x05, CD: 0x06, BD: 0x07, SAT: 0x08 },
 };
 const SA750 = {
@@ -46,7 +45,6 @@ export function isAmplifier(family: string | undefined): family is AmplifierFami
   return family !== undefined && Object.hasOwn(AMPLIFIERS, family);
 }
 
-export const AMPLIFIER_BALANCE_RANGE: Range = { min: -12, max: 12, step: 1 };
 export const AMPLIFIER_ROOM_EQ_SLOTS = 6;
 /** The inputs that have a direct mode. */
 export const ANALOGUE_INPUTS = ["PHONO", "AUX", "PVR", "STB", "CD"];

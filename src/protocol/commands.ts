@@ -15,6 +15,7 @@ export type Zone = "main" | "zone2";
 
 export const ZONE_BYTE = { main: 0x01, zone2: 0x02 } as const satisfies Record<Zone, number>;
 
+/** The commands of one-byte settings are in settings.ts. */
 export const Command = {
   power: 0x00,
   display: 0x01,
@@ -42,18 +43,11 @@ export const Command = {
   hdmiSetup: 0x2e,
   zone2Settings: 0x2f,
   roomEqNames: 0x34,
-  treble: 0x35,
-  bass: 0x36,
   roomEq: 0x37,
-  dolbyAudio: 0x38,
-  balance: 0x3b,
-  subwooferTrim: 0x3f,
-  lipSync: 0x40,
-  compression: 0x41,
   incomingVideo: 0x42,
   incomingAudio: 0x43,
   sampleRate: 0x44,
-  hdmiOutput: 0x4f,
+  bluetooth: 0x50,
   dcOffset: 0x51,
   shortCircuit: 0x52,
   lifterTemperature: 0x56,
@@ -75,7 +69,7 @@ export const Status = {
 
 export const READ = 0xf0;
 
-export const NowPlaying = { title: 0xf0, artist: 0xf1, album: 0xf2 } as const;
+export const NowPlaying = { title: 0xf0, artist: 0xf1, album: 0xf2, codec: 0xf5 } as const;
 
 export const FIRMWARE_VERSION = 0xf1;
 export const SECOND_SENSOR = 0xf1;

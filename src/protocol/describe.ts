@@ -1,4 +1,5 @@
 import { Command, hex, type Reply, type Request, Status, ZONE_BYTE } from "./commands.ts";
+import { SETTINGS } from "./settings.ts";
 
 const STATUS_WORDS = new Map<number, string>([
   [Status.badZone, "no such zone"],
@@ -9,13 +10,15 @@ const STATUS_WORDS = new Map<number, string>([
 ]);
 
 const COMMAND_WORDS = new Map<number, string>(
-  Object.entries(Command).map(([name, command]) => [
-    command,
-    name
-      .replace(/[A-Z2]/g, " $&")
-      .toLowerCase()
-      .replace(/\b(fm|dab|eq|dc|hdmi|imax)\b/, (word) => word.toUpperCase()),
-  ]),
+  [...Object.entries(Command), ...Object.entries(SETTINGS).map(([name, [command]]) => [name, command] as const)].map(
+    ([name, command]) => [
+      command,
+      name
+        .replace(/[A-Z2]/g, " $&")
+        .toLowerCase()
+        .replace(/\b(fm|dab|eq|dc|dac|hdmi|imax)\b/, (word) => word.toUpperCase()),
+    ],
+  ),
 );
 
 /** What a frame is about, such as "Zone 2 volume". */

@@ -21,6 +21,12 @@ export function decodeHdr(data: Bytes): string | undefined {
   return decodeResolution(data) === NO_SIGNAL ? NO_SIGNAL : HDR_FORMATS[data[7] ?? -1];
 }
 
+const ASPECT_RATIOS = [undefined, "4:3", "16:9"];
+
+export function decodeAspectRatio(data: Bytes): string | undefined {
+  return decodeResolution(data) === NO_SIGNAL ? NO_SIGNAL : ASPECT_RATIOS[data[6] ?? -1];
+}
+
 // biome-ignore format: a table reads best with several entries to a line
 const AUDIO_FORMATS = new Map([
   [0x00, "PCM"], [0x01, "Analogue direct"], [0x02, "Dolby Digital"], [0x03, "Dolby Digital EX"],
@@ -73,6 +79,29 @@ export function decodePlayback([state = -1]: Bytes, family: Family): string | un
 /** Before HDA the playback status carries the file's name, or while browsing a folder's. */
 export function decodeFileName([state, ...name]: Bytes): string | undefined {
   return state === 0x01 || state === 0x02 ? decodeText(name) : undefined;
+}
+
+// biome-ignore format: in the order of their bytes
+const CODECS = {
+  receivers: ["MP3", "WAV", "WMA", "FLAC", "ALAC", "MQA"],
+  amplifiers: [
+    undefined, "MP3", "WMA", "Ogg Vorbis", "FLAC", "WAV", "AIFF", "RealAudio", "MPEG URL", "SCPLS", "WPL", "MP4", "DSD",
+    "Opus", "Sirius", "MQA",
+  ],
+};
+
+/** A title comes in the same kind of frame, so anything longer than one byte is no codec. */
+export function decodeCodec([codec = -1, ...rest]: Bytes, family: Family | undefined): string | undefined {
+  return rest.length === 0 ? CODECS[family === "hda" ? "receivers" : "amplifiers"][codec] : undefined;
+}
+
+/** The last four differ in their codec. */
+const BLUETOOTH_STATES = ["Not connected", "Paused", "Playing", "Playing", "Playing", "Playing"];
+
+export const decodeBluetoothState = ([state = -1]: Bytes): string | undefined => BLUETOOTH_STATES[state];
+
+export function decodeBluetoothTitle([state = 0, ...title]: Bytes): string | undefined {
+  return state > 0 && state < BLUETOOTH_STATES.length ? decodeText(title) : undefined;
 }
 
 export interface Preset {

@@ -4,10 +4,6 @@ import type { Key } from "./keys.ts";
 import { decodeText } from "./text.ts";
 import type { Range } from "./values.ts";
 
-export const TONE_RANGE: Range = { min: -12, max: 12, step: 1 };
-export const BALANCE_RANGE: Range = { min: -6, max: 6, step: 1 };
-export const SUBWOOFER_TRIM_RANGE: Range = { min: -10, max: 10, step: 0.5 };
-export const LIP_SYNC_RANGE: Range = { min: 0, max: 250, step: 5 };
 export const TUNER_PRESET_RANGE: Range = { min: 1, max: 50, step: 1 };
 
 /** The 860 and 450 families have one room EQ, which they switch with these bytes. */

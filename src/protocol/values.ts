@@ -15,6 +15,8 @@ export function listed(entries: Iterable<readonly [Value, number]>): Codec {
   };
 }
 
+export const codeFor = (label: string) => label.toLowerCase().replace(/[^a-z0-9]+/g, "_");
+
 export interface Range {
   readonly min: number;
   readonly max: number;

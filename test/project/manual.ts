@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { type Entity, entitiesOf, LEVELS, levelOf } from "../../src/home-assistant/entities/common/catalogue.ts";
-import { allControls } from "../../src/receiver/controls/table.ts";
+import { allControls, allVariants } from "../../src/receiver/controls/table.ts";
 import { projectPath } from "../rig/paths.ts";
 
 export const readManual = () => readFileSync(projectPath("DOCS.md"), "utf8");
@@ -22,6 +22,12 @@ export function tableOfEntities(): string {
   return ["| `entities` | entity | control | values |", "|---|---|---|---|", ...rows].join("\n");
 }
 
+/** Families differ in their choices, and the manual gives those of the one with the most. */
+function longestChoices(key: string): string[] {
+  const lists = allVariants().map((row) => (row.key === key && row.shape.kind === "choice" ? row.shape.choices : []));
+  return lists.reduce((most, list) => (list.length > most.length ? list : most)).map(({ label }) => label);
+}
+
 function valuesOf({ domain, control: { key, shape, basic } }: Entity): string {
   if (domain === "media_player") return "power, volume, mute and source";
   switch (shape.kind) {
@@ -33,9 +39,7 @@ function valuesOf({ domain, control: { key, shape, basic } }: Entity): string {
     case "choice":
       if (basic) return "the inputs";
       if (key === "sound.mode") return "the model's modes";
-      return key === "sound.room_eq"
-        ? "Off, and the slots by their names"
-        : shape.choices.map(({ label }) => label).join(", ");
+      return key === "sound.room_eq" ? "Off, and the slots by their names" : longestChoices(key).join(", ");
     case "measure":
       return shape.unit;
     case "text":

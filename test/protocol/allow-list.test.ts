@@ -29,6 +29,13 @@ describe("the allow-list", () => {
     ["the second temperature sensor", "01 57 F1", PA],
     ["a receiver's question for its firmware", "01 04 F1", [undefined, ...RECEIVERS]],
     ["processor mode, which fixes an input's level", "01 5B 06", []],
+    ["Bluetooth, which is the output's frame rate on a 450", "01 50 F0", ["hda"]],
+    ["a write to that command", "01 50 01", []],
+    ["the DAC filter, which is the bridging on a PA240", "01 61 F0", [...SA, "ST60"]],
+    ["the fourth DAC filter", "01 61 03", ["SA20", "SA30", "SA750", "ST60"]],
+    ["the sixth time to standby", "01 58 05", ["SA30", "SA750", "ST60", ...PA]],
+    ["a stereo subwoofer trim below 0", "01 45 94", [undefined, ...RECEIVERS]],
+    ["a stereo subwoofer trim above 0", "01 45 01", []],
     ["a fixed volume", "01 5C 01", []],
   ])("lets %s through only where it means that", (_, frame, families) => {
     const [zone = 0, command = 0, ...data] = Buffer.from(frame.replaceAll(" ", ""), "hex");

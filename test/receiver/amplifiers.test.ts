@@ -5,14 +5,22 @@ import { temporaryDirectory } from "../rig/process.ts";
 import { connected, waitFor } from "../rig/virtual.ts";
 
 const SHARED = ["connection", "main.power", "main.mute"];
-const PREAMPLIFIER = [...SHARED, "main.volume", "main.source", "device.display", "signal.sample_rate"];
+const PREAMPLIFIER = [
+  ...SHARED,
+  "device.auto_standby",
+  "main.volume",
+  "main.source",
+  "device.display",
+  "signal.sample_rate",
+  "sound.dac_filter",
+];
 const OUTPUT = ["device.dc_offset", "device.output_temperature"];
 const LIFTER = ["device.short_circuit", "device.lifter_temperature"];
-const PLAYING = ["title", "artist", "album", "state", "transport"].map((name) => `playing.${name}`);
+const PLAYING = ["title", "artist", "album", "state", "codec", "transport"].map((name) => `playing.${name}`);
 const STREAM = ["title", "artist", "album", "state"].map((name) => `stream.${name}`);
 const SA10 = [...PREAMPLIFIER, ...OUTPUT, "device.headphones", "sound.balance"];
 const SA30 = [...SA10, ...LIFTER, ...PLAYING, ...STREAM, "sound.direct", "sound.room_eq"];
-const PA410 = [...SHARED, ...OUTPUT, "device.output_temperature_2"];
+const PA410 = [...SHARED, "device.auto_standby", ...OUTPUT, "device.output_temperature_2"];
 const PA720 = [...PA410, ...LIFTER, "device.lifter_temperature_2"];
 const CONTROLS = {
   SA10,
@@ -231,7 +239,7 @@ describe("what an amplifier plays", () => {
     ["ST60", ["15 30", "15 35", "15 20", "15 21"]],
   ])("is shown, paused, played and skipped on the %s", async (model, keys) => {
     const { receiver, simulator } = await connected({ model, state: STREAMING, faults: { strayBytes: true } });
-    const shown = ["Clair de lune", "Claude Debussy", "Suite bergamasque", "Playing", "playing"];
+    const shown = ["Clair de lune", "Claude Debussy", "Suite bergamasque", "Playing", "FLAC", "playing"];
     expect(PLAYING.map((key) => receiver.value(key))).toEqual(shown);
     await receiver.set("playing.transport", "paused");
     await receiver.set("playing.transport", "playing");

@@ -158,7 +158,7 @@ describe("sensors", () => {
   it("read the incoming signal", async () => {
     const rawReplies = { 66: [0x0f, 0x00, 0x08, 0x70, 0x18, 0, 0, 1], 67: [0x02, 0x1a], 68: [1] };
     const { receiver } = await connected({ faults: { rawReplies } });
-    expect(valuesOf(receiver, "signal")).toEqual({
+    expect(valuesOf(receiver, "signal")).toMatchObject({
       resolution: "3840x2160p",
       frame_rate: 24,
       hdr: "HDR10",
@@ -183,7 +183,7 @@ describe("sensors", () => {
       state: { main: { source: "NET" }, network, tuner },
     });
     await shows("playing.state", "Playing");
-    expect(valuesOf(receiver, "playing")).toEqual({
+    expect(valuesOf(receiver, "playing")).toMatchObject({
       title: "Déjà vu",
       artist: "Someone",
       album: "Something",

@@ -11,6 +11,8 @@ export function defaultAmplifierState() {
   return {
     display: 2,
     headphones: false,
+    autoStandby: 0,
+    dacFilter: 0,
     processorInput: undefined as Source | undefined,
     directInputs: [] as number[],
     dcOffset: false,
@@ -44,7 +46,7 @@ export interface AmplifierValue {
 }
 
 const ANALOGUE_INPUTS = [0x01, 0x02, 0x03, 0x05, 0x06];
-const FLAC = 0x04;
+const CODECS: Record<string, number> = { MP3: 0x01, WMA: 0x02, FLAC: 0x04, WAV: 0x05, DSD: 0x0c, MQA: 0x0f };
 
 const input = ({ model, state }: Amplifier) => model.inputs?.[state.main.source] ?? 0;
 const streams = ({ state }: Amplifier) => state.main.source === "NET";
@@ -87,6 +89,14 @@ export const AMPLIFIER_VALUES: Record<number, AmplifierValue> = {
   },
   [Command.version]: { inStandby: true, encode: ({ model }) => [...(model.echoesVersionSelector ? [READ] : []), 1, 2] },
   [Command.display]: { encode: ({ own }) => [own.display], write: upTo(2, (display) => ({ amplifier: { display } })) },
+  [Command.autoStandby]: {
+    encode: ({ own }) => [own.autoStandby],
+    write: upTo(5, (autoStandby) => ({ amplifier: { autoStandby } })),
+  },
+  [Command.dacFilter]: {
+    encode: ({ own }) => [own.dacFilter],
+    write: upTo(6, (dacFilter) => ({ amplifier: { dacFilter } })),
+  },
   [Command.headphones]: { encode: ({ own }) => [Number(own.headphones)] },
   [Command.direct]: {
     available: (it) => ANALOGUE_INPUTS.includes(input(it)),
@@ -120,7 +130,7 @@ export const AMPLIFIER_VALUES: Record<number, AmplifierValue> = {
     selectors: () => [0xf0, 0xf1, 0xf2, 0xf3, 0xf4, 0xf5],
     encode(amplifier, selector) {
       const { network, signal } = amplifier.state;
-      if (selector >= 0xf4) return [selector === 0xf4 ? signal.sampleRate : FLAC];
+      if (selector >= 0xf4) return [selector === 0xf4 ? signal.sampleRate : (CODECS[network.codec] ?? 0x00)];
       const text = streams(amplifier) ? [network.title, network.artist, network.album][selector - READ] : "";
       return [...Buffer.from(text ?? "").subarray(0, 100), 0x00];
     },

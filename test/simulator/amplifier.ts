@@ -71,7 +71,8 @@ export class AmplifierUnit {
     const selector = (value.selectors?.(amplifier) ?? [READ]).find((byte) => data.length === 1 && byte === data[0]);
     if (selector) return answer(frame, Status.ok, faults.rawReplies?.[command] ?? value.encode(amplifier, selector));
 
-    const patch = model.readOnly?.includes(command) ? undefined : value.write?.(data, amplifier);
+    const isRefused = model.readOnly?.includes(command) || (data[0] ?? 0) > (model.highest?.[command] ?? 0xff);
+    const patch = isRefused ? undefined : value.write?.(data, amplifier);
     if (!patch) return answer(frame, Status.unknownParameter);
     const changes = faults.lyingAcks ? [] : this.change(patch);
     return answer(frame, Status.ok, value.encode(amplifier, READ), changes);

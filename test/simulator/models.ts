@@ -54,7 +54,7 @@ const FAMILY_860 = ["AV860", "AVR850", "AVR550", "AVR390", "SR250", ...LEXICON];
 const FAMILY_450 = ["AVR380", "AVR450", "AVR750"];
 const JBL_SYNTHESIS = ["SDP-55", "SDP-58", "SDR-35", "SDR-38"];
 const SINGLE_ZONE = ["AVR5", "AVR10"];
-const HDA_ONLY_COMMANDS = [Command.zone2Block, Command.roomEqNames, Command.nowPlaying];
+const HDA_ONLY_COMMANDS = [Command.zone2Block, Command.roomEqNames, Command.bluetooth, Command.nowPlaying];
 
 /** A name that is not listed behaves as an HDA receiver with two zones. */
 export function describeModel(name: string): Model {

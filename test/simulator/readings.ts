@@ -2,6 +2,7 @@
 
 import type { Device } from "./device.ts";
 import { Command, MAIN_ZONE, READ, type Reply, Status, ZONE_2 } from "./frames.ts";
+import { forEachLevel, LEVELS } from "./levels.ts";
 import { type Model, SOURCE_CODES, type Source } from "./models.ts";
 import { playsMultichannel, type SimulatorState, sourcePlayingIn, zoneState } from "./state.ts";
 import { encodeZone2Block } from "./zone2-block.ts";
@@ -25,7 +26,8 @@ export interface Reading {
 /** The HDA family's playback codes, in order, as the older families say them. */
 const OLDER_PLAYBACK_CODES = [0xff, 0x00, 0x01, 0x02];
 const NOW_PLAYING_LENGTH = 100;
-const FLAC = 0x03;
+const CODECS: Record<string, number> = { MP3: 0x00, WAV: 0x01, WMA: 0x02, FLAC: 0x03, ALAC: 0x04, MQA: 0x05 };
+const UNKNOWN_CODEC = 0x0a;
 const COMPOSITE_VIDEO = 0x04;
 
 const word = (value: number) => [value >> 8, value & 0xff];
@@ -73,11 +75,9 @@ export const READINGS: Record<number, Reading> = {
   [Command.multichannelMode]: { encode: ({ state }) => [state.sound.multichannelMode] },
   [Command.roomEq]: { encode: ({ state }) => [state.sound.roomEq] },
   [Command.roomEqNames]: { encode: ({ state }) => state.sound.roomEqNames.flatMap((name) => paddedText(name, 20)) },
-  [Command.treble]: { encode: ({ state }) => signAndMagnitude(state.sound.treble) },
-  [Command.bass]: { encode: ({ state }) => signAndMagnitude(state.sound.bass) },
-  [Command.balance]: { encode: ({ state }) => signAndMagnitude(state.sound.balance) },
-  [Command.subwooferTrim]: { encode: ({ state }) => signAndMagnitude(state.sound.subwooferTrim * 2) },
-  [Command.lipSync]: { encode: ({ state }) => [state.sound.lipSync / 5] },
+  ...forEachLevel<Reading>((name) => ({
+    encode: ({ state }) => signAndMagnitude(state.sound[name] / LEVELS[name].step),
+  })),
   [Command.dolbyAudio]: { encode: ({ state }) => [state.sound.dolbyAudio] },
   [Command.compression]: { encode: ({ state }) => [state.sound.compression] },
 
@@ -101,6 +101,11 @@ export const READINGS: Record<number, Reading> = {
   [Command.dabStation]: { ...whilePlaying("DAB"), encode: ({ state }) => paddedText(state.tuner.dabStation, 16) },
 
   [Command.playback]: { ...whilePlaying("NET", "USB"), neverPushed: true, encode: encodePlayback },
+  [Command.bluetooth]: {
+    ...whilePlaying("BT"),
+    neverPushed: true,
+    encode: ({ state: { bluetooth } }) => [bluetooth.status, ...text(bluetooth.title, NOW_PLAYING_LENGTH)],
+  },
   [Command.nowPlaying]: {
     ...whilePlaying("NET", "BT"),
     neverPushed: true,
@@ -146,7 +151,7 @@ function encodePlayback({ model, state: { network } }: Device): number[] {
 
 function encodeNowPlaying({ state: { network, signal } }: Device, _zone: number, selector: number): number[] {
   if (selector === 0xf4) return [signal.sampleRate];
-  if (selector === 0xf5) return [FLAC];
+  if (selector === 0xf5) return [CODECS[network.codec] ?? UNKNOWN_CODEC];
   const castApp = "";
   return text([network.title, network.artist, network.album][selector - READ] ?? castApp, NOW_PLAYING_LENGTH);
 }

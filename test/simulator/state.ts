@@ -1,4 +1,5 @@
 import { ZONE_2 } from "./frames.ts";
+import { flatLevels, type Level } from "./levels.ts";
 import type { Source } from "./models.ts";
 
 export interface ZoneState {
@@ -14,17 +15,12 @@ export type Station = { rds: string } | { dab: string } | { megahertz: number };
 export interface SimulatorState {
   main: ZoneState;
   zone2: ZoneState & { maxVolume: number; fixedVolume: boolean; maxOnVolume: number };
-  sound: {
+  sound: Record<Level, number> & {
     twoChannelMode: number;
     multichannelMode: number;
     direct: boolean;
     roomEq: number;
     roomEqNames: string[];
-    bass: number;
-    treble: number;
-    balance: number;
-    subwooferTrim: number;
-    lipSync: number;
     dolbyAudio: number;
     compression: number;
     imax: number;
@@ -44,7 +40,17 @@ export interface SimulatorState {
     sampleRate: number;
   };
   /** `playback` is the HDA family's code on every model: 0 stopped, 1 changing, 2 playing, 3 paused. */
-  network: { playback: number; title: string; artist: string; album: string; track: number; tracks: string[] };
+  network: {
+    playback: number;
+    title: string;
+    artist: string;
+    album: string;
+    track: number;
+    tracks: string[];
+    codec: string;
+  };
+  /** `status` is 0 for no connection, 1 for paused, and 2 to 5 for playing SBC, AAC, aptX or aptX HD. */
+  bluetooth: { status: number; title: string };
   /** `preset` is 0xFF when none is selected, `presets` lists the filled slots, and `frequency` is in MHz. */
   tuner: {
     preset: number;
@@ -69,16 +75,12 @@ export function defaultState(): SimulatorState {
     main: { power: true, volume: 40, mute: false, source: "BD" },
     zone2: { power: false, volume: 30, mute: false, source: "NET", maxVolume: 83, fixedVolume: false, maxOnVolume: 50 },
     sound: {
+      ...flatLevels(),
       twoChannelMode: 0x01,
       multichannelMode: 0x02,
       direct: false,
       roomEq: 1,
       roomEqNames: ["Sofa", "Whole room"],
-      bass: 0,
-      treble: 0,
-      balance: 0,
-      subwooferTrim: 0,
-      lipSync: 0,
       dolbyAudio: 0,
       compression: 0,
       imax: 0x02,
@@ -103,7 +105,9 @@ export function defaultState(): SimulatorState {
       album: "Suite bergamasque",
       track: 2,
       tracks: ["Prelude", "Menuet", "Clair de lune", "Passepied"],
+      codec: "FLAC",
     },
+    bluetooth: { status: 0x03, title: "Gymnopédie" },
     tuner: {
       preset: 1,
       presets: [1, 2, 3, 4, 5],

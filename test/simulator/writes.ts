@@ -2,12 +2,11 @@
 
 import type { Device } from "./device.ts";
 import { Command, ZONE_2 } from "./frames.ts";
+import { forEachLevel, LEVELS, type Level } from "./levels.ts";
 import type { StatePatch } from "./state.ts";
 
 /** The change that a data byte asks for, or undefined if the byte means nothing. */
 type Write = (device: Device, byte: number, zone: number) => StatePatch | undefined;
-
-type Level = "treble" | "bass" | "balance" | "subwooferTrim" | "lipSync";
 
 const MAX_VOLUME = 99;
 const STEP_UP = 0xf1;
@@ -18,11 +17,7 @@ const clamp = (value: number, min: number, max: number) => Math.min(Math.max(val
 
 export const WRITES: Record<number, Write> = {
   [Command.volume]: (device, byte, zone) => (byte <= MAX_VOLUME ? volumePatch(device, zone, byte) : undefined),
-  [Command.treble]: level("treble", { min: -12, max: 12, step: 1 }),
-  [Command.bass]: level("bass", { min: -12, max: 12, step: 1 }),
-  [Command.balance]: level("balance", { min: -6, max: 6, step: 1 }),
-  [Command.subwooferTrim]: level("subwooferTrim", { min: -10, max: 10, step: 0.5 }),
-  [Command.lipSync]: level("lipSync", { min: 0, max: 250, step: 5 }),
+  ...forEachLevel(level),
   [Command.compression]: (_, byte) => (byte <= 2 ? { sound: { compression: byte } } : undefined),
   [Command.hdmiOutput]: (_, byte) => (byte >= 2 && byte <= 4 ? { panel: { hdmiOutput: byte } } : undefined),
   [Command.imax]: writeImax,
@@ -39,7 +34,8 @@ export function volumePatch({ state, faults }: Device, zone: number, wanted: num
 }
 
 /** A number of steps with the sign in the top bit, or one step up or down. */
-function level(name: Level, { min, max, step }: { min: number; max: number; step: number }): Write {
+function level(name: Level): Write {
+  const { min, max, step } = LEVELS[name];
   return ({ state }, byte) => {
     if (byte === STEP_UP || byte === STEP_DOWN) {
       return { sound: { [name]: clamp(state.sound[name] + (byte === STEP_UP ? step : -step), min, max) } };

@@ -12,16 +12,14 @@ import {
 } from "../../receiver/receiver.ts";
 import type { ControlView, GroupView, PageState, ZoneView } from "./api.ts";
 
-/** By a key, or else its part before the dot, in the order of the page. A group that is not listed comes last. */
+/** By group, in the order of the page. A group that is not listed comes last. */
 const TITLES = new Map([
   ["playing", "Playing"],
   ["tuner", "Playing"],
   ["sound", "Sound"],
   ["signal", "Incoming signal"],
-  ["device.display", "Device"],
-  ["device.hdmi_output", "Device"],
-  ["device.headphones", "Device"],
-  ["device", "Health"],
+  ["device", "Device"],
+  ["health", "Health"],
   ["zone2", "Zone 2 limits"],
 ]);
 
@@ -70,9 +68,11 @@ function suggestedSources(receiver: Receiver): string | undefined {
   return ["sources:", ...entries].join("\n");
 }
 
-function titleOf({ key }: Control): string {
-  const [group = key] = key.split(".");
-  return TITLES.get(key) ?? TITLES.get(group) ?? capitalized(group);
+/** A row's group is its key's part before the dot. Faults and temperatures have one of their own. */
+function titleOf({ key, shape }: Control): string {
+  const isHealth = "deviceClass" in shape && ["problem", "temperature"].includes(shape.deviceClass);
+  const [group = key] = isHealth ? ["health"] : key.split(".");
+  return TITLES.get(group) ?? capitalized(group);
 }
 
 function kindOf(members: Control[]): GroupView["kind"] {

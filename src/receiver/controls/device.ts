@@ -3,23 +3,20 @@ import { AMPLIFIERS, DARK_MODE, isAmplifier } from "../../protocol/amplifiers.ts
 import { Command, READ, read, SECOND_SENSOR } from "../../protocol/commands.ts";
 import { forFamily } from "../../protocol/families.ts";
 import { DISPLAY_KEYS, press } from "../../protocol/keys.ts";
+import { SETTINGS } from "../../protocol/settings.ts";
 import { ON_OFF } from "../../protocol/values.ts";
 import { type Control, type Reading, type Setup, whileOn } from "./control.ts";
 import { FRESH } from "./freshness.ts";
-import { byteReading, choice, group, type Mechanics } from "./rows.ts";
+import { byteReading, choice, group, type Mechanics, setting } from "./rows.ts";
 
 export function deviceControls(setup: Setup): Control[] {
   const { dcOffset, shortCircuit, lifterTemperature, outputTemperature } = Command;
   const hasPairs = isAmplifier(setup.family) && AMPLIFIERS[setup.family].hasSensorPairs;
   return group("device", [
     ["display", "Display brightness", "mdi:brightness-6", display(setup)],
-    [
-      "hdmi_output",
-      "HDMI output",
-      "mdi:video-input-hdmi",
-      choice(Command.hdmiOutput, ["Output 1", "Output 2", "Both"], 2),
-    ],
+    ["hdmi_output", "HDMI output", "mdi:video-input-hdmi", setting(setup.family, SETTINGS.hdmiOutput)],
     ["headphones", "Headphones", "mdi:headphones", flag(Command.headphones, "plug")],
+    ["auto_standby", "Auto standby", "mdi:timer-outline", setting(setup.family, SETTINGS.autoStandby)],
     ["dc_offset", "DC offset", "mdi:current-dc", flag(dcOffset, "problem")],
     ["short_circuit", "Short circuit", "mdi:flash-alert", flag(shortCircuit, "problem")],
     ["output_temperature", "Output temperature", "mdi:thermometer", temperature(outputTemperature, READ)],

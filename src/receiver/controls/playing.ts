@@ -2,14 +2,21 @@ import { isAmplifier } from "../../protocol/amplifiers.ts";
 import { Command, NowPlaying, READ, read, type Zone, zoneOf } from "../../protocol/commands.ts";
 import { forFamily } from "../../protocol/families.ts";
 import { press, TRANSPORT_KEYS } from "../../protocol/keys.ts";
-import { decodeFileName, decodeFrequency, decodePlayback } from "../../protocol/signal.ts";
+import {
+  decodeBluetoothState,
+  decodeBluetoothTitle,
+  decodeCodec,
+  decodeFileName,
+  decodeFrequency,
+  decodePlayback,
+} from "../../protocol/signal.ts";
 import { TUNER_PRESET_RANGE } from "../../protocol/sound.ts";
 import { FOLLOW } from "../../protocol/sources.ts";
 import { decodeDabName, decodeDabText, decodeFmText, decodeText } from "../../protocol/text.ts";
-import { stepped } from "../../protocol/values.ts";
+import { codeFor, stepped } from "../../protocol/values.ts";
 import { type Control, type Known, powerKey, type Reading, type Setup, type Value, ZONES } from "./control.ts";
 import { FRESH } from "./freshness.ts";
-import { codeFor, withByte, withDistinctLabels } from "./rows.ts";
+import { withByte, withDistinctLabels } from "./rows.ts";
 
 type Values = Pick<Known, "value">;
 
@@ -25,6 +32,9 @@ export function playingControls(setup: Setup): Control[] {
   // A new title has these read at once (see model/track.ts), so they need little polling of their own.
   const alongWithTitle = (what: number) => fromNetwork(what).map((reading) => ({ ...reading, fresh: FRESH.setting }));
   const [artist, album] = [alongWithTitle(NowPlaying.artist), alongWithTitle(NowPlaying.album)];
+  const codec = fromNetwork(NowPlaying.codec).map(
+    (reading): Reading => ({ ...reading, decode: (data) => decodeCodec(data, family), fresh: FRESH.withTitleOnly }),
+  );
   const fileName = family && !isNewer ? playing(NETWORK, Command.networkPlayback, decodeFileName) : [];
   const radioText = [
     ...playing(["FM"], Command.fmText, decodeFmText),
@@ -45,6 +55,12 @@ export function playingControls(setup: Setup): Control[] {
     text("album", "Album", "mdi:album", album),
     { ...text("station", "Station", "mdi:radio-tower", station), follows: "tuner.preset" },
     { ...text("state", "Playback", "mdi:play-pause", playback), shape: { kind: "text" } },
+    { ...text("codec", "Stream codec", "mdi:file-music", codec), shape: { kind: "text" } },
+    text("bluetooth_title", "Bluetooth title", "mdi:bluetooth-audio", bluetooth(decodeBluetoothTitle)),
+    {
+      ...text("bluetooth_state", "Bluetooth playback", "mdi:bluetooth", bluetooth(decodeBluetoothState)),
+      shape: { kind: "text" },
+    },
   ];
   return [
     tunerPreset(),
@@ -67,7 +83,7 @@ function streamOf(fields: Record<string, Reading[]>): Control[] {
     readings: readings.map((reading) => ({
       ...reading,
       when: (known: Known) => listenerTo(NETWORK, known) === zoneOf(reading.query),
-      fresh: reading.fresh === FRESH.playing ? FRESH.streamBesideTuner : reading.fresh,
+      fresh: reading.fresh === FRESH.playing ? FRESH.secondProgramme : reading.fresh,
     })),
   }));
   return rows.filter(({ readings }) => readings.length > 0);
@@ -98,6 +114,15 @@ function playing(sources: string[], command: number, decode: Reading["decode"], 
     decode,
     when: (known) => listenerTo([...TUNER, ...NETWORK], known) === zone && listenerTo(sources, known) === zone,
     fresh: FRESH.playing,
+  }));
+}
+
+function bluetooth(decode: Reading["decode"]): Reading[] {
+  return ZONES.map((zone) => ({
+    query: read(zone, Command.bluetooth),
+    decode,
+    when: (known) => listenerTo(["BT"], known) === zone,
+    fresh: (known) => (listenerTo([...TUNER, ...NETWORK], known) ? FRESH.secondProgramme : FRESH.playing),
   }));
 }
 

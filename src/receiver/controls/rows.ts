@@ -1,8 +1,9 @@
 import { type Request, read, type Zone } from "../../protocol/commands.ts";
 import { type Family, forFamily } from "../../protocol/families.ts";
 import { type OnOffKeys, press } from "../../protocol/keys.ts";
-import { type Codec, listed, type Value } from "../../protocol/values.ts";
-import { type Choice, type Control, type Reading, whileOn } from "./control.ts";
+import { type Setting, settingIn } from "../../protocol/settings.ts";
+import { type Codec, codeFor, listed, type Value } from "../../protocol/values.ts";
+import { type Choice, type Control, type Reading, type Shape, whileOn } from "./control.ts";
 
 // The pieces that rows of the table are made of.
 
@@ -18,12 +19,24 @@ export function group(
   );
 }
 
-export const codeFor = (label: string) => label.toLowerCase().replace(/[^a-z0-9]+/g, "_");
+/** A number or a choice, with the values that the allow-list gives this family. */
+export function setting(family: Family | undefined, line: Setting, unit?: string): Mechanics | undefined {
+  const found = settingIn(family, line);
+  if (!found) return undefined;
+  const { command, scale, codec } = found;
+  const shape: Shape =
+    "labels" in scale
+      ? { kind: "choice", choices: choicesOf(Object.values(scale.labels)) }
+      : { kind: "number", ...scale, unit };
+  return { shape, ...directly("main", command, codec) };
+}
+
+const choicesOf = (labels: string[]): Choice[] => labels.map((label) => ({ value: codeFor(label), label }));
 
 /** `labels` are in the order of their bytes. */
-export function choice(command: number, labels: string[], firstByte = 0): Mechanics {
-  const choices = labels.map((label) => ({ value: codeFor(label), label }));
-  const codec = listed(choices.map(({ value }, index) => [value, firstByte + index]));
+export function choice(command: number, labels: string[]): Mechanics {
+  const choices = choicesOf(labels);
+  const codec = listed(choices.map(({ value }, index) => [value, index]));
   return { shape: { kind: "choice", choices }, ...directly("main", command, codec) };
 }
 

@@ -1,5 +1,6 @@
 import { Command, read } from "../../protocol/commands.ts";
 import {
+  decodeAspectRatio,
   decodeAudioFormat,
   decodeChannels,
   decodeFrameRate,
@@ -35,6 +36,7 @@ export function signalControls({ family }: Setup): Control[] {
     sensor("audio_format", "Audio format", "mdi:waveform", incomingAudio, decodeAudioFormat),
     sensor("channels", "Audio channels", "mdi:surround-sound-5-1", incomingAudio, decodeChannels),
     sensor("sample_rate", "Audio sample rate", "mdi:sine-wave", sampleRate, decodeSampleRate, "kHz"),
+    sensor("aspect_ratio", "Video aspect ratio", "mdi:aspect-ratio", incomingVideo, decodeAspectRatio),
   ];
 }
 

@@ -1,5 +1,4 @@
 import {
-  AMPLIFIER_BALANCE_RANGE,
   AMPLIFIER_ROOM_EQ_SLOTS,
   AMPLIFIERS,
   type AmplifierFamily,
@@ -9,30 +8,12 @@ import {
 import { Command, read, write } from "../../protocol/commands.ts";
 import { lacksAuroAndImax } from "../../protocol/families.ts";
 import { DIRECT_MODE_KEYS, press } from "../../protocol/keys.ts";
+import { SETTINGS } from "../../protocol/settings.ts";
 import { isMultichannel } from "../../protocol/signal.ts";
-import {
-  BALANCE_RANGE,
-  IMAX_WRITES,
-  LIP_SYNC_RANGE,
-  OLDER_ROOM_EQ,
-  SUBWOOFER_TRIM_RANGE,
-  soundModeNames,
-  soundModes,
-  TONE_RANGE,
-} from "../../protocol/sound.ts";
-import { listed, ON_OFF, type Range, stepped } from "../../protocol/values.ts";
+import { IMAX_WRITES, OLDER_ROOM_EQ, soundModeNames, soundModes } from "../../protocol/sound.ts";
+import { codeFor, listed, ON_OFF } from "../../protocol/values.ts";
 import { type Control, type Known, type Reading, type Setup, type Value, whileOn } from "./control.ts";
-import {
-  byKeys,
-  byteReading,
-  choice,
-  codeFor,
-  directly,
-  group,
-  type Mechanics,
-  withByte,
-  withDistinctLabels,
-} from "./rows.ts";
+import { byKeys, byteReading, choice, group, type Mechanics, setting, withByte, withDistinctLabels } from "./rows.ts";
 import { FOLLOWS_AUDIO } from "./signal.ts";
 
 export function soundControls(setup: Setup): Control[] {
@@ -47,41 +28,30 @@ export function soundControls(setup: Setup): Control[] {
       isAmplifier(family) ? amplifierDirectMode(family) : directMode(setup),
     ],
     ["room_eq", "Room EQ", "mdi:equalizer", isOlder ? singleRoomEq() : family && roomEqSlots(setup)],
-    ["bass", "Bass", "mdi:music-clef-bass", number(Command.bass, TONE_RANGE, "dB")],
-    ["treble", "Treble", "mdi:music-clef-treble", number(Command.treble, TONE_RANGE, "dB")],
+    ["bass", "Bass", "mdi:music-clef-bass", setting(family, SETTINGS.bass, "dB")],
+    ["treble", "Treble", "mdi:music-clef-treble", setting(family, SETTINGS.treble, "dB")],
     ["balance", "Balance", "mdi:pan-horizontal", balance(setup)],
-    ["subwoofer_trim", "Subwoofer trim", "mdi:speaker", number(Command.subwooferTrim, SUBWOOFER_TRIM_RANGE, "dB")],
-    ["lip_sync", "Lip sync", "mdi:timer-sync-outline", number(Command.lipSync, LIP_SYNC_RANGE, "ms")],
-    // Before HDA the same command switches Dolby Volume.
-    [
-      "dolby_audio",
-      "Dolby Audio",
-      "mdi:dolby",
-      family && choice(Command.dolbyAudio, isOlder ? ["Off", "On"] : DOLBY_MODES),
-    ],
-    [
-      "compression",
-      "Compression",
-      "mdi:arrow-collapse-vertical",
-      choice(Command.compression, ["Off", "Medium", "High"]),
-    ],
+    ["subwoofer_trim", "Subwoofer trim", "mdi:speaker", setting(family, SETTINGS.subwooferTrim, "dB")],
+    ["lip_sync", "Lip sync", "mdi:timer-sync-outline", setting(family, SETTINGS.lipSync, "ms")],
+    ["dolby_audio", "Dolby Audio", "mdi:dolby", setting(family, SETTINGS.dolbyAudio)],
+    ["compression", "Compression", "mdi:arrow-collapse-vertical", setting(family, SETTINGS.compression)],
     ["imax", "IMAX Enhanced", "mdi:theater", !lacksAuroAndImax(setup.model) && imaxEnhanced()],
+    [
+      "stereo_subwoofer_trim",
+      "Stereo subwoofer trim",
+      "mdi:speaker",
+      setting(family, SETTINGS.stereoSubwooferTrim, "dB"),
+    ],
+    ["dac_filter", "DAC filter", "mdi:sine-wave", setting(family, SETTINGS.dacFilter)],
   ]);
   // The receiver keeps these for each input.
   return rows.map((row) => ({ ...row, follows: "main.source" }));
 }
 
-const DOLBY_MODES = ["Off", "Movie", "Music", "Night"];
-
-function number(command: number, range: Range, unit?: string): Mechanics {
-  return { shape: { kind: "number", ...range, unit }, ...directly("main", command, stepped(range)) };
-}
-
-function balance({ family }: Setup): Mechanics {
-  return {
-    ...number(Command.balance, isAmplifier(family) ? AMPLIFIER_BALANCE_RANGE : BALANCE_RANGE),
-    caveat: family === "SA750" ? "The maker lists no way to set the balance over IP on this model." : undefined,
-  };
+function balance({ family }: Setup): Mechanics | undefined {
+  const mechanics = setting(family, SETTINGS.balance);
+  const caveat = family === "SA750" ? "The maker lists no way to set the balance over IP on this model." : undefined;
+  return mechanics && { ...mechanics, caveat };
 }
 
 function imaxEnhanced(): Mechanics {

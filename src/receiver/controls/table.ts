@@ -44,7 +44,7 @@ export function allControls(): Control[] {
 }
 
 /** Every control once for each family that has it, since their choices and ranges differ. */
-export function allVariants(): Control[] {
+export function allVariants(families = FAMILIES): Control[] {
   const setup = {
     model: undefined,
     hasZone2Settings: true,
@@ -53,5 +53,5 @@ export function allVariants(): Control[] {
     maxVolume: VOLUME_RANGE.max,
     sources: [],
   };
-  return [...FAMILIES.flatMap((family) => controlsFor({ ...setup, family })), CONNECTION];
+  return [...families.flatMap((family) => controlsFor({ ...setup, family })), CONNECTION];
 }

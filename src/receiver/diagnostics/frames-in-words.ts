@@ -26,8 +26,10 @@ function textIn(frame: Reply): string | undefined {
   const { make = "", model = "", revision = "" } = decodeIdentity(data);
   if (command === Command.identity) return `Identity: ${make} ${model} ${revision}`.trim();
   if (command === Command.roomEqNames) return `Room EQ names: ${decodeRoomEqNames(data).join(", ")}`;
-  // The reply does not say whether it is the title, the artist or the album.
-  return command === Command.nowPlaying ? `${subjectOf(frame)}: ${decodeText(data) ?? "nothing"}` : undefined;
+  // The reply does not say which field of the track it is.
+  return command === Command.nowPlaying
+    ? `${subjectOf(frame)}: ${decodeText(data) ?? (hex(data) || "nothing")}`
+    : undefined;
 }
 
 function valuesIn(frame: Request, table: readonly Control[]): string | undefined {

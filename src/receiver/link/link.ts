@@ -20,7 +20,7 @@ const MOST_BYTES_A_SECOND = 8 * 1024;
 /** Enough for several frames of another protocol, however long. */
 const MOST_FIRST_BYTES = 1024;
 
-/** Replies to these do not say what they answer: 0x2F a read or a write, and 0x64 the title, the artist or the album. */
+/** Replies to these do not say what they answer: 0x2F a read or a write, and 0x64 which field of a track. */
 const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.nowPlaying]);
 
 export interface RequestOptions {

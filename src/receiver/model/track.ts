@@ -1,6 +1,6 @@
 import { type Bytes, Command, NowPlaying, type Request, sameBytes, ZONE_BYTE } from "../../protocol/commands.ts";
 
-const FIELDS = [NowPlaying.title, NowPlaying.artist, NowPlaying.album];
+const FIELDS = [NowPlaying.title, NowPlaying.artist, NowPlaying.album, NowPlaying.codec];
 const QUERIES = new Map<number, Request[]>(
   Object.values(ZONE_BYTE).map((zone) => [
     zone,
@@ -8,11 +8,11 @@ const QUERIES = new Map<number, Request[]>(
   ]),
 );
 
-/** The questions for a zone's title, artist and album, in that order. */
+/** The questions for a zone's title, artist, album and codec, in that order. */
 export const trackQueries = (zone: number): readonly Request[] => QUERIES.get(zone) ?? [];
 
 /**
- * A track that is being read. Title, artist and album take a request each, and are shown only together. The title is
+ * A track that is being read. Its fields take a request each, and are shown only together. The title is
  * read once more at the end, since the next track may have begun in between.
  */
 export class TrackDraft {

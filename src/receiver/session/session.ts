@@ -219,7 +219,7 @@ export class Session {
     this.#lastTrackFrame = data;
     const isStray = origin === "unasked" && !isRepeat && status === Status.ok;
     // Strays that met our reads have passed for answers. The real ones show in a pause before the title's last read.
-    const endsTrack = typeof origin === "object" && origin.data[0] === NowPlaying.album;
+    const endsTrack = typeof origin === "object" && origin.data[0] === NowPlaying.codec;
     if (isStray || endsTrack) this.trackQuietAt = performance.now() + this.#timing.burstMs;
     if (isStray) this.#device.rereadTrack(zone);
   }

@@ -70,7 +70,7 @@ export class Facts {
 
 function valuesOf(simulator: Simulator): Values {
   const { state, model, amplifier } = simulator;
-  const values: Values = playing(simulator);
+  const values: Values = { ...playing(simulator), ...bluetooth(simulator) };
   for (const zone of model.hasZone2 ? (["main", "zone2"] as const) : (["main"] as const)) {
     for (const [field, value] of Object.entries(state[zone])) values[`${zone}.${field}`] = value;
   }
@@ -85,6 +85,12 @@ function valuesOf(simulator: Simulator): Values {
   return values;
 }
 
+function bluetooth({ state }: Simulator): Values {
+  if (![state.main, state.zone2].some(({ power, source }) => power && source === "BT")) return {};
+  const { title, status } = state.bluetooth;
+  return { "playing.bluetooth_title": title, "playing.bluetooth_state": status === 1 ? "Paused" : "Playing" };
+}
+
 function playing({ state: { main, zone2, network, tuner }, model }: Simulator): Values {
   const source = [main, zone2].find(({ power, source }) => power && ["NET", "FM", "DAB"].includes(source))?.source;
   if (source === "FM") return { "playing.title": tuner.rdsText };
@@ -93,6 +99,10 @@ function playing({ state: { main, zone2, network, tuner }, model }: Simulator): 
   return {
     "playing.title": network.title,
     "playing.state": network.playback === 2 ? "Playing" : "Paused",
-    ...(model.family === "hda" && { "playing.artist": network.artist, "playing.album": network.album }),
+    ...(model.family === "hda" && {
+      "playing.artist": network.artist,
+      "playing.album": network.album,
+      "playing.codec": network.codec,
+    }),
   };
 }

@@ -26,6 +26,7 @@ export class Household {
     this.referee = referee;
     this.zones = scene.facts.zones.filter((zone) => scene.offers(`${zone}.power`));
     this.sources = ["CD", "AUX", "STB", "NET", "FM"].filter((name) => !amplifier || name in (amplifier.inputs ?? {}));
+    if (!amplifier && scene.simulator.model.family === "hda") this.sources.unshift("BT");
   }
 
   actual(key: string): Value | undefined {
@@ -93,7 +94,13 @@ export class Household {
     const radioText = `Radio text ${number}`;
     this.scene.story.detail(`track ${number} begins`);
     this.scene.simulator.remote({
-      network: { title: `Title ${number}`, artist: `Artist ${number}`, album: `Album ${number}` },
+      network: {
+        title: `Title ${number}`,
+        artist: `Artist ${number}`,
+        album: `Album ${number}`,
+        codec: number % 2 ? "MP3" : "FLAC",
+      },
+      bluetooth: { title: `Song ${number}`, status: number % 3 ? 2 : 1 },
       tuner: { rdsText: radioText, dabText: radioText, dabStation: `Station ${number}` },
     });
   }

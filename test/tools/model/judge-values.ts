@@ -19,6 +19,9 @@ const READ_EVERY_MS: Record<string, [withPushes: number, without: number]> = {
   "playing.title": [5000, 5000],
   "playing.artist": [5000, 5000],
   "playing.album": [5000, 5000],
+  "playing.codec": [5000, 5000],
+  "playing.bluetooth_title": [15_000, 15_000],
+  "playing.bluetooth_state": [15_000, 15_000],
   "playing.station": [5000, 5000],
   "playing.state": [5000, 5000],
   "signal.audio_format": [5000, 5000],
@@ -74,7 +77,7 @@ export class ValueJudge {
       const everyMs = READ_EVERY_MS[key]?.[quirks.noPushes ? 1 : 0] ?? 0;
       const wrongAt = Math.max(this.#excusedAt[key] ?? 0, shown === undefined ? 0 : facts.lastHad(key, shown));
       // A track that is skipped before it could be read makes the reading start again.
-      const trackAt = TRACK.includes(key) ? facts.changeOf(key) : 0;
+      const trackAt = [...TRACK, "playing.codec"].includes(key) ? facts.changeOf(key) : 0;
       const freeAt = Math.max(
         trackAt,
         wrongAt,
@@ -119,7 +122,8 @@ export class ValueJudge {
 
   /** The household names each text for its field, so one in the wrong place shows. */
   #wasPlayed(key: string, value: string): boolean {
-    const shapes: Values = { title: "Title|Radio text", artist: "Artist", album: "Album" };
+    if (key === "playing.codec") return value === "MP3" || value === "FLAC";
+    const shapes: Values = { title: "Title|Radio text", artist: "Artist", album: "Album", bluetooth_title: "Song" };
     const shape = shapes[key.slice("playing.".length)];
     return shape === undefined || new RegExp(`^(${shape}) \\d+$`).test(value);
   }
