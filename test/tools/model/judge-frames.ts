@@ -15,9 +15,9 @@ export interface Write {
 // Written from the maker's documents, not from our tables. They have no relative key: no toggle, and no volume step.
 const ALLOWED_ON_ALL = [
   /^41 4D 58 0D$/,
-  /^21 0[12] (0[012C-F]|1[01245689ACD]|2F|3[4-8BF]|4[0-4F]) 01 F0 0D$/,
+  /^21 0[12] (0[012C-F]|1[01245689ACD]|2F|3[4-8BF]|4[0-5F]) 01 F0 0D$/,
   /^21 01 04 01 F[01] 0D$/,
-  /^21 0[12] 64 01 F[0-2] 0D$/,
+  /^21 0[12] 64 01 F[0-25] 0D$/,
   /^21 0[12] 0D 01 ([0-5].|6[0-3]) 0D$/,
 ];
 const ALLOWED_ON_RECEIVERS = [
@@ -27,10 +27,15 @@ const ALLOWED_ON_RECEIVERS = [
   /^21 01 2F 06( ..){6} 0D$/,
 ];
 const ALLOWED = {
-  hda: [...ALLOWED_ON_RECEIVERS, /^21 01 08 02 10 (7[BC8]|1A|48|76|1C|5C|63|64) 0D$/],
+  hda: [
+    ...ALLOWED_ON_RECEIVERS,
+    /^21 01 08 02 10 (7[ABC8]|1A|48|76|1C|5C|63|64) 0D$/,
+    /^21 02 08 02 17 16 0D$/,
+    /^21 0[12] 50 01 F0 0D$/,
+  ],
   "860": [...ALLOWED_ON_RECEIVERS, /^21 01 08 02 10 (7[BC8]|1A|48|76|1C|5C|63|64) 0D$/],
   "450": [...ALLOWED_ON_RECEIVERS, /^21 01 08 02 10 (7[BC87]|48|07|36|0B|08|01) 0D$/],
-  amplifier: [/^21 01 5[1267] 01 F0 0D$/, /^21 01 (00|0E) 01 0[01] 0D$/, /^21 01 1D 01 0[1-B] 0D$/],
+  amplifier: [/^21 01 (5[12678]|61) 01 F0 0D$/, /^21 01 (00|0E) 01 0[01] 0D$/, /^21 01 1D 01 0[1-B] 0D$/],
 };
 
 const BASICS: Record<number | string, string> = { 0: "power", 13: "volume", 14: "mute", 29: "source" };
