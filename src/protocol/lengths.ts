@@ -5,8 +5,6 @@ import type { Family } from "./families.ts";
 
 type Span = readonly [least: number, most: number];
 
-const BLUETOOTH = 0x50;
-
 const ONE_BYTE: Span = [1, 1];
 const ANY: Span = [0, Number.POSITIVE_INFINITY];
 const STATE_AND_TEXT: Span = [1, Number.POSITIVE_INFINITY];
@@ -22,7 +20,7 @@ const LENGTHS: Record<number, Span> = {
   // The document gives the length as six, and numbers the bytes up to ten.
   [Command.zone2Settings]: [6, 10],
   [Command.networkPlayback]: STATE_AND_TEXT,
-  [BLUETOOTH]: STATE_AND_TEXT,
+  [Command.bluetooth]: STATE_AND_TEXT,
   // Text, of which real units send other lengths than their documents say.
   [Command.identity]: ANY,
   [Command.fmText]: ANY,

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { feedOf } from "../../src/home-assistant/entities/helpers/feed-format.ts";
 import { parseOptions } from "../../src/options/settings.ts";
 import { allControls } from "../../src/receiver/controls/table.ts";
 import { RECEIVER_STATE, RELEASES, readRelease, restoreRelease, USERS_HELPER } from "../fixtures/release.ts";
@@ -11,6 +12,8 @@ import { waitFor } from "../rig/wait.ts";
 
 const CONNECTION = "switch.avr_connection";
 const PLAYER = "media_player.avr_zone_2";
+/** A group that outgrows its feed goes on in one that is named like a twin. A real twin would still add a further id. */
+const FEEDS = allControls().map((control) => `input_text.avr_bridge_feed_${feedOf(control)}`);
 /** The feeds, and every switch but a zone's power. */
 const HIDDEN = /^input_text\.|^switch\.(?!avr_(zone_2|main_zone)$)/;
 
@@ -59,7 +62,7 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
         const oldIds = before.map(({ entity_id }) => entity_id);
         const newIds = after.map(({ entity_id }) => entity_id).filter((id) => !oldIds.includes(id));
         const twins = newIds.filter((id) => oldIds.includes(id.replace(/_\d+$/, "")));
-        expect(twins).toEqual([]);
+        expect(twins.filter((id) => !FEEDS.includes(id))).toEqual([]);
         await client.waitForState(USERS_HELPER.id, "42");
         const hidden = (await client.registry()).filter(({ hidden_by }) => hidden_by).map(({ entity_id }) => entity_id);
         expect(oldIds.filter((id) => hidden.includes(id))).toEqual(oldIds.filter((id) => HIDDEN.test(id)));
