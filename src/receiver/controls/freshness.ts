@@ -22,8 +22,10 @@ export const FRESH = {
   signal: every(15_000),
   /** The incoming video while the network input or the tuner plays, whose polls leave no room in the budget for more. */
   videoBesideMusic: { withPushes: 60_000, withoutPushes: 30_000 },
-  /** A stream beside the tuner, or Bluetooth beside either: the other zone's polls have used up the budget. */
-  secondProgramme: every(15_000),
+  /** Bluetooth in one zone while the other has the network input or the tuner, likewise. */
+  bluetoothBesideMusic: { withPushes: 60_000, withoutPushes: 30_000 },
+  /** Zone 2's stream while the main zone plays the tuner, whose polls have used up the budget. */
+  streamBesideTuner: every(15_000),
   fault: every(10_000),
   temperature: every(60_000),
   /** The codec is read with each new title, and at no other time. */

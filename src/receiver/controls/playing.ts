@@ -83,7 +83,7 @@ function streamOf(fields: Record<string, Reading[]>): Control[] {
     readings: readings.map((reading) => ({
       ...reading,
       when: (known: Known) => listenerTo(NETWORK, known) === zoneOf(reading.query),
-      fresh: reading.fresh === FRESH.playing ? FRESH.secondProgramme : reading.fresh,
+      fresh: reading.fresh === FRESH.playing ? FRESH.streamBesideTuner : reading.fresh,
     })),
   }));
   return rows.filter(({ readings }) => readings.length > 0);
@@ -122,7 +122,7 @@ function bluetooth(decode: Reading["decode"]): Reading[] {
     query: read(zone, Command.bluetooth),
     decode,
     when: (known) => listenerTo(["BT"], known) === zone,
-    fresh: (known) => (listenerTo([...TUNER, ...NETWORK], known) ? FRESH.secondProgramme : FRESH.playing),
+    fresh: (known) => (listenerTo([...TUNER, ...NETWORK], known) ? FRESH.bluetoothBesideMusic : FRESH.playing),
   }));
 }
 
