@@ -83,7 +83,7 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
       unit_of_measurement: "kHz",
       device_class: "frequency",
     });
-    for (const { id, name } of entitiesOf(allControls()).filter(({ id }) => made.includes(id))) {
+    for (const { id, name } of entitiesOf(rows).filter(({ id }) => made.includes(id))) {
       expect((await attributes(id)).friendly_name.toLowerCase()).toBe(name.toLowerCase());
     }
     expect(running.linesWith(/WARN|ERROR/)).toEqual([]);
