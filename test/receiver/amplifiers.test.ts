@@ -17,7 +17,7 @@ const PREAMPLIFIER = [
 const OUTPUT = ["device.dc_offset", "device.output_temperature"];
 const LIFTER = ["device.short_circuit", "device.lifter_temperature"];
 const PLAYING = ["title", "artist", "album", "state", "codec", "transport"].map((name) => `playing.${name}`);
-const STREAM = ["title", "artist", "album", "state"].map((name) => `stream.${name}`);
+const STREAM = ["title", "artist", "album", "codec", "state"].map((name) => `stream.${name}`);
 const SA10 = [...PREAMPLIFIER, ...OUTPUT, "device.headphones", "sound.balance"];
 const SA30 = [...SA10, ...LIFTER, ...PLAYING, ...STREAM, "sound.direct", "sound.room_eq"];
 const PA410 = [...SHARED, "device.auto_standby", ...OUTPUT, "device.output_temperature_2"];

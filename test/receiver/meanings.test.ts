@@ -82,3 +82,11 @@ it.each(["main", "zone2"])(
     }
   },
 );
+
+it("Zone 2's stream has its title while the main zone plays the tuner", async () => {
+  const { simulator, shows } = await connected({ state: { main: { source: "FM" }, zone2: { power: true } } });
+  await shows("stream.title", "Clair de lune");
+  simulator.remote({ network: { title: "Next" } });
+  await sleep(16_000);
+  await shows("stream.title", "Next");
+});

@@ -65,7 +65,8 @@ export function playingControls(setup: Setup): Control[] {
   return [
     tunerPreset(),
     ...sensors.filter(({ readings }) => readings.length > 0),
-    ...streamOf({ title: [...fromNetwork(NowPlaying.title), ...fileName], artist, album, state: playback }),
+    // A track is shown only when all its fields have been read, so the stream needs each of them.
+    ...streamOf({ title: [...fromNetwork(NowPlaying.title), ...fileName], artist, album, codec, state: playback }),
     ...transport(setup),
     ...namedPresets(setup),
   ];
