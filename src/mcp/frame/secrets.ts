@@ -1,47 +1,95 @@
-import { isSecretName } from "./secret-names.ts";
-import { REMOVED, textWithoutSecrets } from "./secret-text.ts";
+// Secrets are known by their place, never by how a sentence reads. A name such as `code` is a secret in a service
+// call's data, and ordinary in an attribute. Each pattern is bounded or consumes what it reads, so the time is linear.
+import { asList, isJsonObject, type JsonObject } from "./json.ts";
 
-type JsonObject = Record<string, unknown>;
+export const REMOVED = "(removed)";
 
-/** Every camera has one, so a mark in its place would be noise. */
-const ACCESS_TOKEN = /^(access|refresh)_?token$/i;
-const TELLS_NOTHING: unknown[] = [undefined, null, true, false, "", "on", "off", "unknown", "unavailable"];
+type Place = "call" | "log" | "elsewhere";
 
-const isObject = (value: unknown): value is JsonObject => typeof value === "object" && value !== null;
-const hidden = (value: unknown) => (TELLS_NOTHING.includes(value) ? value : REMOVED);
+/** The keys that hold a secret wherever they are. An underscore stands for a hyphen or nothing too. */
+const KEYS = `password wifi_password passphrase api_key x_api_key access_token refresh_token auth_token client_secret
+  private_key authorization webhook_id cloudhook_url alarm_code pin_code user_code`
+  .replace(/\s+/g, "|")
+  .replaceAll("_", "[_-]?");
+const LOGINS = String.raw`${KEYS}|pwd|[\w-]{0,40}(?:password|passwd|token|secret|api[_-]?key)`;
+const CODES = String.raw`(?:[\w-]{0,40}(?:code|password)|(?:[\w-]{0,40}[_-]|user|new|old)?(?:pin|pass|psk))s?(?:_?\d+)?`;
 
-/** A copy without codes, PINs, passwords and tokens, at any depth. Doing it twice changes nothing more. */
-export function withoutSecrets<Value>(value: Value, ownKey?: string): Value;
-export function withoutSecrets(value: unknown, ownKey?: string): unknown {
-  if (typeof value === "string") return textWithoutSecrets(value);
-  if (Array.isArray(value)) return value.map((item) => withoutSecrets(item));
-  if (!isObject(value)) return value;
-  const shown = (key: string, item: unknown) => {
-    if (!isSecretIn(value, key)) return withoutSecrets(item, key);
-    // A service's description of its field `code` holds no code, unless as the default.
-    const isDescription = ownKey === "fields" && isObject(item) && !Array.isArray(item);
-    return isDescription ? withoutSecrets({ ...item, default: hidden(item.default) }) : hidden(item);
-  };
-  const kept = Object.entries(value).filter(([key, item]) => !ACCESS_TOKEN.test(key) || ownKey === "fields" || !item);
-  return Object.fromEntries(kept.map(([key, item]) => [textWithoutSecrets(key), shown(key, item)]));
+const SECRET_KEY = new RegExp(`^(?:${KEYS})$`, "i");
+const SECRET_KEY_IN_CALL = new RegExp(`^(?:${LOGINS}|${CODES})$`, "i");
+const SECRET_ENTITY = new RegExp(`[._](?:${KEYS})$`);
+
+/** A value without quotes, less the punctuation that follows it. */
+const BARE = String.raw`(?!\(removed\))[^\s"<>&]*[^\s"'<>&,;.)\]}\\]`;
+const IN_QUERY = String.raw`(?!\(removed\))[^\s"'<>&#]*[^\s"'<>&#,;.)\]}\\]`;
+const ENCLOSED = String.raw`b?'(?:\\.|[^'\\])*'?|"(?:\\.|[^"\\])*"?|\\{1,7}"[^"]*"?|\[[^\]]*\]?|\{[^}]*\}?`;
+
+/** As programs print a value: `pin=1`, `'pin': 1`, and Core's `data['pin']. Got 1`. */
+const printed = (names: string) =>
+  new RegExp(
+    String.raw`(?<![\w-])((?:${names})(?:=|\\{0,7}["']: ?|'\]\. Got ))(?!(?:none|null)\b)(?:${ENCLOSED}|${BARE})`,
+    "gi",
+  );
+
+/** In each pattern the first group stays, and the rest is the secret. */
+const IN_ANY_TEXT = [
+  // A login in an address. Cameras' passwords often have a bare / or #, but a number before those is a port.
+  /(:\\?\/\\?\/)(?:[^\s"<>/:@[]{0,64}:(?!\d+\\?[/?#'])[^\s"<>]{0,128}|[^\s"<>/?#]+)(?=@)/g,
+  /(%3A%2F%2F)(?:(?!%2F)[^\s"<>&]){1,256}(?=%40)/gi,
+  new RegExp(String.raw`([?&](?:${LOGINS}|pass|key|auth|(?:auth)?sig|[\w-]{0,40}signature)=)${IN_QUERY}`, "gi"),
+  /(\/api\/(?:webhook|hls)\/|:\d{1,5}\/mcp\/(?=[\w-]{16})|\/bot(?=\d{5,16}:)|hooks\.nabu\.casa\/)[\w:=%-]+/g,
+  // Core's own access tokens, and a camera's in a state that a template has printed.
+  /()(?<![\w-])eyJ[\w-]{8,}\.[\w-]+\.[\w-]*/g,
+  printed("access_token"),
+];
+const IN_LOG = [/(\bBearer |\bAuthorization: Basic )[\w.~+/=-]{4,}/g, printed(`${LOGINS}|code|pin`)];
+const IN_PRINTED_CALL = printed(`${LOGINS}|${CODES}`);
+const PRINTED_CALL = /<ServiceCall |\bservice_data\\{0,7}["'=]|@ data\[/;
+
+function textWithoutSecrets(text: string, place: Place): string {
+  const patterns = [...IN_ANY_TEXT, ...(place === "log" ? IN_LOG : [])];
+  if (PRINTED_CALL.test(text)) patterns.push(IN_PRINTED_CALL);
+  return patterns.reduce((rest, pattern) => rest.replace(pattern, `$1${REMOVED}`), text);
 }
 
-function isSecretIn(fields: JsonObject, key: string): boolean {
-  const { entity_id, attributes, name = fields.key, message, code } = fields;
-  if (key === "value" && typeof name === "string" && isSecretName(name)) return true;
-  if (key === "state" || key === "value") return [entity_id].flat().some((id) => holdsSecret(id, attributes));
-  const isErrorCode = key === "code" && typeof message === "string" && /^(-?\d{1,3}|[a-z_]+)$/i.test(String(code));
-  return !isErrorCode && isSecretName(key);
+const TELLS_NOTHING: unknown[] = [undefined, null, true, false, "", "unknown", "unavailable"];
+const hidden = (value: unknown) => (TELLS_NOTHING.includes(value) ? value : REMOVED);
+
+/** A copy with a mark in place of each secret, at any depth. Doing it twice changes nothing more. */
+export function withoutSecrets<Value>(value: Value, place?: Place, ownKey?: string): Value;
+export function withoutSecrets(value: unknown, place: Place = "elsewhere", ownKey?: string): unknown {
+  if (typeof value === "string") return textWithoutSecrets(value, place);
+  if (Array.isArray(value)) return value.map((item) => withoutSecrets(item, place));
+  if (!isJsonObject(value)) return value;
+  const shown = (key: string, item: unknown) => {
+    // A service's description of its field `code` holds no code, unless as the default.
+    const describesSecret = ownKey === "fields" && isJsonObject(item) && SECRET_KEY_IN_CALL.test(key);
+    if (describesSecret) return withoutSecrets({ ...item, default: hidden(item.default) });
+    if ((place === "call" ? SECRET_KEY_IN_CALL : SECRET_KEY).test(key)) return hidden(item);
+    const isOfEntity = key === "state" || key === "value";
+    if (isOfEntity && asList(value.entity_id).some((id) => isPassword(id, value.attributes))) return hidden(item);
+    return withoutSecrets(item, placeOf(key, value) ?? place, key);
+  };
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [withoutSecrets(key), shown(key, item)]));
+}
+
+/** A call shows as an event or as a script's step, and the log as an event too. */
+function placeOf(key: string, { service, action = service, event_type }: JsonObject): Place | undefined {
+  const isStep = typeof action === "string" && action.includes(".");
+  if (key === "service_data" || (isStep && /^data(_template)?$/.test(key))) return "call";
+  return event_type === "system_log_event" ? "log" : undefined;
 }
 
 export const isTextEntity = (entityId: unknown): entityId is string =>
   typeof entityId === "string" && /^(input_)?text\./.test(entityId);
 
-function holdsSecret(entityId: unknown, attributes: unknown): boolean {
-  return isTextEntity(entityId) && (isSecretName(entityId) || (isObject(attributes) && attributes.mode === "password"));
-}
+const isPassword = (entityId: unknown, attributes: unknown) =>
+  isTextEntity(entityId) &&
+  (SECRET_ENTITY.test(entityId) || (isJsonObject(attributes) && attributes.mode === "password"));
 
 /** For a state that is shown without the attributes which tell that it is a password. */
 export function shownState(entityId: unknown, state: unknown, attributes: unknown): unknown {
-  return holdsSecret(entityId, attributes) ? hidden(state) : state;
+  return isPassword(entityId, attributes) ? hidden(state) : state;
 }
+
+/** An assistant that writes back what it has read would store the mark in place of the secret. */
+export const holdsMark = (args: object) => /(\(|%28)removed(\)|%29)/.test(JSON.stringify(args));

@@ -1,6 +1,7 @@
 import type { HassConfig } from "home-assistant-js-websocket";
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
 import type { JsonObject } from "../frame/json.ts";
+import { withoutSecrets } from "../frame/secrets.ts";
 import { NotFoundError, type Resource } from "../frame/tool.ts";
 import { pageOfRows } from "./answers/paging.ts";
 import { truncated } from "./answers/truncate.ts";
@@ -72,6 +73,6 @@ async function errorLog(core: CoreClient) {
   return entries.map(({ timestamp, first_occurred, exception, ...entry }) => {
     const times = { time: clock.formatTimestamp(timestamp), first_occurred: clock.formatTimestamp(first_occurred) };
     const row = { ...times, ...entry, exception: exception || undefined };
-    return truncated(row, "See Home Assistant's log.", ROW_BYTES);
+    return truncated(withoutSecrets(row, "log"), "See Home Assistant's log.", ROW_BYTES);
   });
 }

@@ -81,6 +81,30 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     expect(states).toEqual({ [service_data.entity_id]: "(removed)" });
   });
 
+  test("a note is read and written as it is, and no write may hold the mark of a secret", async () => {
+    const { id } = await home.client.send<{ id: string }>({ type: "input_text/create", name: "Booking code" });
+    onTestFinished(async () => void (await home.client.send({ type: "input_text/delete", input_text_id: id })));
+    const entity_id = `input_text.${id}`;
+    const write = (value: string) => ({
+      domain: "input_text",
+      service: "set_value",
+      service_data: { entity_id, value },
+    });
+    const note = "Booking code: 4711, see https://example.org/b?code=X7";
+    expect((await home.call("call_service", write(note))).states).toEqual({ [entity_id]: note });
+    const value = "rtsp://(removed)@cam, at five";
+    for (const [tool, args] of Object.entries({
+      call_service: write(value),
+      set_state: { entity_id, state: "x", attributes: { links: ["/a?token=%28removed%29"] } },
+      fire_event: { event_type: "mcp_test", event_data: JSON.stringify({ value }) },
+      run_script: { sequence: [{ action: "input_text.set_value", data: { entity_id, value } }] },
+    })) {
+      expect(await home.failure(tool, args)).toMatch(/^Nothing was done.*stands for a secret/);
+    }
+    expect((await home.call("get_state", { entity_id })).state).toBe(note);
+    expect(await home.call("render_template", { template: value })).toEqual({ result: value });
+  });
+
   test("a call that reaches nothing says so, whatever its target", async () => {
     const { client } = home;
     const create = async (kind: string, fields = {}) => {
@@ -141,7 +165,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     const picture = "{{ state_attr('camera.demo_camera', 'entity_picture') }}";
     expect(await home.call("run_script", { sequence: JSON.stringify(respond({ picture })) })).toEqual({
       done: true,
-      response: { picture: "/api/camera_proxy/camera.demo_camera" },
+      response: { picture: "/api/camera_proxy/camera.demo_camera?token=(removed)" },
     });
     const huge = await home.call("run_script", { sequence: respond({ numbers: "{{ range(30000) | list }}" }) });
     expect(huge).toMatchObject({ done: true, cut: expect.stringContaining("It ran") });

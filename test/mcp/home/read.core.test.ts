@@ -54,9 +54,10 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
       return JSON.stringify(answer).includes("saw /x") && answer;
     });
     const state = await home.call("get_state", { entity_id });
-    expect(state.attributes.entity_picture).toBe(`/api/camera_proxy/${entity_id}`);
+    expect(state.attributes.entity_picture).toBe(`/api/camera_proxy/${entity_id}?token=(removed)`);
     const all = [state, logbook, await home.call("get_history", { entity_id }), await home.read("ha://states")];
-    expect(JSON.stringify(all)).not.toMatch(new RegExp(`${token}|access_token|token=`));
+    const printed = await home.call("render_template", { template: `{{ states.${entity_id} }}` });
+    expect(JSON.stringify([all, printed])).not.toContain(token);
   });
 
   const createText = async (settings: object) => {
@@ -85,7 +86,10 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     const address = "rtsp://admin:hunter2@127.0.0.1/live";
     await home.client.callService("input_text", "set_value", { entity_id, value: "hunter2" });
     await setState("sensor.mcp_stream", address, { login: { Password: "hunter2" } });
-    await home.client.callService("system_log", "write", { message: `Cannot open ${address}`, logger: "mcp" });
+    await home.client.callService("system_log", "write", {
+      message: `Cannot open ${address} with pin=hunter2`,
+      logger: "mcp",
+    });
     onTestFinished(() => home.client.callService("system_log", "clear"));
     await waitFor(async () => (await home.call("get_logbook", { entity_id })).total > 0);
     const answers = await Promise.all([

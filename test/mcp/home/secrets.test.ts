@@ -4,49 +4,61 @@ import { truncated } from "../../../src/mcp/home/answers/truncate.ts";
 
 const passedOn = (answer: object) => JSON.parse(serialise(answer));
 
-test.each(
-  `code CODE alarm_code newAlarmCode usercode garage-code code_2 pin PIN pinCode pin_number user_pin codes passcode
-  password Password2 wifi_pass passwd pwd password_hash client_secret token authToken X-Api-Key APIKey apikey
-  private_key noise_psk Authorization credentials webhook_id`.split(/\s+/),
-)("the value of %s is removed, at any depth and inside text", (name) => {
-  const nested = { a: [{ [name]: 4711 }, { b: { [name]: { value: ["4711"] } } }] };
-  const texts = [`${name}=4711`, `{'${name}': 'a 4711'}`, JSON.stringify(JSON.stringify(nested)), `/a?${name}=4711`];
-  expect(serialise({ nested, texts })).not.toContain("4711");
-});
+const inLog = (message: string) => ({ event_type: "system_log_event", data: { message: [message] } });
 
 test.each(
-  `code_format code_arm_required code_slot status_code statusCode country_code postal_code error_code zipcode barcode
-  codec encode gpio_pin ping spin bypass compass next_pass tokens_used max_tokens token_type key`.split(/\s+/),
-)("the value of %s stays", (name) => {
-  const answer = { [name]: 4711, text: `${name}=4711, '${name}': '4711'` };
-  expect(passedOn(answer)).toEqual(answer);
+  `code CODE alarm_code newAlarmCode usercode garage-code code_2 pin PIN pinCode user_pin userPin codes passcode password
+  Password2 wifi_pass passwd pwd client_secret token authToken`.split(/\s+/),
+)("%s is removed from a call's data, however the call shows", (name) => {
+  const data = { a: [{ [name]: 4711 }], b: { [name]: ["4711"] } };
+  const shown = serialise([
+    { domain: "lock", service: "open", service_data: data },
+    { action: "lock.open", data },
+    { service: "lock.open", data_template: data },
+    { fields: { [name]: { default: "4711" } } },
+    `<ServiceCall lock.open (c:01): entity_id=['lock.a'], ${name}=4711>`,
+    `<Event call_service[L]: service_data={'${name}': 'a 4711'}>`,
+    `expected str for dictionary value @ data['${name}']. Got 4711`,
+    JSON.stringify(JSON.stringify({ service_data: data })),
+  ]);
+  expect(shown).not.toContain("4711");
 });
+
+test.each("password Password wifi_password api_key apiKey X-Api-Key access_token Authorization webhook_id".split(" "))(
+  "the key %s is removed anywhere, with a mark",
+  (name) => expect(passedOn({ a: [{ [name]: "4711", b: 1 }] })).toEqual({ a: [{ [name]: "(removed)", b: 1 }] }),
+);
+
+test.each("wmo_code relay_pin remaining_tokens code pin token secret cookies next_pass status_code key".split(" "))(
+  "%s stays in attributes, events and what people wrote",
+  (name) => {
+    const data = { [name]: 4711, text: `${name}=4711, ${name}: 4711, '${name}': '4711', the ${name} is 4711` };
+    const answer = { attributes: data, event: { event_type: "ring", data }, reply: { action: "OPEN", data } };
+    expect(passedOn(answer)).toEqual(answer);
+  },
+);
 
 test.each([
-  ["/a?token=abc", "/a"],
-  ["/a?token=abc&cache=1", "/a?cache=1"],
-  ["/a?x=1&authSig=a.b-c&X-Plex-Token=d&key=e#top", "/a?x=1#top"],
+  ["/a?token=abc&cache=1", "/a?token=(removed)&cache=1"],
+  ["(/a?x=1&authSig=a.b-c&X-Plex-Token=d#top)", "(/a?x=1&authSig=(removed)&X-Plex-Token=(removed)#top)"],
   ["<state camera.a=idle; access_token=abc, b=1>", "<state camera.a=idle; access_token=(removed), b=1>"],
   ["rtsp://admin:p@ss/w#rd@cam:554/1 failed", "rtsp://(removed)@cam:554/1 failed"],
   ["https://abc@host/x", "https://(removed)@host/x"],
   ["?src=rtsp%3A%2F%2Fme%3Apw%40cam", "?src=rtsp%3A%2F%2F(removed)%40cam"],
   ["POST /api/webhook/abc-1 failed", "POST /api/webhook/(removed) failed"],
   ["http://addon:8099/mcp/0123456789abcdef0123", "http://addon:8099/mcp/(removed)"],
-  ["Authorization: Basic dTpw sent", "Authorization: (removed) sent"],
-  ["sent Bearer abc.def1", "sent Bearer (removed)"],
-  ["The PIN is 4711.", "The PIN is (removed)."],
-  ["Disarmed with code 4711 by Ann", "Disarmed with code (removed) by Ann"],
-  ["login --password hunter --fast", "login --password (removed) --fast"],
-  ['{"password":"a\\"b","c":1}', '{"password":"(removed)","c":1}'],
-  ["for value @ data['code']. Got 4711", "for value @ data['code']. Got (removed)"],
-  [{ a: [{ access_token: "abc", tokens_used: 5 }] }, { a: [{ tokens_used: 5 }] }],
+  ["use eyJhbGciOiJIUzI1NiJ9.eyJhIjoxfQ.c2ln", "use (removed)"],
+  [inLog("Authorization: Basic dTpw sent"), inLog("Authorization: Basic (removed) sent")],
+  [inLog("sent Bearer abc.def1"), inLog("sent Bearer (removed)")],
+  [inLog("db_password=a#b1, pin=1, status_code=500"), inLog("db_password=(removed), pin=(removed), status_code=500")],
+  [inLog('{"password":"a\\"b","c":1}'), inLog('{"password":(removed),"c":1}')],
   [
-    { fields: { code: { default: "4711", required: true } } },
-    { fields: { code: { default: "(removed)", required: true } } },
+    { fields: { password: { default: "4711", required: true } } },
+    { fields: { password: { default: "(removed)", required: true } } },
   ],
   [
-    { entity_id: ["input_text.door_pin"], value: "1" },
-    { entity_id: ["input_text.door_pin"], value: "(removed)" },
+    { entity_id: ["input_text.guest_password"], value: "1" },
+    { entity_id: ["input_text.guest_password"], value: "(removed)" },
   ],
 ])("%j loses its secret, and nothing more the second time", (value, expected) => {
   expect(passedOn({ value })).toEqual({ value: expected });
@@ -54,10 +66,16 @@ test.each([
 });
 
 test.each([
+  "The Chamber of Secrets: Chapter 3",
+  "Cookies: 2 packs",
+  "Booking code: 4711, at five. Password: ask Ann",
+  "The Ring Bearer 2001",
+  "https://example.org/booking?code=X7&pin=51.5,0.1#top",
+  "https://example.org/mcp/getting-started-with-it",
   "http://host:8123/icon@2x.png or ann@example.org",
-  "Failed with status code: 5000, exit code 1",
-  "Invalid code: try again. The password is wrong. Why?",
-  { code: "not_found", message: "Gone" },
+  inLog("Invalid code: try again. exit_code=1, token=None"),
+  { entity_id: "input_text.booking_code", state: "X7", attributes: { mode: "text" } },
+  { service_data: { message: "Door code: 4711", code_slot: 2, spin: 1200 } },
   { password: null, has_password: true, "switch.pin": "on" },
 ])("%j stays", (value) => {
   expect(passedOn({ value })).toEqual({ value });
@@ -83,7 +101,8 @@ test.each([
   "\\",
   "eyJ-",
   "%3A%2F%2F",
-  "--a ",
+  "?token=.",
 ])("a very long text of %j is got through", (piece) => {
-  expect(serialise(`pin=4711 ${piece.repeat(3e5 / piece.length)}`)).toMatch(/^pin=\(removed\) /);
+  const text = `<ServiceCall pin=4711 ${piece.repeat(3e5 / piece.length)}`;
+  expect(serialise(inLog(text))).toContain("<ServiceCall pin=(removed) ");
 });

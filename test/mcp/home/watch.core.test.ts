@@ -28,7 +28,8 @@ describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
       await home.client.callService("camera", "turn_on", { entity_id });
     });
     expect(answer).toMatchObject({ triggered: true, trigger: { idx: "1", to_state: { state: "streaming" } } });
-    expect(JSON.stringify(answer)).not.toMatch(/token/);
+    expect(answer.trigger.to_state.attributes.access_token).toBe("(removed)");
+    expect(JSON.stringify(answer)).not.toMatch(/[0-9a-f]{64}/);
     await home.unsubscribed("subscribe_trigger");
   });
 

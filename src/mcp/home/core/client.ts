@@ -7,7 +7,7 @@ import type { HomeAssistant } from "../../../home-assistant/core/home-assistant.
 import type { CallOptions, CoreSession } from "../../../home-assistant/core/session.ts";
 import type { Entities } from "../../../home-assistant/entities/entities.ts";
 import { Alarm } from "../../../support/alarm.ts";
-import { withoutSecrets } from "../../frame/secrets.ts";
+import { holdsMark, REMOVED, withoutSecrets } from "../../frame/secrets.ts";
 import {
   type CallContext,
   defineTool,
@@ -113,7 +113,7 @@ function explain({ code, message, isAnswer }: CoreError, advice: string): string
   if (code === "timeout") return "Home Assistant did not answer in time. Try again, and ask for less if you can.";
   if (code === "too_large") return message;
   if (!isAnswer) return `${message} Try again in a moment.`;
-  return `Home Assistant says: ${withoutSecrets(message)
+  return `Home Assistant says: ${withoutSecrets(message, "log")
     .slice(0, 4000)
     .replace(/(?<![.?!])$/, ".")} ${CURES.get(code) ?? advice}`;
 }
@@ -126,11 +126,18 @@ interface HomeToolDefinition<Shape extends z.ZodRawShape> extends Omit<ToolDefin
   run(args: z.output<z.ZodObject<Shape>>, core: CoreClient, entities: Entities | undefined): Promise<object>;
 }
 
+const HOLDS_MARK =
+  `Nothing was done. The arguments hold "${REMOVED}", which stands for a secret that you were not shown, and would ` +
+  "overwrite it. Leave that value out, or ask the user for it.";
+
 export function homeTool<Shape extends z.ZodRawShape>({ run, advice, ...about }: HomeToolDefinition<Shape>) {
   return (homeAssistant: HomeAssistant, entities?: Entities): Tool =>
     defineTool({
       annotations: READ_ONLY,
       ...about,
-      run: (args, context) => withCore(homeAssistant, context, (core) => run(args, core, entities), advice),
+      run(args, context) {
+        if (about.annotations?.readOnlyHint === false && holdsMark(args)) throw new ToolError(HOLDS_MARK);
+        return withCore(homeAssistant, context, (core) => run(args, core, entities), advice);
+      },
     });
 }
