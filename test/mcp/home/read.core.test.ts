@@ -81,6 +81,21 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     expect(fields.code).toMatchObject({ description: expect.stringMatching(/code/i), selector: { text: {} } });
   });
 
+  test.each([
+    ["password", "(removed)"],
+    ["text", "Door code: 4711"],
+  ])("a call that sets a text in %s mode is overheard as %s", async (mode, value) => {
+    const entity_id = await createText({ name: "MCP typed", mode });
+    const trigger = { trigger: "event", event_type: "call_service", event_data: { domain: "input_text" } };
+    let heard: unknown;
+    const waiting = home.call("wait_for_trigger", { trigger }).then((answer) => (heard = answer));
+    await waitFor(async () => {
+      await home.client.callService("input_text", "set_value", { entity_id, value: "Door code: 4711" });
+      return heard;
+    });
+    expect((await waiting).trigger.event.data.service_data).toEqual({ entity_id, value });
+  });
+
   test("a password is in no state, history, logbook, log or error", async () => {
     const entity_id = await createText({ name: "MCP guests", mode: "password" });
     const address = "rtsp://admin:hunter2@127.0.0.1/live";

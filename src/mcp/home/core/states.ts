@@ -2,7 +2,7 @@ import type { HassEntity } from "home-assistant-js-websocket";
 import type { CoreError } from "../../../home-assistant/core/errors.ts";
 import { entriesOf } from "../../../home-assistant/core/registry.ts";
 import { asList, isJsonObject, type JsonObject } from "../../frame/json.ts";
-import { shownState } from "../../frame/secrets.ts";
+import { isTextEntity, shownState } from "../../frame/secrets.ts";
 import { NotFoundError } from "../../frame/tool.ts";
 import { type Candidate, noSuch } from "../answers/fuzzy-match.ts";
 import { truncated } from "../answers/truncate.ts";
@@ -36,6 +36,21 @@ export async function statesOf(core: CoreClient, entityIds: string[]): Promise<M
   const message = { type: "subscribe_entities", entity_ids };
   const { a = {} } = await core.firstEvent<{ a?: Record<string, CompressedState> }>(message);
   return new Map(Object.entries(a));
+}
+
+/** Neither history nor a call says that a text is a password, so only the present state can tell. */
+export async function hidingPasswords(core: CoreClient, entityIds: unknown[]) {
+  const texts = await statesOf(core, [...new Set(entityIds)].filter(isTextEntity));
+  return (entityId: unknown, state: unknown) => shownState(entityId, state, texts.get(String(entityId))?.a);
+}
+
+/** Hides the value in a trigger that has overheard a call which sets a password. */
+export async function hideTypedPassword(core: CoreClient, trigger: unknown): Promise<void> {
+  const data = (trigger as { event?: { data?: JsonObject } } | undefined)?.event?.data?.service_data;
+  if (!isJsonObject(data) || !("value" in data)) return;
+  const entityIds = namedEntities(data);
+  const shown = await hidingPasswords(core, entityIds);
+  for (const entityId of entityIds) data.value = shown(entityId, data.value);
 }
 
 /** Core takes an entity that does not exist without a word, so we ask first. */

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { choiceArgument, idArgument } from "../../frame/arguments.ts";
 import type { JsonObject } from "../../frame/json.ts";
-import { isTextEntity, shownState, withoutSecrets } from "../../frame/secrets.ts";
+import { withoutSecrets } from "../../frame/secrets.ts";
 import { NotFoundError } from "../../frame/tool.ts";
 import { type Candidate, noSuch } from "../answers/fuzzy-match.ts";
 import { truncated } from "../answers/truncate.ts";
 import { type CoreClient, homeTool } from "../core/client.ts";
 import { DAY_MS } from "../core/clock.ts";
 import { Period, periodArguments } from "../core/period.ts";
-import { domainOf, existingState, isEntityId, statesOf } from "../core/states.ts";
+import { domainOf, existingState, hidingPasswords, isEntityId } from "../core/states.ts";
 
 const ROW_BYTES = 8 * 1024;
 const STEP_NAMES = { hour: ["hourly"], day: ["daily"], week: ["weekly"], month: ["monthly"] };
@@ -123,12 +123,6 @@ export const getHistory = homeTool({
     return { entity_id, ...period.list(rows, toRow), ...(statistic && { note: OLDER }) };
   },
 });
-
-/** Core does not record that a text is a password, so only the present state can tell. */
-async function hidingPasswords(core: CoreClient, entityIds: unknown[]) {
-  const texts = await statesOf(core, [...new Set(entityIds)].filter(isTextEntity));
-  return (entityId: unknown, state: unknown) => shownState(entityId, state, texts.get(String(entityId))?.a);
-}
 
 /** An attribute that has gone is null. */
 function changes(before: JsonObject = {}, after: JsonObject = {}): JsonObject | undefined {

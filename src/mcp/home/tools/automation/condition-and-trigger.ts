@@ -6,7 +6,7 @@ import { ToolError } from "../../../frame/tool.ts";
 import { truncated } from "../../answers/truncate.ts";
 import { homeTool } from "../../core/client.ts";
 import { withOwnConnection } from "../../core/own-connection.ts";
-import { existingStates, namedEntities } from "../../core/states.ts";
+import { existingStates, hideTypedPassword, namedEntities } from "../../core/states.ts";
 import { isTemplate } from "../../core/template.ts";
 import { allowedConditions, allowedTriggers, inLongForm } from "./allow-list.ts";
 import { requireEndingTemplates } from "./template-check.ts";
@@ -76,6 +76,7 @@ export const waitForTrigger = homeTool({
       const note = `It did not fire within ${seconds} s${limit}. Call again to wait on; a change between calls is missed.`;
       return { triggered: false, time, note };
     }
+    await hideTypedPassword(core, event.variables.trigger);
     const answer = { triggered: true, time, trigger: event.variables.trigger };
     return truncated(answer, "Read the entity with get_state.");
   },
