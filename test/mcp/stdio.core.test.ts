@@ -28,7 +28,7 @@ test.each(ERAS)("a %s client can call at once, and is told of changes", async (e
   const assistant = await start({ era });
   const uri = "ha://states/light.bed_light";
   expect(await assistant.read(uri)).toMatchObject({ entity_id: "light.bed_light" });
-  expect(await assistant.tools()).toHaveLength(15);
+  expect(await assistant.tools()).toHaveLength(16);
 
   await (era === "modern" ? assistant.listen(uri) : assistant.client.subscribeResource({ uri }));
   const owner = await connectClient(await sharedCore());

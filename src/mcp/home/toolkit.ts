@@ -6,7 +6,7 @@ import { type CompressedState, isEntityId } from "./core/states.ts";
 import { homeResources } from "./resources.ts";
 import { testCondition, waitForTrigger } from "./tools/automation/condition-and-trigger.ts";
 import { getCameraImage } from "./tools/camera/get-camera-image.ts";
-import { callService, fireEvent, runScript, setState } from "./tools/control/control-tools.ts";
+import { callService, cancelScripts, fireEvent, runScript, setState } from "./tools/control/control-tools.ts";
 import { describeService } from "./tools/describe-service.ts";
 import { findEntities } from "./tools/find-entities.ts";
 import { getCalendarEvents } from "./tools/get-calendar-events.ts";
@@ -28,7 +28,7 @@ const READ = [
   testCondition,
   waitForTrigger,
 ];
-const TOOLS = { read: READ, control: [...READ, callService, setState, fireEvent, runScript] };
+const TOOLS = { read: READ, control: [...READ, callService, setState, fireEvent, runScript, cancelScripts] };
 
 /** Home Assistant for assistants. It asks Core nothing until one of them does. Only the daemon has `entities`. */
 export function homeToolkit(homeAssistant: HomeAssistant, level: keyof typeof TOOLS, entities?: Entities): Toolkit {

@@ -11,7 +11,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
 
   test("the full list of tools is small, and its schemas are flat", async () => {
     const tools = await home.tools();
-    expect(tools).toHaveLength(18);
+    expect(tools).toHaveLength(19);
     expect(bytesOf(tools)).toBeLessThan(20 * 1024);
     for (const { inputSchema, annotations = {} } of tools) {
       expect(Object.keys(annotations)).toHaveLength(4);
@@ -205,10 +205,69 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     const sequence = [{ wait_for_trigger: { trigger: "event", event_type: "mcp_go" } }, { event: "mcp_finished" }];
     expect(await home.call("run_script", { sequence })).toEqual({
       done: false,
-      note: expect.stringContaining("still running"),
+      note: expect.stringMatching(/still running.*cancel_scripts/),
     });
     await home.client.send({ type: "fire_event", event_type: "mcp_go" });
     await waitFor(() => events.length === 1);
+  });
+
+  test("cancel_scripts ends loops, branches and waits before their next step, also after a lost connection", async () => {
+    const { events, stop } = await home.client.recordEvents("mcp_step");
+    onTestFinished(stop);
+    onTestFinished(async () => void (await home.client.rest("DELETE", "/api/states/avr_bridge.scripts_cancelled")));
+    const step = (name: string) => ({ event: "mcp_step", event_data: { name } });
+    const count = (name: string) => events.filter(({ data }) => data.name === name).length;
+    const loop = (name: string) => ({ repeat: { while: "{{ true }}", sequence: [step(name), { delay: 0.02 }] } });
+    const connections = home.connections();
+    const orphan = home.failure("run_script", { sequence: loop("orphan") });
+    await waitFor(() => count("orphan"));
+    home.supervisor.dropSockets();
+    await orphan;
+    await waitFor(() => home.connections() > connections);
+
+    const wait = { wait_template: "{{ has_value('avr_bridge.scripts_cancelled') }}" };
+    const branch = { continue_on_error: true, choose: { conditions: "{{ true }}", sequence: loop("branch") } };
+    const answer = home.call("run_script", { sequence: [{ parallel: [[wait, step("late")], branch] }, step("late")] });
+    await waitFor(() => count("branch"));
+    expect(await home.call("cancel_scripts")).toMatchObject({ done: true });
+    await home.client.send({ type: "ping" });
+    const before = events.length;
+    expect(await answer).toEqual({ done: false, note: expect.stringContaining("cancel_scripts ended it") });
+    expect(await home.call("run_script", { sequence: [{ delay: 0.2 }, step("new")] })).toEqual({ done: true });
+    await waitFor(() => count("new"));
+    expect([events.length - before, count("late")]).toEqual([1, 0]);
+  });
+
+  test("an empty target is told, and one that does not exist is refused, however it is named", async () => {
+    const note = expect.stringContaining("is empty");
+    for (const target of [{ entity_id: [] }, { entity_id: "none" }, { area_id: [], label_id: "none" }]) {
+      expect(await home.call("call_service", lights("turn_on", target))).toMatchObject({ done: false, note });
+      expect(await home.call("run_script", { sequence: { action: "light.turn_on", target } })).toMatchObject({ note });
+    }
+    const apply = { domain: "scene", service: "apply", service_data: { entities: {} } };
+    expect(await home.call("call_service", apply)).toMatchObject({ done: false, note });
+    const typo = { action: "light.turn_on", entity_id: "light.nite" };
+    for (const sequence of [
+      { scene: "scene.movie_nite" },
+      { service_template: "light.turn_on", data_template: { entity_id: "light.nite" } },
+      { parallel: [[typo]] },
+      { ...typo, enabled: "{{ true }}" },
+      { choose: { conditions: "{{ has_value('light.nite_2') }}", sequence: typo } },
+      { action: "scene.create", data: { scene_id: "mcp", snapshot_entities: ["light.nite"] } },
+    ]) {
+      expect(await home.failure("run_script", { sequence })).toMatch(/no entity ".*nite"/);
+    }
+    const sequence = { action: "light.turn_on", data: "{{ {'entity_id': 'light.nite'} }}" };
+    expect((await home.call("run_script", { sequence })).note).toMatch(/does not tell what light.turn_on reached/);
+    expect(await home.failure("run_script", { sequence: [{ delay: 0 }, { delay: "soon" }] })).toMatch(/Nothing.*\[1\]/);
+  });
+
+  test("a branch may be for an entity that it finds absent, and may end with a plain stop", async () => {
+    const run = (conditions: string, sequence: object) =>
+      home.call("run_script", { sequence: [{ choose: { conditions, sequence } }, ...respond({ went: "on" })] });
+    const absent = { action: "light.turn_on", target: { entity_id: "light.tree" } };
+    expect(await run("{{ has_value('light.tree') }}", absent)).toMatchObject({ done: true, response: { went: "on" } });
+    expect(await run("{{ true }}", { stop: "Nothing to do" })).toEqual({ done: true });
   });
 
   test("a script whose connection drops is not reported as undone", async () => {
@@ -216,5 +275,21 @@ describe.each([LATEST_CORE, OLDEST_CORE])("controlling Core %s", (version) => {
     await waitFor(() => home.sent("execute_script").length > 0);
     home.supervisor.dropSockets();
     expect(await failure).toMatch(/was lost.*may have been done/);
+  });
+});
+
+describe("a script's templates", () => {
+  const home = homeForSuite(() => sharedCore(LATEST_CORE), "control");
+
+  test("one that runs out of time is refused, also if a variable makes it long", async () => {
+    const pairs = "{% for a in range(size) %}{% for b in range(size) %}{% endfor %}{% endfor %}";
+    const sequence = [{ variables: { size: "{{ 99999 }}" } }, { event: "mcp_pairs", event_data: { pairs } }];
+    expect(await home.failure("run_script", { sequence })).toMatch(/Nothing was done.*took over 3 s/);
+    expect(home.sent("execute_script")).toEqual([]);
+  });
+
+  test("one that works only within the script is run", async () => {
+    const sequence = { repeat: { for_each: [0], sequence: { delay: "{{ repeat.item * 2 }}" } } };
+    expect(await home.call("run_script", { sequence })).toEqual({ done: true });
   });
 });

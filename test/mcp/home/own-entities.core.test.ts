@@ -41,6 +41,7 @@ test("a call that reaches our entities gets the receiver's outcome, and only its
   const confirmed = { done: true, receiver_confirmed: { "zone2.volume": 35 }, states: { [VOLUME]: "35.0" } };
   expect(await call("call_service", setVolume(35))).toEqual(confirmed);
   expect(await call("call_service", setVolume(35))).toEqual(confirmed);
+  expect(await failure("set_state", { entity_id: SWITCH, state: "off" })).toMatch(/only what the receiver says/);
   const inArea = (volume_level: number) => service("media_player.volume_set", { area_id, volume_level });
   expect(await failure("call_service", inArea(0.95))).toContain("no more than 80");
   for (const tooLoud of [setVolume(60), inArea(0.6), service("scene.apply", { entities: { [VOLUME]: "60" } })]) {
@@ -97,6 +98,7 @@ test.each([LATEST_CORE, OLDEST_CORE])(
     const confirmed = { done: true, receiver_confirmed: { "zone2.volume": 35 }, states: { [VOLUME]: "35.0" } };
     expect(await call("call_service", setVolume(35))).toEqual(confirmed);
     expect(await call("call_service", setVolume(35))).toEqual(confirmed);
+    expect(await failure("set_state", { entity_id: PLAYER, state: "off" })).toMatch(/only what the receiver says/);
     for (const tooLoud of [setVolume(60), service("scene.apply", { entities: { [VOLUME]: "60" } })]) {
       const sentence = await failure("call_service", tooLoud);
       expect(sentence).toMatch(OWN_MAXIMUM);

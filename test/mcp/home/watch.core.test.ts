@@ -93,6 +93,8 @@ describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
       { trigger: "numeric_state", entity_id, above: 0, value_template: dormant },
       { trigger: "state", entity_id, for: dormant },
       { ...never, variables: { x: [dormant] } },
+      { ...never, variables: { x: "{% set all = [1] * 99999999 %}{% for a in all if trigger %}{% endfor %}" } },
+      { ...never, variables: { x: "{% for a in 'x' * 99999999 if trigger %}{% endfor %}" } },
       { ...never, event_data: { [dormant]: 1 } },
       { ...never, variables: { x: "{% for a in range(99999) if trigger %}{{ range(99999) | sum }}{% endfor %}" } },
       { ...never, variables: { x: "{%- macro m(n) %}{{ m(n - 1) ~ m(n - 1) if n }}{% endmacro %}" } },
@@ -111,6 +113,10 @@ describe.each([LATEST_CORE, OLDEST_CORE])("watching Core %s", (version) => {
       { trigger: "numeric_state", entity_id, value_template: "{{ state.attributes.range * 2 }}", above: 0 },
       { trigger: "state", entity_id, to: "never", for: "{{ trigger.to_state.attributes.delay }}" },
       { trigger: "template", value_template: "{% for s in states.light if s.state == 'x' %}true{% endfor %}" },
+      {
+        ...never,
+        variables: { x: "{% set old = 10 * 60 %}{% for s in states if s.attributes['a'] * 2 > old %}{% endfor %}" },
+      },
     ];
     expect(await home.call("wait_for_trigger", { trigger, timeout: 0 })).toMatchObject({ triggered: false });
   });

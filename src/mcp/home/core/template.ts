@@ -16,18 +16,19 @@ interface Rendering {
 
 interface RenderOptions {
   seconds?: number;
+  variables?: object;
   warnings?: Set<string | undefined>;
 }
 
 /** Undefined if Core cannot put the result into JSON. A caller's template needs `withOwnConnection`. */
 export async function render(core: CoreClient, template: string, options: RenderOptions = {}): Promise<unknown> {
-  const { seconds = RENDER_SECONDS, warnings } = options;
+  const { seconds = RENDER_SECONDS, variables, warnings } = options;
   let rendering: Rendering | undefined;
   const hear = (event: Rendering) => {
     if (event.level === "WARNING") warnings?.add(event.error);
     else rendering ??= event;
   };
-  const message = { type: "render_template", template, timeout: seconds, report_errors: true };
+  const message = { type: "render_template", template, variables, timeout: seconds, report_errors: true };
   const unsubscribe = await core.session.subscribe(message, hear, core.limits);
   // Core renders before it reads its next message, so what has not come by the pong will not come.
   await core.send({ type: "ping" }).finally(unsubscribe);

@@ -1,6 +1,9 @@
 // The tools that change things, which only the `control` level has.
 import * as z from "zod";
 import { CoreError } from "../../../../home-assistant/core/errors.ts";
+import { entriesOf } from "../../../../home-assistant/core/registry.ts";
+import { INTEGRATION } from "../../../../home-assistant/entities/common/natives.ts";
+import { stampOf } from "../../../../home-assistant/entities/common/stamp.ts";
 import { quote } from "../../../../support/wording.ts";
 import { idArgument, listArgument, objectArgument, textArgument, unquoted } from "../../../frame/arguments.ts";
 import { isJsonObject, type JsonObject } from "../../../frame/json.ts";
@@ -9,7 +12,9 @@ import { truncated } from "../../answers/truncate.ts";
 import { type CoreClient, homeTool } from "../../core/client.ts";
 import { existingService, withoutDomain } from "../../core/services.ts";
 import { describeState, isEntityId, statesOf } from "../../core/states.ts";
+import { tryScriptTemplates } from "../automation/template-check.ts";
 import { type Confirmation, failIfRefused, listenToReceiver } from "./receiver-confirmation.ts";
+import { CANCELLED_AT, endingOf, stepsIn, supervised } from "./script-steps.ts";
 import { StateChanges } from "./state-changes.ts";
 import { resolveTargets } from "./targets.ts";
 import { checkCall, checkScript } from "./validate.ts";
@@ -133,6 +138,10 @@ export const setState = homeTool({
     if (!isEntityId(entity_id)) {
       throw new ToolError(`${quote(entity_id)} is no entity id. Write it like sensor.outside_temperature.`);
     }
+    const [entry] = await entriesOf(core.session, [entity_id]);
+    if (entry && (entry.platform === INTEGRATION || stampOf(entry))) {
+      throw new ToolError(`Nothing was done. ${entity_id} shows only what the receiver says. Use call_service.`);
+    }
     const before = (await statesOf(core, [entity_id])).get(entity_id);
     const body = { state, attributes: attributes ?? before?.a };
     const written = await awaitChange(core, core.session.rest("POST", `states/${entity_id}`, body, core.limits));
@@ -153,28 +162,17 @@ export const fireEvent = homeTool({
   },
 });
 
-// Core reports success however a script ends, so a last step of ours responds with a mark.
-const MARK = "avr_bridge_reached_end";
-
 const ENDED_EARLY =
   "It did not reach its end. Home Assistant does not say where it ended: at a condition that did not hold, " +
-  "a wait that timed out, a stop with an error, or a stop without a response. The steps before that have run.";
-
-function withMarkedEnd(sequence: JsonObject[]): JsonObject {
-  const last = sequence.at(-1) ?? {};
-  const endsInPlainStop = "stop" in last && !last.error && !last.response_variable;
-  const steps = endsInPlainStop ? sequence.slice(0, -1) : sequence;
-  return { sequence: [...steps, { stop: "end", response_variable: MARK }], variables: { [MARK]: { [MARK]: true } } };
-}
-
-const isEndMark = (response: unknown) => isJsonObject(response) && MARK in response;
+  "a wait that timed out, or a stop with an error. The steps before that have run.";
+const CANCELLED = "cancel_scripts ended it. The steps before that have run.";
 
 export const runScript = homeTool({
   name: "run_script",
   title: "Run a script",
   description:
     "Runs steps in Home Assistant's script syntax. For a response, end with " +
-    '{"stop":"done","response_variable":"name"}. After 24 s it goes on running, without a response.',
+    '{"stop":"done","response_variable":"name"}. After 24 s it goes on running, until it ends or cancel_scripts ends it.',
   input: {
     sequence: listArgument(objectArgument()).describe(
       'Such as [{"action":"light.turn_on","target":{"entity_id":"light.hall"}},{"delay":2}]',
@@ -183,7 +181,9 @@ export const runScript = homeTool({
   annotations: ANYTHING,
   advice: "Steps before the one that failed may have run. describe_service tells what a service takes.",
   async run({ sequence }, core, entities) {
+    const cancelledAt = (await statesOf(core, [CANCELLED_AT])).get(CANCELLED_AT)?.s;
     const { steps, notes } = await checkScript(core, sequence);
+    await tryScriptTemplates(core, sequence, stepsIn(sequence));
     const aimedAt: string[] = [];
     for (const step of steps) {
       const targets = await resolveTargets(core, step);
@@ -195,16 +195,31 @@ export const runScript = homeTool({
 
     const listener = await listenToReceiver(core, entities);
     try {
-      const result = await awaitChange(core, core.send<Ran>({ type: "execute_script", ...withMarkedEnd(sequence) }));
-      if (!result) return STILL_RUNNING;
-      const ranAll = isEndMark(result.response);
-      const response = ranAll ? undefined : (result.response ?? undefined);
-      const ended = ranAll || response !== undefined;
-      const confirmation = await listener.confirmationFor(result.context.id, ranAll ? aimedAt : []);
+      const message = { type: "execute_script", ...supervised(sequence, cancelledAt) };
+      const result = await awaitChange(core, core.send<Ran>(message));
+      if (!result) return { done: false, note: `${STILL_RUNNING.note} To end it, use cancel_scripts.` };
+      const ending = endingOf(result.response);
+      const response = ending ? undefined : (result.response ?? undefined);
+      const ended = ending === "finished" || response !== undefined;
+      const confirmation = await listener.confirmationFor(result.context.id, ended ? aimedAt : []);
       if (ended) failIfRefused(confirmation, response);
-      return answerOf(ended, confirmation, [!ended && ENDED_EARLY, ...notes], { response });
+      return answerOf(ended, confirmation, [!ended && (ending ? CANCELLED : ENDED_EARLY), ...notes], { response });
     } finally {
       listener.stop();
     }
+  },
+});
+
+export const cancelScripts = homeTool({
+  name: "cancel_scripts",
+  title: "Cancel scripts",
+  description: "Ends all that run_script has left running, before their next step.",
+  input: {},
+  annotations: { ...ANYTHING, idempotentHint: true, openWorldHint: false },
+  advice: "Try again.",
+  async run(_, core) {
+    await core.session.rest("POST", `states/${CANCELLED_AT}`, { state: new Date().toISOString() }, core.limits);
+    const note = "No script of run_script takes another step. A stored script that one started needs script.turn_off.";
+    return { done: true, note };
   },
 });

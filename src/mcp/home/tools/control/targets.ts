@@ -6,10 +6,9 @@ import { GROUPINGS } from "../../core/registries.ts";
 import { servicesOf } from "../../core/services.ts";
 import { type CompressedState, domainOf, namedEntities, statesOf } from "../../core/states.ts";
 import { isTemplate } from "../../core/template.ts";
-import type { Call } from "./validate.ts";
+import { type Call, TARGET_KEYS } from "./validate.ts";
 
 const FOR_ANY_DOMAIN = /^homeassistant\.(turn_on|turn_off|toggle)$/;
-const TARGET_KEYS = ["entity", ...GROUPINGS].map((kind) => `${kind}_id`);
 
 export interface Targets {
   /** Those that it is known to act on. */
@@ -32,6 +31,13 @@ export async function resolveTargets(core: CoreClient, call: Call): Promise<Targ
   const targets = TARGET_KEYS.flatMap((key) => asList(data[key]));
   const takes = await ruleOf(core, call);
   const isOpen = targets.some((target) => target === "all" || isTemplate(target)) || isTemplate(data.target);
+  // Without a target of its own, a service may have other fields that say what to act on.
+  const keys = Object.keys(data).filter((key) => data[key] !== undefined);
+  const aims = keys.filter((key) => TARGET_KEYS.includes(key) || (action === "scene.apply" && key === "entities"));
+  const isBlank = (value: unknown) => asList(value).every((id) => /^("none"|""|\{\})$/i.test(JSON.stringify(id)));
+  if (!isOpen && aims.length > 0 && (takes || aims.length === keys.length) && aims.every((key) => isBlank(data[key]))) {
+    return { entityIds: [], unavailable: [], isKnown: true, notes: [`The target of ${action} is empty.`] };
+  }
   const parts = takes && !isOpen ? await partsOf(core, call) : undefined;
   if (!takes || !parts || parts.length === 0) {
     const isUnknown = isOpen || (call.service.target && targets.some((target) => !call.named.includes(String(target))));

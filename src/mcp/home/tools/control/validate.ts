@@ -6,14 +6,16 @@ import { type Candidate, noSuch } from "../../answers/fuzzy-match.ts";
 import type { CoreClient } from "../../core/client.ts";
 import { GROUPINGS, groupsOf } from "../../core/registries.ts";
 import { existingService, type Service } from "../../core/services.ts";
-import { domainOf, existingStates, namedEntities } from "../../core/states.ts";
+import { domainOf, existingStates, isEntityId, namedEntities } from "../../core/states.ts";
 import { isTemplate } from "../../core/template.ts";
+import { stepsIn } from "./script-steps.ts";
 
 /** They take ids of entities that are gone, or never were. */
-const TAKE_ANY_ENTITY = /^(recorder\.purge_entities|logbook\.log)$/;
+const TAKE_ANY_ENTITY = /^(recorder\.purge_entities|logbook\.log|group\.set)$/;
 /** After one of these, a script may use what did not exist at its start. */
 const CREATE_THINGS = /^(scene\.create|group\.set|\w+\.reload\w*)$/;
-const INNER_STEPS = ["sequence", "then", "else", "choose", "default", "parallel", "repeat"];
+const GUARDS = ["if", "conditions", "while", "and", "or", "not", "enabled", "wait_template", "variables"];
+export const TARGET_KEYS = ["entity", ...GROUPINGS].map((kind) => `${kind}_id`);
 
 export interface Call {
   /** Such as `light.turn_on`, whose name is `turn_on`. */
@@ -22,11 +24,18 @@ export interface Call {
   service: Service;
   /** With the target. */
   data: JsonObject;
-  /** The entities that it names, all of which exist. */
+  /** The entities that it names. */
   named: string[];
 }
 
-export async function checkCall(core: CoreClient, domain: string, name: string, data: JsonObject): Promise<Call> {
+/** An entity that is named in `guards`, the text of a script's conditions, may be absent. */
+export async function checkCall(
+  core: CoreClient,
+  domain: string,
+  name: string,
+  data: JsonObject,
+  guards = "",
+): Promise<Call> {
   const service = await existingService(core, domain, name);
   const call = { action: `${domain}.${name}`, name, service, data };
   if (TAKE_ANY_ENTITY.test(call.action)) return { ...call, named: [] };
@@ -35,7 +44,14 @@ export async function checkCall(core: CoreClient, domain: string, name: string, 
   }
   const inScene = domain === "scene" && isJsonObject(data.entities) ? Object.keys(data.entities) : [];
   const entityIds = [...namedEntities(data), ...namedEntities({ entity_id: inScene })];
-  await existingStates(core, entityIds);
+  const inFields = Object.entries(service.fields ?? {})
+    .filter(([, { selector }]) => isJsonObject(selector) && "entity" in selector)
+    .flatMap(([key]) => namedEntities({ entity_id: data[key] }));
+  const isGuarded = (entityId: string) => isEntityId(entityId) && new RegExp(`\\b${entityId}\\b`).test(guards);
+  await existingStates(
+    core,
+    [...entityIds, ...inFields].filter((entityId) => !isGuarded(entityId)),
+  );
   if (!service.target) return { ...call, named: entityIds };
 
   await checkGroups(core, data);
@@ -69,26 +85,34 @@ export async function checkScript(core: CoreClient, sequence: JsonObject[]) {
   const steps: Step[] = [];
   const notes: string[] = [];
   let canCheck = true;
+  let mayHaveStopped = false;
+  let guards = "";
   for (const step of stepsIn(sequence)) {
-    const action = step.action ?? step.service;
+    guards += JSON.stringify(step.condition ? step : GUARDS.map((key) => step[key]));
+    mayHaveStopped ||= "stop" in step;
+    if (step.device_id && !step.condition) notes.push("Home Assistant does not tell what a device's action reached.");
+    const action = step.scene ? "scene.turn_on" : (step.action ?? step.service ?? step.service_template);
     if (typeof action !== "string") continue;
+    const given = [step.data, step.data_template, step.target, { entity_id: step.scene ?? step.entity_id }];
     if (step.continue_on_error) notes.push("Home Assistant does not tell if a step with continue_on_error failed.");
     else if (isTemplate(action)) notes.push("Home Assistant does not tell what an action in a template reached.");
     else if (!canCheck) notes.push(`Home Assistant does not tell what ${action} reached.`);
     else {
       const [domain = "", name = ""] = action.toLowerCase().split(".");
-      const target = isJsonObject(step.target) ? step.target : { target: step.target };
-      const data = { entity_id: step.entity_id, ...(isJsonObject(step.data) && step.data), ...target };
-      steps.push({ ...(await checkCall(core, domain, name, data)), isSure: sequence.includes(step) });
+      // As in Core, the later of these wins. One that is a template as a whole may hold any target.
+      const fields = given.filter(isJsonObject).flatMap((part) => Object.entries(part));
+      const data = Object.fromEntries(fields.filter(([, value]) => value !== undefined));
+      if (isTemplate(step.target) || !TARGET_KEYS.some((key) => key in data)) data.target ??= given.find(isTemplate);
+      const isSure = sequence.includes(step) && !mayHaveStopped && !isTemplate(step.enabled);
+      steps.push({ ...(await checkCall(core, domain, name, data, guards)), isSure });
     }
     if (CREATE_THINGS.test(action.toLowerCase())) canCheck = false;
   }
+  // Core's complaint names a step by its position, which would be wrong once our own steps are among them.
+  const { actions } = await core.send<{ actions: { error: string | null } }>({
+    type: "validate_config",
+    actions: sequence,
+  });
+  if (actions.error) throw new ToolError(`Nothing was done. Home Assistant says: ${actions.error.slice(0, 4000)}`);
   return { steps, notes };
-}
-
-function stepsIn(steps: unknown): JsonObject[] {
-  return asList(steps)
-    .filter(isJsonObject)
-    .filter(({ enabled = true }) => enabled === true)
-    .flatMap((step) => [step, ...INNER_STEPS.flatMap((key) => stepsIn(step[key]))]);
 }
