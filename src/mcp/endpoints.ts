@@ -8,6 +8,7 @@ import type { HomeAssistant } from "../home-assistant/core/home-assistant.ts";
 import type { Entities } from "../home-assistant/entities/entities.ts";
 import type { Options } from "../options/settings.ts";
 import type { Receiver } from "../receiver/receiver.ts";
+import { dropNullArguments } from "./frame/arguments.ts";
 import { cutOffDepths } from "./frame/limits.ts";
 import { createServer } from "./frame/server.ts";
 import type { Toolkit } from "./frame/tool.ts";
@@ -36,6 +37,7 @@ export function createEndpoint(toolkits: readonly Toolkit[], log: Logger, callMs
   return {
     async serve(request, response, body) {
       cutOffDepths(body);
+      dropNullArguments(body);
       let release: () => void;
       try {
         release = watches.hold(listenedUris(body));

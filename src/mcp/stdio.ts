@@ -5,6 +5,7 @@ import type { Logger } from "pino";
 import * as z from "zod";
 import { HomeAssistant } from "../home-assistant/core/home-assistant.ts";
 import type { StdioSettings } from "../options/settings.ts";
+import { dropNullArguments } from "./frame/arguments.ts";
 import { createServer } from "./frame/server.ts";
 import { listenedUris, refusalOf, Watches } from "./frame/watches.ts";
 import { homeToolkit } from "./home/toolkit.ts";
@@ -33,6 +34,7 @@ export async function runStdio({ access, level }: StdioSettings, log: Logger, st
   };
 
   const transport = new ObservedTransport((message) => {
+    dropNullArguments(message);
     if ("method" in message && "id" in message) hold(message.id, listenedUris(message));
     const cancelled = cancellation.safeParse(message).data;
     if (cancelled) hold(cancelled.params.requestId, []);

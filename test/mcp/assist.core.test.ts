@@ -1,6 +1,6 @@
 // Home Assistant's own MCP integration as our client.
 import { readFileSync } from "node:fs";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import type { BridgeSettings } from "../../src/bridge.ts";
 import { type Client, connectClient } from "../rig/core/client.ts";
 import { type Core, startCore } from "../rig/core/core.ts";
@@ -10,6 +10,14 @@ import { temporaryDirectory } from "../rig/process.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor/supervisor.ts";
 import { freePort, waitFor } from "../rig/wait.ts";
 import { bridgeForTest } from "./bridge.ts";
+
+interface Schema {
+  type?: string;
+  enum?: string[];
+  anyOf?: Schema[];
+  items?: Schema;
+  properties?: Record<string, Schema>;
+}
 
 const FLOWS = "/api/config/config_entries/flow";
 
@@ -120,3 +128,36 @@ it("loads the full list of tools with the main token", async () => {
   });
   await client.waitForState("light.bed_light", "on");
 });
+
+/** The paths of all that has no type, at any depth. */
+function untyped({ type, anyOf, items, properties }: Schema, path: string): string[] {
+  const inner = Object.entries({ ...anyOf, ...(items && { items }), ...properties }) as [string, Schema][];
+  return [...(type || anyOf ? [] : [path]), ...inner.flatMap(([name, each]) => untyped(each, `${path}.${name}`))];
+}
+
+it.each([undefined, "AVR30", "AVR10", "AVR450", "SDR-35", "SA10", "SA30", "ST60", "PA720"])(
+  "hands Gemini and OpenAI typed schemas, in which each part of a zone can be left alone, for the model %s",
+  async (model) => {
+    const homeAssistant = { kind: "direct", url: `http://127.0.0.1:${await freePort()}`, token: "none" } as const;
+    const options = { mcp_home_assistant: "control", ...(!model && { host: undefined }) };
+    const { url, assistant } = await bridgeForTest({ ...(model && { model }), options, settings: { homeAssistant } });
+    const flow = await client.rest<{ flow_id: string }>("POST", FLOWS, { handler: "mcp" });
+    const entryId = await finish(flow, { url: `${url}/mcp/${MCP_TOKEN}` });
+    onTestFinished(async () => void (await client.rest("DELETE", `/api/config/config_entries/entry/${entryId}`)));
+    const agents = await probe<Record<string, Record<string, Schema>>>("convert_tools", { api: `mcp-${entryId}` });
+
+    const { tools, failure } = await assistant();
+    const names = (await tools()).map(({ name }) => name);
+    for (const schemas of [agents.openai ?? {}, agents.gemini ?? {}]) {
+      expect(Object.keys(schemas)).toEqual(names);
+      expect(Object.entries(schemas).flatMap(([name, schema]) => untyped(schema, name))).toEqual([]);
+    }
+    expect(agents.gemini?.call_service?.properties?.service_data?.properties).toEqual({ json: { type: "STRING" } });
+
+    const { zone, ...parts } = agents.openai?.set_zone?.properties ?? {};
+    const blankOf = (part: Schema) => (part.anyOf?.some(({ type }) => type === "null") ? null : part.enum?.[0]);
+    const blanks = Object.fromEntries(Object.entries(parts).map(([name, part]) => [name, blankOf(part)]));
+    expect(Object.values(blanks).filter((blank) => blank !== undefined)).toHaveLength(6);
+    expect(await failure("set_zone", { zone: "main", ...blanks })).toContain("Give at least one of");
+  },
+);

@@ -53,6 +53,20 @@ describe("arguments", () => {
     expect(await call("probe", { count: 0, flag: null, data: "", steps: {} })).toEqual({ count: 0, steps: [{}] });
   });
 
+  it("are unwrapped where Core has had Gemini put an object in a text", async () => {
+    const { call, failure } = await serve({ input, run: async (args) => args });
+    const taken = (args: object) => call("probe", { count: 1, ...args });
+    expect((await taken({ data: { json: '{"a": 1}' } })).data).toEqual({ a: 1 });
+    expect((await taken({ data: { json: "" } })).data).toEqual({});
+    const steps = [{ json: '{"a": 1}' }, { json: '[{"b": 2}, {"c": 3}]' }];
+    expect((await taken({ steps })).steps).toEqual([{ a: 1 }, { b: 2 }, { c: 3 }]);
+    expect(await failure("probe", { count: 1, data: { json: '{"a": ' } })).toContain("data is wrong");
+    for (const data of [{ json: "yes" }, { json: "[1]" }, { json: { a: 1 } }, { json: "{}", b: 2 }]) {
+      expect((await taken({ data })).data).toEqual(data);
+      expect((await taken({ data: { json: JSON.stringify(data) } })).data).toEqual(data);
+    }
+  });
+
   it("are not guessed at", async () => {
     const { failure } = await serve({ input, run: never });
     expect(await failure("probe", { count: "" })).toContain("count is wrong");

@@ -35,6 +35,30 @@ describe("the clients", () => {
     expect((await read("avr://state")).zones.zone2.volume).toBe(35);
   });
 
+  it("can fill in every argument of set_zone, and change only one part", async () => {
+    const { call, simulator } = await setUp({ state: { zone2: { power: true, source: "CD", volume: 30 } } });
+    const blanks = {
+      power: null,
+      source: "unchanged",
+      volume: null,
+      volume_step: 0,
+      mute: null,
+      playback: "unchanged",
+    };
+    const before = { ...simulator.state.zone2 };
+    await call("set_zone", { zone: "zone2", ...blanks, volume: 35 });
+    expect(simulator.state.zone2).toEqual({ ...before, volume: 35 });
+    await call("set_zone", { zone: "zone2", ...blanks, power: "Unchanged", source: "FM" });
+    expect(simulator.state.zone2).toEqual({ ...before, volume: 35, source: "FM" });
+  });
+
+  it.each(ERAS)("can send null for no arguments in the %s era", async (era) => {
+    const { client } = await (await bridgeForTest()).assistant(era);
+    const call = async (name: string) => JSON.stringify(await client.callTool({ name, arguments: null as never }));
+    expect(await call("get_receiver")).toContain("AVR30");
+    expect(await call("set_zone")).toContain("zone is missing");
+  });
+
   it("include the old SDK's, with the token in the path", async () => {
     const { url, simulator } = await bridgeForTest();
     const client = new OldClient({ name: "old", version: "1.0.0" });

@@ -1,6 +1,7 @@
 // The kinds of argument a tool can have. Each has one plain type in the schema, and also takes the other forms that
 // models send. Add .describe(), .optional() or .default() as usual.
 import * as z from "zod";
+import { isJsonObject } from "./json.ts";
 
 /** As long as the longest entity id. */
 export const LONGEST_TEXT = 255;
@@ -39,13 +40,27 @@ export function isSameWord(word: string, value: unknown): boolean {
 
 /** An object with any keys, also as JSON inside a string. */
 export function objectArgument() {
+  const recognise = (value: unknown) => (Array.isArray(unwrapped(value)) ? value : unquoted(unwrapped(value)));
   // Without the meta, the schema of the values is an empty one, which strict clients refuse.
-  return z.preprocess(unquoted, z.looseObject({}).meta({ additionalProperties: true }));
+  return z.preprocess(recognise, z.looseObject({}).meta({ additionalProperties: true }));
 }
 
 /** A list, also as JSON inside a string. A single item counts as a list of one. */
 export function listArgument<Item extends z.ZodType>(item: Item) {
-  return z.preprocess((value) => (value === undefined ? value : [unquoted(value)].flat()), z.array(item));
+  const itemsOf = (value: unknown) => (value === undefined ? value : [unquoted(value)].flat().flatMap(unwrapped));
+  return z.preprocess(itemsOf, z.array(item));
+}
+
+/** Gemini knows no object with open keys, so Core has it send one as {"json": "…"}. */
+function unwrapped(value: unknown): unknown {
+  const text = isJsonObject(value) && Object.keys(value).length === 1 && value.json;
+  return typeof text === "string" && /^\s*([[{]|$)/.test(text) ? unquoted(text.trim() || "{}") : value;
+}
+
+/** Some clients send `arguments: null` for none, which the SDK would refuse before a tool sees it. */
+export function dropNullArguments(message: unknown): void {
+  const params = isJsonObject(message) && message.params;
+  if (isJsonObject(params) && params.arguments === null) delete params.arguments;
 }
 
 /** The object or list that a string spells out. Anything else stays as it is. */

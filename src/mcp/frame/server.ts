@@ -36,10 +36,8 @@ const JSON_TYPE = "application/json";
 
 /** The SDK's plain server: the richer one would convert every schema again for each request. */
 export function createServer(toolkits: readonly Toolkit[], options: ServerOptions = {}): Server {
-  const server = new Server(
-    { name: "avr-bridge", title: "AVR Bridge", version: VERSION },
-    { capabilities: { tools: {}, resources: { subscribe: options.subscribe ?? true } } },
-  );
+  const capabilities = { tools: {}, resources: { subscribe: options.subscribe ?? true } };
+  const server = new Server({ name: "avr-bridge", title: "AVR Bridge", version: VERSION }, { capabilities });
   serveTools(server, toolkits, options);
   serveResources(server, toolkits, options);
   return server;
@@ -53,9 +51,8 @@ function serveTools(server: Server, toolkits: readonly Toolkit[], { log, callMs 
     const tool = tools().find(({ name }) => name === params.name);
     if (!tool) {
       const names = tools().map(({ name }) => name);
-      throw invalidParams(
-        `There is no tool ${quote(params.name)}. ${suggest(params.name.slice(0, LONGEST_NAME), names)}`,
-      );
+      const nearest = suggest(params.name.slice(0, LONGEST_NAME), names);
+      throw invalidParams(`There is no tool ${quote(params.name)}. ${nearest}`);
     }
     log?.debug(`An assistant calls ${tool.name}.`);
     try {
@@ -84,9 +81,10 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
   server.setRequestHandler("resources/read", async ({ params: { uri } }, { mcpReq }) => {
     // Every answer repeats it.
     requireShortUri(uri);
-    const [match] = resources().flatMap((resource) => matchOf(resource, uri));
-    if (!match) throw new ResourceNotFoundError(uri);
-    const { resource, variables } = match;
+    const matchOf = (each: Resource) => new UriTemplate(each.uri).match(uri);
+    const resource = resources().find(matchOf);
+    if (!resource) throw new ResourceNotFoundError(uri);
+    const variables = Object.fromEntries(Object.entries(matchOf(resource) ?? {}).map(([key, at]) => [key, String(at)]));
     try {
       const answer = await withinDeadline((context) => resource.read(variables, context), mcpReq.signal, callMs);
       return { contents: [{ uri, mimeType: about(resource).mimeType, text: serialise(answer) }] };
@@ -101,12 +99,6 @@ function serveResources(server: Server, toolkits: readonly Toolkit[], { log, cal
 function onePage<List>({ params }: { params?: { cursor?: string } }, list: List): List {
   if (params?.cursor) throw invalidParams("The list has one page. Send no cursor.");
   return list;
-}
-
-function matchOf(resource: Resource, uri: string): { resource: Resource; variables: Record<string, string> }[] {
-  const found = new UriTemplate(resource.uri).match(uri);
-  const entries = Object.entries(found ?? {}).map(([name, value]) => [name, String(value)]);
-  return found ? [{ resource, variables: Object.fromEntries(entries) }] : [];
 }
 
 function explain(error: unknown, log: Logger | undefined): string {

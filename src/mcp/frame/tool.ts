@@ -1,9 +1,4 @@
-import {
-  type Tool as Listing,
-  ProtocolError,
-  ProtocolErrorCode,
-  type ToolAnnotations,
-} from "@modelcontextprotocol/server";
+import { type Tool as Listing, ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import { quote, suggest } from "../../support/wording.ts";
 import { excessIn } from "./limits.ts";
@@ -35,7 +30,7 @@ export interface CallContext {
 }
 
 /** All four, since a client takes the worst for one that is missing. */
-export type Annotations = Required<Omit<ToolAnnotations, "title">>;
+export type Annotations = Required<Omit<NonNullable<Listing["annotations"]>, "title">>;
 
 export const READ_ONLY: Annotations = {
   readOnlyHint: true,

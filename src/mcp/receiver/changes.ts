@@ -120,6 +120,6 @@ export const CHANGES_RECEIVER: Annotations = {
 };
 
 /** Nothing while the receiver has not been seen: a client may keep the schema, and an empty enum allows no value. */
-export function enumOf(words: readonly string[]): { enum?: string[] } {
-  return words.length > 0 ? { enum: [...new Set(words)] } : {};
+export function enumOf(words: readonly string[], ...first: string[]): { enum?: string[] } {
+  return words.length > 0 ? { enum: [...new Set([...first, ...words])] } : {};
 }

@@ -8,13 +8,12 @@ import type { ZoneNames } from "./zone-names.ts";
 
 const STATE_URI = "avr://state";
 
-const CONTENTS =
-  "model, connection, each zone's power, source, volume, mute, the volume_limit that applies, " +
+const description =
+  "The AV receiver's model, connection, each zone's power, source, volume, mute, the volume_limit that applies, " +
   "and its name, aliases and area in the home, the sound settings, the incoming signal, " +
-  "what is playing, the device's state, and the allowed values and preset names. null is a value that the receiver has not told, as in standby.";
+  "what is playing, the device's state, and the allowed values and preset names. null means not told, as in standby.";
 
 export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Toolkit {
-  const view = () => viewOf(receiver);
   const read = async (_: unknown, call: CallContext) => {
     const [names] = await Promise.all([zoneNames?.read(), waitUntilUpToDate(receiver, call)]);
     return viewOf(receiver, names);
@@ -22,7 +21,7 @@ export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Tool
   const getReceiver = defineTool({
     name: "get_receiver",
     title: "Get the receiver's state",
-    description: `The AV receiver's ${CONTENTS}`,
+    description,
     input: {},
     annotations: READ_ONLY,
     run: read,
@@ -38,12 +37,12 @@ export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Tool
       tools ??= [getReceiver, setZone(receiver), setSetting(receiver)];
       return tools;
     },
-    resources: () => [{ uri: STATE_URI, name: "receiver", description: `The AV receiver's ${CONTENTS}`, read }],
+    resources: () => [{ uri: STATE_URI, name: "receiver", description, read }],
     watch(uri, notify) {
       if (uri !== STATE_URI) return undefined;
-      let told = JSON.stringify(view());
+      let told = JSON.stringify(viewOf(receiver));
       const onChange = () => {
-        const now = JSON.stringify(view());
+        const now = JSON.stringify(viewOf(receiver));
         if (now !== told) notify();
         told = now;
       };

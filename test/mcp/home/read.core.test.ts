@@ -188,6 +188,26 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     expect(await home.call("get_state", { entity_id: "todo.mcp_mere_state" })).not.toHaveProperty("items");
   });
 
+  test("the weather comes with each forecast that it has", async () => {
+    const forecastOf = async (entity_id: string) => (await home.call("get_state", { entity_id })).forecast;
+    const south = await forecastOf("weather.demo_weather_south");
+    expect(Object.keys(south)).toEqual(["daily"]);
+    expect(south.daily[0]).toMatchObject({ datetime: HOME_TIME, condition: "rainy", temperature: expect.any(Number) });
+    const north = await forecastOf("weather.demo_weather_north");
+    expect([north.hourly[0], north.twice_daily[0]]).toMatchObject([{ datetime: HOME_TIME }, { is_daytime: true }]);
+    await home.unsubscribed("weather/subscribe_forecast");
+    await setState("weather.mcp_mere_state", "sunny", { supported_features: 1 });
+    expect(await forecastOf("weather.mcp_mere_state")).toEqual({ daily: null });
+  });
+
+  test("a condition may come wrapped, as from Gemini", async () => {
+    const holds = '{"condition": "template", "value_template": "{{ true }}"}';
+    const plain = await home.call("test_condition", { condition: holds });
+    for (const json of [holds, `[${holds}, ${holds}]`, "{{ true }}"]) {
+      expect(await home.call("test_condition", { condition: { json } })).toEqual(plain);
+    }
+  });
+
   test("history and logbook take local times, and give them with an offset", async () => {
     const entity_id = "switch.mcp_history";
     const start_time = new Date(Date.now() - 1000).toLocaleString("sv", { timeZone: "Europe/Amsterdam" });

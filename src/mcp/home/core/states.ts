@@ -13,6 +13,9 @@ import { isTemplate, render } from "./template.ts";
 const ENTITY_ID = /^[a-z0-9]+(_[a-z0-9]+)*\.[a-z0-9]+(_[a-z0-9]+)*$/;
 const REGISTRY_ID = /^[0-9a-f]{32}$/;
 const MOST_NAMED = 3;
+/** The bit of each kind of forecast in a weather entity's `supported_features`. */
+const FORECASTS = { daily: 1, twice_daily: 4, hourly: 2 };
+const FORECAST_MS = 5000;
 /** A small part of the size of all states. Core refuses a result of over 256 KiB. */
 const ALL_IDS = "{{ (states | map(attribute='entity_id') | join(' '))[:250000] }}";
 
@@ -125,6 +128,7 @@ export async function describeState(core: CoreClient, entity_id: string): Promis
     last_changed: clock.formatTimestamp(lc),
     last_updated: clock.formatTimestamp(lu),
     ...(domainOf(entity_id) === "todo" && { items: await todoItems(core, entity_id) }),
+    ...(domainOf(entity_id) === "weather" && s !== "unavailable" && { forecast: await forecasts(core, entity_id, a) }),
   };
   return truncated(state, "Read a part of an attribute with render_template and state_attr().");
 }
@@ -138,4 +142,20 @@ async function todoItems(core: CoreClient, entity_id: string): Promise<JsonObjec
     });
   const isDone = ({ status }: JsonObject) => Number(status === "completed");
   return list?.items.sort((one, other) => isDone(one) - isDone(other));
+}
+
+/** Each kind that the entity has. One that its provider does not give is null, and does not cost the state. */
+async function forecasts(core: CoreClient, entity_id: string, { supported_features }: JsonObject) {
+  const clock = await core.clock();
+  const kinds = Object.entries(FORECASTS).filter(([, bit]) => Number(supported_features) & bit);
+  const entries = kinds.map(async ([forecast_type]) => {
+    const message = { type: "weather/subscribe_forecast", entity_id, forecast_type };
+    const event = await core
+      .waitForEvent<{ forecast?: JsonObject[] }>(message, FORECAST_MS)
+      .catch((error: CoreError) => {
+        if (!error.isAnswer) throw error;
+      });
+    return [forecast_type, event?.forecast?.map((row) => ({ ...row, datetime: clock.localise(row.datetime) })) ?? null];
+  });
+  return kinds.length > 0 ? Object.fromEntries(await Promise.all(entries)) : undefined;
 }

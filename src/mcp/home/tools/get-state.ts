@@ -6,7 +6,7 @@ export const getState = homeTool({
   name: "get_state",
   title: "Get an entity's state",
   description:
-    "The state and attributes of one Home Assistant entity, and the items of a to-do or shopping list. " +
+    "The state and attributes of one Home Assistant entity, with a to-do or shopping list's items, or the weather's forecast. " +
     "Find its id with find_entities.",
   input: { entity_id: idArgument().describe("Such as light.kitchen") },
   advice: "Check the id with find_entities.",
