@@ -48,7 +48,7 @@ describe("the clients", () => {
     const before = { ...simulator.state.zone2 };
     await call("set_zone", { zone: "zone2", ...blanks, volume: 35 });
     expect(simulator.state.zone2).toEqual({ ...before, volume: 35 });
-    await call("set_zone", { zone: "zone2", ...blanks, power: "Unchanged", source: "FM" });
+    await call("set_zone", { zone: "zone2", ...blanks, power: "unchanged", source: "FM" });
     expect(simulator.state.zone2).toEqual({ ...before, volume: 35, source: "FM" });
   });
 
@@ -87,7 +87,11 @@ describe("the list of tools", () => {
     const { tools, failure } = await setUp({ model: "AVR10", options });
     expect((await tools())[1]?.inputSchema).toMatchObject({
       required: ["zone"],
-      properties: { zone: { enum: ["main"] }, source: { enum: ["Blu-ray", "FM"] }, volume: { maximum: 60 } },
+      properties: {
+        zone: { enum: ["main"] },
+        source: { enum: ["unchanged", "Blu-ray", "FM"] },
+        volume: { maximum: 60 },
+      },
     });
     expect(await failure("set_zone", { zone: "zone2", power: true })).toContain("This receiver has no Zone 2.");
   });

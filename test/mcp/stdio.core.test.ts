@@ -30,6 +30,8 @@ test.each(ERAS)("a %s client can call at once, and is told of changes", async (e
   expect(await assistant.read(uri)).toMatchObject({ entity_id: "light.bed_light" });
   expect(await assistant.tools()).toHaveLength(16);
 
+  expect((await assistant.client.callTool({ name: "list_areas", arguments: null as never })).isError).toBeFalsy();
+
   await (era === "modern" ? assistant.listen(uri) : assistant.client.subscribeResource({ uri }));
   const owner = await connectClient(await sharedCore());
   onTestFinished(() => owner.close());

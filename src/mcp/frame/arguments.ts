@@ -4,7 +4,7 @@ import * as z from "zod";
 import { isJsonObject } from "./json.ts";
 
 /** As long as the longest entity id. */
-export const LONGEST_TEXT = 255;
+const LONGEST_TEXT = 255;
 
 /** For a longer text, give the schema a `max` of its own. */
 export function textArgument(given: z.ZodString = z.string()) {
@@ -26,8 +26,9 @@ export function booleanArgument() {
   return z.preprocess(recognise, z.boolean());
 }
 
-/** One of `words` or of their other names, whatever its letter case, spaces and underscores. */
-export function choiceArgument<const Word extends string>(words: readonly Word[], names: Record<Word, string[]>) {
+/** One of the keys of `names` or of their other names, whatever its letter case, spaces and underscores. */
+export function choiceArgument<const Word extends string>(names: Record<Word, string[]>) {
+  const words = Object.keys(names) as Word[];
   const recognise = (value: unknown) =>
     words.find((word) => [word, ...names[word]].some((name) => isSameWord(name, value))) ?? value;
   return z.preprocess(recognise, z.enum(words));

@@ -32,8 +32,6 @@ export interface ServerOptions {
   callMs?: number | undefined;
 }
 
-const JSON_TYPE = "application/json";
-
 /** The SDK's plain server: the richer one would convert every schema again for each request. */
 export function createServer(toolkits: readonly Toolkit[], options: ServerOptions = {}): Server {
   const capabilities = { tools: {}, resources: { subscribe: options.subscribe ?? true } };
@@ -69,7 +67,7 @@ function serveTools(server: Server, toolkits: readonly Toolkit[], { log, callMs 
 function serveResources(server: Server, toolkits: readonly Toolkit[], { log, callMs }: ServerOptions): void {
   const resources = () => toolkits.flatMap((toolkit) => toolkit.resources());
   const isTemplate = ({ uri }: Resource) => UriTemplate.isTemplate(uri);
-  const about = ({ name, description, mimeType = JSON_TYPE }: Resource) => ({ name, description, mimeType });
+  const about = ({ name, description, mimeType = "application/json" }: Resource) => ({ name, description, mimeType });
   const fixed = () => resources().flatMap((each) => (isTemplate(each) ? [] : { uri: each.uri, ...about(each) }));
   const templates = () =>
     resources().flatMap((one) => (isTemplate(one) ? { uriTemplate: one.uri, ...about(one) } : []));
@@ -121,9 +119,7 @@ async function withinDeadline<Result>(
 ): Promise<Result> {
   const endsAt = performance.now() + callMs - LAST_WORDS_MS;
   const call = new AbortController();
-  const ended = new Promise<never>((_, reject) => {
-    call.signal.addEventListener("abort", () => reject(call.signal.reason));
-  });
+  const ended = new Promise<never>((_, fail) => call.signal.addEventListener("abort", () => fail(call.signal.reason)));
   const late = `There was no result within ${Math.ceil(callMs / 1000)} s. A change may still happen, so check before repeating it.`;
   const timer = setTimeout(() => call.abort(new ToolError(late)), callMs);
   const cancel = () => call.abort(new ToolError("The call was cancelled."));

@@ -12,7 +12,7 @@ import {
 } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { booleanArgument, isSameWord, numberArgument } from "../frame/arguments.ts";
-import { type Annotations, type CallContext, ToolError } from "../frame/tool.ts";
+import { type Annotations, type CallContext, READ_ONLY, ToolError } from "../frame/tool.ts";
 import { offeredLabels } from "./view.ts";
 
 const LOOK_EVERY_MS = 25;
@@ -112,12 +112,7 @@ export function waitUntilUpToDate(receiver: Receiver, call: CallContext): Promis
   return waitUntil(() => !isReading(), FIRST_READS_MS, call);
 }
 
-export const CHANGES_RECEIVER: Annotations = {
-  readOnlyHint: false,
-  destructiveHint: false,
-  idempotentHint: true,
-  openWorldHint: false,
-};
+export const CHANGES_RECEIVER: Annotations = { ...READ_ONLY, readOnlyHint: false };
 
 /** Nothing while the receiver has not been seen: a client may keep the schema, and an empty enum allows no value. */
 export function enumOf(words: readonly string[], ...first: string[]): { enum?: string[] } {

@@ -3,7 +3,6 @@ import { type Change, type Receiver, TRANSPORT, type Value, VOLUME_SCALE, type Z
 import {
   booleanArgument,
   choiceArgument,
-  isSameWord,
   isSigned,
   MINUS,
   numberArgument,
@@ -27,11 +26,10 @@ const UNCHANGED = "unchanged";
 
 const PARTS = ["power", "source", "volume", "mute"] as const;
 
-type Part = (typeof PARTS)[number];
-type Wanted = Partial<Record<Part, Value | undefined>>;
+type Wanted = Partial<Record<(typeof PARTS)[number], Value | undefined>>;
 
 export function setZone(receiver: Receiver): Tool {
-  const inEitherZone = (part: Part) => ZONES.flatMap((zone) => receiver.control(`${zone}.${part}`) ?? []);
+  const inEitherZone = (part: keyof Wanted) => ZONES.flatMap((zone) => receiver.control(`${zone}.${part}`) ?? []);
   const volume = inEitherZone("volume")[0]?.shape;
   // Core's converter drops the type of a number without bounds, and Gemini refuses a schema without one.
   const { min, max } = volume?.kind === "number" ? volume : { min: 0, max: VOLUME_SCALE };
@@ -45,7 +43,7 @@ export function setZone(receiver: Receiver): Tool {
       "Waking can take 20 s.",
     // The limits are only shown here. The table of controls enforces them, in words that name the cure.
     input: {
-      zone: choiceArgument(ZONES, OTHER_NAMES).meta({
+      zone: choiceArgument(OTHER_NAMES).meta({
         description: "main is the receiver's own room, zone2 the second room",
         ...enumOf(zonesOf(receiver)),
       }),
@@ -58,7 +56,7 @@ export function setZone(receiver: Receiver): Tool {
       }),
       volume_step: optionalPart(stepsArgument(), { description: "In place of volume: 5 is louder by 5, -5 quieter" }),
       mute: optionalPart(booleanArgument()),
-      playback: optionalPart(choiceArgument(["play", "pause", "stop", "next", "previous"], PLAYBACK_NAMES), {
+      playback: optionalPart(choiceArgument(PLAYBACK_NAMES), {
         description:
           "Of main's network input. Success of next or previous means only that the key was taken: do not repeat",
         ...enumOf(Object.keys(PLAYBACK), UNCHANGED),
@@ -80,17 +78,15 @@ export function setZone(receiver: Receiver): Tool {
 
       const isKnown = () => !Object.values(valuesIn(receiver, zone)).includes(null);
       if (wanted.power) await waitUntil(isKnown, READS_AFTER_POWER_ON_MS, call);
-      const isWell = receiver.status.kind === "connected";
       const view = zoneView(receiver, zone);
       const isAtLimit = steps > 0 && receiver.value(`${zone}.volume`) === view.volume_limit?.applies;
-      const note = isAtLimit ? "The volume has reached its limit, and went no further." : undefined;
       const state = transport?.value ? receiver.value(TRANSPORT) : undefined;
       return {
         zone,
         ...view,
         playback: transport && (state ?? `The ${playback} key was taken.`),
-        note,
-        connection: isWell ? undefined : connectionOf(receiver),
+        note: isAtLimit ? "The volume has reached its limit, and went no further." : undefined,
+        connection: receiver.status.kind === "connected" ? undefined : connectionOf(receiver),
       };
     },
   });
@@ -108,11 +104,9 @@ function changesOf(receiver: Receiver, zone: Zone, wanted: Wanted, steps: number
 
 /** `nullable` keeps the one plain type that some clients need, and Core turns it into a null that OpenAI may send. */
 function optionalPart<Schema extends z.ZodType>(schema: Schema, meta: z.GlobalMeta = {}) {
-  const leftOut = (value: unknown) => (isSameWord(UNCHANGED, value) ? undefined : value);
-  return z
-    .preprocess(leftOut, schema.optional())
-    .meta({ ...(!meta.enum && { nullable: true }), ...meta })
-    .optional();
+  const leftOut = (value: unknown) => (value === UNCHANGED ? undefined : value);
+  const shown = meta.enum ? meta : { nullable: true, ...meta };
+  return z.preprocess(leftOut, schema.optional()).meta(shown).optional();
 }
 
 function playbackChange(receiver: Receiver, zone: Zone, word: keyof typeof PLAYBACK): Change {

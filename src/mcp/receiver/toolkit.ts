@@ -18,14 +18,8 @@ export function receiverToolkit(receiver: Receiver, zoneNames?: ZoneNames): Tool
     const [names] = await Promise.all([zoneNames?.read(), waitUntilUpToDate(receiver, call)]);
     return viewOf(receiver, names);
   };
-  const getReceiver = defineTool({
-    name: "get_receiver",
-    title: "Get the receiver's state",
-    description,
-    input: {},
-    annotations: READ_ONLY,
-    run: read,
-  });
+  const about = { name: "get_receiver", title: "Get the receiver's state", description };
+  const getReceiver = defineTool({ ...about, input: {}, annotations: READ_ONLY, run: read });
 
   let tools: Tool[] | undefined;
   receiver.on("controls", () => {

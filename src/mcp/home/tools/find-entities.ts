@@ -25,7 +25,7 @@ export const findEntities = homeTool({
       .optional()
       .describe("Words that must all occur in its id, name, aliases, class, area or device"),
     domain: idArgument().optional().describe("Such as light or sensor"),
-    state: textArgument(z.string().max(255)).optional().describe("Such as on, open or unavailable"),
+    state: textArgument().optional().describe("Such as on, open or unavailable"),
     area: groupArgument("an area"),
     floor: groupArgument("a floor"),
     device: groupArgument("a device"),
@@ -63,12 +63,8 @@ export const findEntities = homeTool({
       const memberships = membershipsOf(state.entity_id);
       const [area, floor, device, labels = []] = GROUPINGS.map((grouping) => memberships[grouping].map(nameOf));
       const places = { area: area?.[0], floor: floor?.[0], device: device?.[0] };
-      return {
-        ...summaryOf(state),
-        aliases: aliases?.get(state.entity_id),
-        ...places,
-        ...(labels.length > 0 && { labels }),
-      };
+      const row = { ...summaryOf(state), aliases: aliases?.get(state.entity_id), ...places };
+      return labels.length > 0 ? { ...row, labels } : row;
     };
     const goOn = (next: number) => `Narrow the search, or repeat it with offset ${next}.`;
     const candidates = () => found.map((entity) => candidateOf(entity, aliases?.get(entity.entity_id)));

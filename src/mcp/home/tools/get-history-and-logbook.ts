@@ -11,7 +11,6 @@ import { Period, periodArguments } from "../core/period.ts";
 import { domainOf, existingState, hidingPasswords, isEntityId } from "../core/states.ts";
 
 const ROW_BYTES = 8 * 1024;
-const STEP_NAMES = { hour: ["hourly"], day: ["daily"], week: ["weekly"], month: ["monthly"] };
 const OLDER = "No earlier states are kept. Repeat with per for statistics, which may reach further back.";
 const ADVICE = "Check that the recorder runs, or ask for a shorter period.";
 const lastDay = () => periodArguments("24 hours before end_time", "now");
@@ -24,8 +23,7 @@ interface HistoryRow {
 }
 
 // Core forgets states after some days, but keeps hourly statistics of what is measured or counted for ever.
-const STEPS = ["hour", "day", "week", "month"] as const;
-type Step = (typeof STEPS)[number];
+const STEPS = { hour: ["hourly"], day: ["daily"], week: ["weekly"], month: ["monthly"] };
 
 const FIGURES = ["change", "mean", "min", "max"] as const;
 
@@ -51,7 +49,7 @@ async function noSuchStatistic(core: CoreClient, id: string): Promise<NotFoundEr
 /** Sums of decimal fractions trail digits that nobody measured. */
 const rounded = (value: number) => Number(value.toFixed(6));
 
-async function readStatistics(core: CoreClient, statistic: Statistic, period: Period, per: Step) {
+async function readStatistics(core: CoreClient, statistic: Statistic, period: Period, per: keyof typeof STEPS) {
   const { statistic_id, display_unit_of_measurement: unit, has_sum } = statistic;
   const clock = await core.clock();
   const found = await period.ask<Record<string, Row[]>>(core, ({ start_time, end_time }) => ({
@@ -82,7 +80,7 @@ export const getHistory = homeTool({
   input: {
     entity_id: idArgument(),
     ...lastDay(),
-    per: choiceArgument(STEPS, STEP_NAMES)
+    per: choiceArgument(STEPS)
       .optional()
       .describe("Gives a sensor's long-term statistics instead: a meter's change (energy used), or mean, min and max"),
   },
