@@ -22,6 +22,7 @@ export interface AttemptHost {
   /** Asked at the moment of sending, since a write may have waited for the link. */
   mayWrite(): boolean;
   sending(wish: Wish): void;
+  refused(): void;
   /** The write has not shown at the first look. */
   takesItsTime(): void;
 }
@@ -109,6 +110,7 @@ export class Attempt {
     const { control } = this.#job;
     const readBack = await this.read(query);
     if (this.confirmed) return "confirmed";
+    this.#host.refused();
     if (refusal.status !== Status.busy) return outcomeOf(refusal);
     // A receiver tells its power even while it wakes, so there an answer does not show that it is awake.
     if (readBack?.status === Status.ok && !isPower(control)) return "declined";

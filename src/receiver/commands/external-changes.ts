@@ -58,6 +58,11 @@ export class ExternalChanges {
     if (this.#isComingOn(control)) this.#comingOnAt[control.zone] = at;
   }
 
+  /** A write that was refused cannot land, so no later change is its doing. */
+  wasRefused(control: Control): void {
+    this.#pastOf(control).lastWrite = undefined;
+  }
+
   tookWrite(control: Control): void {
     this.#pastOf(control).tookWriteAt = performance.now();
   }

@@ -157,6 +157,8 @@ export class Jobs {
     // Without pushes, only a look now can show later that the remote has changed the value meanwhile.
     const query = session && control.basic && !isPower(control) && ownQueryOf(control, session, device.state);
     if (query && job.state.is === "new" && !asks.some(({ isSeen }) => isSeen)) {
+      // A push that meets this read passes for its answer. Only a receiver that is known not to push may tell older news.
+      if (session.evidence.pushes !== false) job.markSeen(asks);
       await session.read(query, { brief: true });
       return job.markSeen(asks);
     }

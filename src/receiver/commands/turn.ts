@@ -75,6 +75,7 @@ export class Turn {
         job.markSeen();
         engine.changes.wrote(job.control, wish.value);
       },
+      refused: () => engine.changes.wasRefused(job.control),
       takesItsTime() {
         if (job.state.is === "new") job.state = { is: "underWay" };
         engine.reconsider();
