@@ -131,7 +131,7 @@ it("after its update, HomeKit has the inputs from Core's start, and all three ke
   expect(await alexa.direct(MAIN, "ChannelController", "ChangeChannel", channel)).toBe("Response");
   await expect.poll(() => [main.source, tuner.preset], PATIENCE).toEqual(["DAB", 3]);
   expect(complaintsOfCore()).toEqual([]);
-  // Core offers Google on and off for every player, also for one that has neither.
+  // Core offers Google on and off for every player. For the stream, off means stop.
   expect(await google.execute(STREAM, "OnOff", { on: false })).toMatchObject({ status: "SUCCESS" });
 
   // The current input is always listed, also one that the option `sources` leaves out.

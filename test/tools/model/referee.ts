@@ -33,8 +33,8 @@ export class Referee {
   readonly #writes: WriteJudge;
   readonly #commands: CommandJudge;
   #commandsEndedAt = 0;
-  /** Whether the engine has had a push, and no reason since to doubt that they come. */
-  #knowsOfPushes = false;
+  /** The port on which the engine has had a push, and no reason since to doubt that they come. */
+  #pushingPort: string | undefined;
 
   constructor(scene: Scene) {
     this.#scene = scene;
@@ -103,8 +103,12 @@ export class Referee {
     if (facts.now[key] === value) return;
     this.wishes.touches.push({ key, value, at, order: this.wishes.nextOrder() });
     // A push that meets a read of the same value looks like its reply, and so like a change that was not pushed.
-    if (at < calmAt || this.#frames.mayBeReply(key)) this.#knowsOfPushes = false;
-    else if (!quirks.noPushes) setTimeout(() => (this.#knowsOfPushes ||= receiver.link.pushes === true), 1000);
+    if (at < calmAt || this.#frames.mayBeReply(key)) this.#pushingPort = undefined;
+    else if (!quirks.noPushes) {
+      setTimeout(() => {
+        if (receiver.link.pushes) this.#pushingPort = receiver.link.transport;
+      }, 1000);
+    }
   }
 
   /** Waits for the commands to end and for the link to fall idle, and judges what they have left. */
@@ -135,7 +139,7 @@ export class Referee {
 
   /** Lets time pass in which nobody touches the receiver, and counts the requests if it is long enough. */
   async rest(ms: number): Promise<void> {
-    const { facts, story } = this.#scene;
+    const { facts, story, receiver } = this.#scene;
     if (ms < ATTENTIVE_MS + BUDGET_SPAN_MS) return sleep(ms);
     await sleep(ATTENTIVE_MS);
     const before = this.requests;
@@ -145,7 +149,8 @@ export class Referee {
     const plays = (zone: string, sources: RegExp) =>
       facts.now[`${zone}.power`] && sources.test(String(facts.now[`${zone}.source`]));
     const forSecondPlayer = plays("main", /FM|DAB/) && plays("zone2", /NET|USB/) ? STREAM_BESIDE_TUNER : 0;
-    const budget = BUDGET[this.#knowsOfPushes ? "withPushes" : "without"][state] + forSecondPlayer;
+    const knowsOfPushes = this.#pushingPort !== undefined && this.#pushingPort === receiver.link.transport;
+    const budget = BUDGET[knowsOfPushes ? "withPushes" : "without"][state] + forSecondPlayer;
     if (perMinute > budget + (state === "playing" ? NEW_TRACKS : 0))
       story.broken("budget", `${perMinute.toFixed(1)} requests a minute, not ${budget} (${state})`);
   }
