@@ -117,13 +117,16 @@ describe("outside the add-on", () => {
   it("gives a browser that shows the token a cookie, which is not the token and ends with it", async () => {
     const { url } = await bridgeForTest();
     const [cookie = ""] = (await signIn(url, MCP_TOKEN)).headers["set-cookie"] ?? [];
-    expect(cookie).toMatch(/HttpOnly; SameSite=Strict/);
+    expect(cookie).toMatch(/HttpOnly; SameSite=Lax/);
     expect(cookie).not.toContain(MCP_TOKEN);
     const headers = { ...fromAfar, cookie: `other=1; ${cookie.split(";")[0]}` };
     expect(await statuses(url, { headers })).toEqual([200]);
 
     const changed = await bridgeForTest({ options: { mcp_token: "another-token-altogether" } });
-    expect(await statuses(changed.url, { headers })).toEqual([401]);
+    for (let sent = 0; sent <= WRONG_TOKENS_A_MINUTE; sent += ROUTES.length) {
+      expect(await statuses(changed.url, { headers })).toEqual([401]);
+    }
+    expect((await signIn(changed.url, "wrong")).status, "an old cookie is no wrong token").toBe(401);
   });
 
   it("lets in only this machine while mcp_token is unusable", async () => {

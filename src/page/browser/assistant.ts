@@ -3,7 +3,7 @@ import type { Assistant, Setup } from "../server/api.ts";
 import { CLIENTS } from "./clients.ts";
 import { copy } from "./clipboard.ts";
 import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";
-import { get } from "./requests.ts";
+import { AccessDenied, get } from "./requests.ts";
 
 const MASK = "************";
 const USUAL_PORT = 8099;
@@ -15,13 +15,13 @@ const POWERS: Record<Assistant["homeLevel"], string> = {
   control: "use the receiver and do anything in Home Assistant",
 };
 
-/** How to connect an assistant over MCP. The token is fetched only while this is open. */
+/** How to connect an assistant over MCP. The token is held only while this is open for an administrator. */
 export class AssistantCard extends PageElement {
   static override properties = { setup: { attribute: false } };
   declare setup: Setup | undefined;
 
   #isOpen = false;
-  #access: Assistant | "fetching" | "failed" | undefined;
+  #access: Assistant | "fetching" | { problem: string } | undefined;
   #client = CLIENTS[0];
   #isRevealed = false;
   #copied: { what: string; worked: boolean } | undefined;
@@ -31,10 +31,16 @@ export class AssistantCard extends PageElement {
     else if (!this.#access) void this.#fetch();
   }
 
-  async #fetch(): Promise<void> {
-    this.#access = "fetching";
-    this.#access = await get<Assistant>("assistant").catch(() => "failed" as const);
-    this.requestUpdate();
+  async #fetch({ reveal = false } = {}): Promise<void> {
+    this.#access ??= "fetching";
+    const access = await get<Assistant>("assistant").catch((error: unknown) => ({ problem: whyNoToken(error) }));
+    this.#change(() => ([this.#access, this.#isRevealed] = [access, reveal]));
+  }
+
+  /** Showing asks AVR Bridge again, in case the news that this visitor is no administrator any more has not come yet. */
+  #toggleReveal(): void {
+    if (this.#isRevealed) this.#change(() => (this.#isRevealed = false));
+    else void this.#fetch({ reveal: true });
   }
 
   async #copy(what: string, text: string): Promise<void> {
@@ -60,8 +66,13 @@ export class AssistantCard extends PageElement {
     if (setup && !setup.administrator) {
       return html`<p class="quiet">Only an administrator can see the token. ${setup.reason}</p>`;
     }
-    if (access === "failed") return failure("The token could not be fetched. Close this and open it again.");
     if (!access || access === "fetching") return spinner();
+    if ("problem" in access) {
+      return html`
+        ${failure(access.problem)}
+        <div><button class="button" @click=${() => this.#change(() => (this.#access = undefined))}>Try again</button></div>
+      `;
+    }
 
     const { token, isTokenTemporary, homeLevel, addOn } = access;
     if (token === null) return failure("There is no token until the option mcp_token is corrected. Assist needs none.");
@@ -73,7 +84,7 @@ export class AssistantCard extends PageElement {
         class="round"
         aria-label="Show the token"
         aria-pressed=${this.#isRevealed}
-        @click=${() => this.#change(() => (this.#isRevealed = !this.#isRevealed))}
+        @click=${() => this.#toggleReveal()}
       >${icon(this.#isRevealed ? "mdi:eye-off-outline" : "mdi:eye-outline")}</button>
     `;
     return html`
@@ -110,6 +121,11 @@ export class AssistantCard extends PageElement {
       </div>
     `;
   }
+}
+
+function whyNoToken(error: unknown): string {
+  const reason = error instanceof AccessDenied ? error.message || "Your session has ended, so reload the page." : "";
+  return `The token could not be fetched. ${reason || "AVR Bridge did not answer."}`;
 }
 
 /** Clients cannot use ingress. They need the add-on's own port, on the machine that the browser has found. */

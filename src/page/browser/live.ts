@@ -17,6 +17,8 @@ const KEPT_FRAMES = 300;
 class Live extends EventTarget {
   /** "checking" is from being hidden until the first answer after that. */
   phase: "checking" | "live" | "lost" | "shut_out" = "checking";
+  /** While shut out: AVR Bridge's reason. It is empty when ingress refused. */
+  refusal = "";
   state: PageState | undefined;
   traffic: Traffic | undefined;
 
@@ -89,6 +91,7 @@ class Live extends EventTarget {
       const update = await get<Update>(`state?after=${this.traffic?.frames.at(-1)?.seq ?? 0}`, POLL_TIMEOUT_MS);
       if (!document.hidden) this.#accept(update);
     } catch (error) {
+      this.refusal = error instanceof AccessDenied ? error.message : "";
       if (this.#at === shownAt) this.#lose(error instanceof AccessDenied ? "shut_out" : "lost");
     }
     this.#isPolling = false;

@@ -8,11 +8,14 @@ import { get } from "./requests.ts";
 import { faultsCard, statusCard } from "./status.ts";
 
 const SETUP_RETRY_MS = 3000;
+/** A visitor also counts as no administrator when Home Assistant was too slow to say, and no event tells when that ends. */
+const ASK_RIGHTS_AGAIN_MS = 15_000;
 
 export class Page extends PageElement {
   #setup: Setup | undefined;
   /** What the setup was last fetched for. */
   #setupKey = "";
+  #askAgain: number | undefined;
 
   constructor() {
     super();
@@ -31,7 +34,10 @@ export class Page extends PageElement {
     const setup = state && (await get<Setup>("setup").catch(() => undefined));
     if (key !== this.#setupKey) return;
     this.#setup = setup;
-    if (state && !setup) window.setTimeout(() => (this.#setupKey = ""), SETUP_RETRY_MS);
+    window.clearTimeout(this.#askAgain);
+    if (state && !setup?.administrator) {
+      this.#askAgain = window.setTimeout(() => (this.#setupKey = "due"), setup ? ASK_RIGHTS_AGAIN_MS : SETUP_RETRY_MS);
+    }
     this.requestUpdate();
   }
 
@@ -71,7 +77,7 @@ function absence(phase: typeof live.phase) {
       <div class="card absence warning" role="alert">
         <span class="badge">${icon("mdi:lock-outline")}</span>
         <h2>Your session has ended</h2>
-        <p class="quiet">Reload the page to sign in again.</p>
+        <p class="quiet">${live.refusal} Reload the page to sign in again.</p>
         <button class="button" @click=${() => (window.frameElement ? window.parent : window).location.reload()}>Reload</button>
       </div>
     `;

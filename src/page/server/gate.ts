@@ -1,6 +1,7 @@
 // Who gets to the page, and who is an administrator there.
 import type { FastifyRequest } from "fastify";
 import type { HomeAssistant } from "../../home-assistant/core/home-assistant.ts";
+import type { CoreSession } from "../../home-assistant/core/session.ts";
 import { IngressPeer } from "./ingress-peer.ts";
 
 export interface Refusal {
@@ -16,9 +17,13 @@ export interface Gate {
   whyNoAdministrator(request: FastifyRequest): Promise<string | undefined>;
 }
 
-/** As an add-on. The socket's address decides; only then is the Supervisor's word about the user believed. */
-export function ingressGate(homeAssistant: HomeAssistant): Gate {
+/**
+ * As an add-on. The socket's address decides; only then is the Supervisor's word about the user believed.
+ * `onUsersChanged` is called when an earlier answer about an administrator may no longer hold.
+ */
+export function ingressGate(homeAssistant: HomeAssistant, onUsersChanged: () => void): Gate {
   const peer = new IngressPeer(homeAssistant.access.url);
+  const watchUsers = usersWatcher(onUsersChanged);
   return {
     async refusalOf({ socket }) {
       if (await peer.is(socket.remoteAddress)) return undefined;
@@ -31,6 +36,7 @@ export function ingressGate(homeAssistant: HomeAssistant): Gate {
     async whyNoAdministrator({ headers }) {
       const userId = headers["x-remote-user-id"];
       if (typeof userId !== "string") return "Home Assistant did not say who you are. Reload the page.";
+      if (homeAssistant.session) watchUsers(homeAssistant.session);
       const verdict = await isAdministrator(homeAssistant, userId);
       if (verdict === undefined) return "Home Assistant cannot be asked now whether you are an administrator.";
       return verdict ? undefined : "You are not an administrator of Home Assistant.";
@@ -53,6 +59,18 @@ export function crossSiteRefusal({ method, headers }: FastifyRequest): Refusal |
 }
 
 export const OTHER_SITE: Refusal = { status: 403, message: "Other web pages may not use AVR Bridge." };
+
+/** The function that it returns subscribes once for each session, and again after a subscription has failed. */
+function usersWatcher(listener: () => void): (session: CoreSession) => void {
+  const watched = new Map<string, CoreSession>();
+  return (session) => {
+    for (const event of ["user_updated", "user_removed"]) {
+      if (watched.get(event) === session) continue;
+      watched.set(event, session);
+      session.onEvent(event, listener).catch(() => watched.get(event) === session && watched.delete(event));
+    }
+  };
+}
 
 const ASK_MS = 5000;
 

@@ -12,7 +12,8 @@ const LARGEST_FORM_BYTES = 4096;
 export function servePage(server: FastifyInstance, page: PageOptions): View {
   const view = new View(page);
   const { homeAssistant, supervisor, tokens, log } = page;
-  const gate = supervisor && homeAssistant ? ingressGate(homeAssistant) : new TokenGate(server, tokens);
+  const gate =
+    supervisor && homeAssistant ? ingressGate(homeAssistant, () => view.reviseSetup()) : new TokenGate(server, tokens);
 
   scoped(server, (all) => {
     all.addHook("onRequest", async (_request, reply) => void reply.headers(HEADERS));

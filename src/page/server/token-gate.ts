@@ -28,9 +28,12 @@ export class TokenGate implements Gate {
     this.#countWrong = server.createRateLimit({ ...PER_PEER_AND_MINUTE, max: WRONG_TOKENS_A_MINUTE });
   }
 
-  /** For a browser that has shown the token. */
+  /**
+   * For a browser that has shown the token. Lax, since a browser keeps a Strict cookie back when it follows a link from
+   * another site, such as Home Assistant. A link can only GET, which changes nothing here.
+   */
   get cookie(): string {
-    return `avr_bridge=${this.#cookieValue}; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Strict`;
+    return `avr_bridge=${this.#cookieValue}; Max-Age=${COOKIE_SECONDS}; HttpOnly; SameSite=Lax`;
   }
 
   async refusalOf(request: FastifyRequest): Promise<Refusal | undefined> {
@@ -45,20 +48,21 @@ export class TokenGate implements Gate {
     const pass = /(?:^|; *)avr_bridge=(\w+)/.exec(headers.cookie ?? "")?.[1];
     if (!pass) return unauthorized("This page needs the token.");
     const isValid = scopeOf({ ...this.#tokens, everything: this.#cookieValue }, pass) === "everything";
-    return isValid ? undefined : await this.#wrong(request, "The token has changed since you signed in.");
+    // An old cookie does not count as a wrong token: nobody typed it, and an open page sends it again and again.
+    return isValid ? undefined : unauthorized("The token has changed since you signed in.");
   }
 
   async refusalOfToken(request: FastifyRequest, token: string): Promise<Refusal | undefined> {
     if (!this.#cookieValue) return CLOSED;
     const isValid = scopeOf(this.#tokens, token) === "everything";
-    return isValid ? undefined : await this.#wrong(request, "That token is wrong.");
+    return isValid ? undefined : await this.#wrong(request);
   }
 
   async whyNoAdministrator(): Promise<undefined> {}
 
-  async #wrong(request: FastifyRequest, message: string): Promise<Refusal> {
+  async #wrong(request: FastifyRequest): Promise<Refusal> {
     const count = await this.#countWrong(request);
-    if (count.isAllowed || !count.isExceeded) return unauthorized(message);
+    if (count.isAllowed || !count.isExceeded) return unauthorized("That token is wrong.");
     const seconds = count.ttlInSeconds;
     const headers = { "retry-after": seconds };
     return { status: 429, message: `Too many wrong tokens. Try again in ${seconds} s.`, headers };

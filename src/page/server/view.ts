@@ -14,6 +14,7 @@ export class View {
 
   readonly #subject: Subject;
   readonly #run = Date.now();
+  readonly #watchers = new Set<() => void>();
   #setupRevision = 0;
   #report: Promise<object> | undefined;
 
@@ -51,6 +52,12 @@ export class View {
     return this.#report;
   }
 
+  /** Makes every open page ask again what its visitor may see. */
+  reviseSetup(): void {
+    this.#setupRevision++;
+    for (const listener of this.#watchers) listener();
+  }
+
   /** Brings up to date what no event tells of. */
   async refresh(): Promise<void> {
     await this.arcamIntegration?.refresh();
@@ -64,6 +71,7 @@ export class View {
       homeAssistant?.[way]("change", listener);
       entities?.[way]("change", listener);
       locator[way]("change", listener);
+      this.#watchers[way === "on" ? "add" : "delete"](listener);
     };
     turn("on");
     return () => turn("off");
