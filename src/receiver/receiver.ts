@@ -32,6 +32,7 @@ import { type ReceiverStatus, statusOf } from "./status.ts";
 
 export { familyOf } from "../protocol/families.ts";
 export { type ForeignSeries, foreignByModel } from "../protocol/foreign.ts";
+export { FOLLOW } from "../protocol/sources.ts";
 export type { Change, CommandOptions } from "./commands/ask.ts";
 export { CommandError, isInvalid, wasReplaced } from "./commands/errors.ts";
 export { objectionTo, volumeLimit } from "./commands/validate.ts";

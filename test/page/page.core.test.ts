@@ -4,6 +4,7 @@ import type { Page } from "playwright-core";
 import { describe, expect, it } from "vitest";
 import { bridgeForTest } from "../mcp/bridge.ts";
 import { MCP_TOKEN } from "../rig/mcp.ts";
+import { simulatorForTest } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 import { expectAccessible, unfold, useBrowser } from "./browser.ts";
 import { INGRESS_PEER, loneSupervisor } from "./rig.ts";
@@ -115,6 +116,99 @@ describe("the controls", () => {
   });
 });
 
+describe("an action's result", () => {
+  const alert = (page: Page, text: string | RegExp) => page.getByRole("alert").filter({ hasText: text });
+  const bass = (page: Page) => page.getByRole("spinbutton", { name: "Bass" });
+
+  it("stays when the value moved with the failure, and goes with standby", async () => {
+    const { page, simulator } = await setUp({ faults: { mainMaxVolume: 55 } });
+    await volume(page).fill("70");
+    await showsVolume(page, 55);
+    await alert(page, "only as far as 55").waitFor();
+    simulator.faults.busy = true;
+    await bass(page).fill("5");
+    await bass(page).press("Enter");
+    await page.getByText("Waiting for the receiver").waitFor();
+    simulator.remote({ sound: { bass: 3 } });
+    simulator.faults.busy = false;
+    await alert(page, /Bass.*on the receiver/).waitFor();
+    expect(await alert(page, "only as far as 55").count()).toBe(1);
+
+    simulator.remote({ main: { power: false } });
+    await expect.poll(() => page.getByRole("alert").count(), { timeout: 10_000 }).toBe(0);
+  });
+
+  it("outlasts its row when the receiver falls silent, and the address in use is then no success", async () => {
+    const { url, simulator } = await bridgeForTest({ options: { host: undefined } });
+    const { page, expected } = await visit(url, { host: "nas.example" });
+    expected.push(/status of 401/);
+    await page.getByLabel("Token").fill(MCP_TOKEN);
+    await page.keyboard.press("Enter");
+    const connectTo = async (address: string) => {
+      await page.getByLabel("its name or address").fill(address);
+      await page.keyboard.press("Enter");
+    };
+    const mistyped = await simulatorForTest({ faults: { silent: true } });
+    await connectTo(`${mistyped.host}:${mistyped.websocketPort}`);
+    await waitFor(() => mistyped.connections > 0);
+    const address = `${simulator.host}:${simulator.websocketPort}`;
+    await connectTo(address);
+    await expect.poll(() => bass(page).inputValue(), { timeout: 10_000 }).toBe("0");
+    await unfold(page, "Receiver's address");
+    expect([mistyped.connections, await page.getByRole("alert").count()]).toEqual([0, 0]);
+
+    simulator.faults.silent = true;
+    await page.getByRole("button", { name: "Raise Bass" }).click();
+    await bass(page).waitFor({ state: "detached" });
+    await connectTo(address);
+    await alert(page, "Bass was not set to 1").waitFor();
+    await alert(page, "No receiver answers at").waitFor();
+    await page.getByRole("button", { name: "Dismiss: Bass" }).click();
+    await alert(page, "Bass").waitFor({ state: "detached" });
+  });
+
+  it("is a failure when the receiver cannot be taken back, until it answers", async () => {
+    const { page, simulator, receiver, expected } = await setUp();
+    expected.push(/status of 502/);
+    await receiver.set("connection", false);
+    simulator.faults = { maxClients: 0, closeExtraClients: true };
+    const button = page.getByRole("button", { name: "Switch the connection on" });
+    await page.route("**/api/controls/*", (route) => route.fulfill({ status: 502 }), { times: 1 });
+    await button.click();
+    await alert(page, "AVR Bridge did not answer").waitFor();
+    await button.click();
+    await alert(page, "switched on, but not made yet").waitFor();
+    // An automation is still told only that the switch is on.
+    await expect(receiver.set("connection", true)).resolves.toBeUndefined();
+    simulator.faults = {};
+    await page.getByRole("alert").waitFor({ state: "detached" });
+  });
+
+  it("never comes of a step from an unknown value, and the remote leaves typing alone", async () => {
+    const { page, simulator, receiver } = await setUp({ state: { sound: { bass: 2 } } });
+    await expect.poll(() => bass(page).inputValue(), { timeout: 10_000 }).toBe("2");
+    await bass(page).fill("7");
+    simulator.remote({ sound: { bass: 4 }, main: { volume: 41 } });
+    await waitFor(() => receiver.value("sound.bass") === 4);
+    await showsVolume(page, 41);
+    expect(await bass(page).inputValue()).toBe("7");
+    await bass(page).press("Escape");
+    expect(await bass(page).inputValue()).toBe("4");
+
+    simulator.remote({ main: { power: false } });
+    await toggle(page, "Main zone", false).waitFor();
+    simulator.faults.wakeMs = 20_000;
+    simulator.remote({ main: { power: true } });
+    await toggle(page, "Main zone", true).waitFor();
+    await expect.poll(() => bass(page).inputValue()).toBe("");
+    for (const name of ["Raise Bass", "Lower Balance", "Raise Subwoofer trim"]) {
+      await page.getByRole("button", { name, disabled: true }).click({ force: true });
+    }
+    await bass(page).press("ArrowUp");
+    expect([await page.locator("[pending]").count(), receiver.journal.counters.commands]).toEqual([0, 0]);
+  });
+});
+
 describe("listening", () => {
   const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
 
@@ -133,6 +227,30 @@ describe("listening", () => {
     await card.getByText("Stopped").waitFor();
     await button(page, "Play").click();
     await waitFor(() => simulator.state.network.playback === 2);
+  });
+
+  it("gives each zone a card of its own, and one to both when they hear the same", async () => {
+    const state = { main: { source: "NET" }, zone2: { power: true, source: "FM" } };
+    const { page, simulator } = await setUp({ state });
+    const card = (where: string) => page.getByRole("region", { name: `Playing in ${where}` });
+    const expectApart = async (streaming: string, tuned: string) => {
+      await card(streaming).getByText(simulator.state.network.title).waitFor();
+      await card(tuned)
+        .getByLabel(/preset/i)
+        .first()
+        .waitFor();
+      expect(
+        await card(streaming)
+          .getByLabel(/preset/i)
+          .count(),
+      ).toBe(0);
+    };
+    await expectApart("the main zone", "Zone 2");
+    simulator.remote({ main: { source: "FM" }, zone2: { source: "NET" } });
+    await expectApart("Zone 2", "the main zone");
+    simulator.remote({ main: { source: "NET" } });
+    await card("both zones").getByText(simulator.state.network.title).waitFor();
+    expect(await page.getByRole("region", { name: "Playing" }).count()).toBe(1);
   });
 
   it("has no stop button for a streamer that has no such key", async () => {

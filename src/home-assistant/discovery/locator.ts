@@ -58,6 +58,8 @@ export class Locator extends EventEmitter<{ change: [] }> {
   readonly #stop = new AbortController();
   /** Ends the probes under way, when the receiver is released or the daemon stops. */
   #probing = new AbortController();
+  /** Ends the choice that is being tried, when a newer one comes. */
+  #choosing = new AbortController();
   #lastViewJson = "";
 
   constructor(options: LocatorOptions) {
@@ -104,13 +106,15 @@ export class Locator extends EventEmitter<{ change: [] }> {
     };
   }
 
-  /** Rejects with a message for a person, and then changes nothing. */
+  /** Rejects with a message for a person, and then changes nothing. A newer choice ends one that is still being tried. */
   async choose(choice: Choice): Promise<void> {
     const { receiver, hostOption, log } = this.#options;
     if (hostOption) throw new Error("The host option is set. Remove it and restart AVR Bridge to choose here.");
+    this.#choosing.abort();
+    this.#choosing = new AbortController();
     const address = "udn" in choice ? this.#addressOf(choice.udn) : typedAddress(choice.address);
     const udn = "udn" in choice ? choice.udn : undefined;
-    if (!this.#selection.isAt(address)) await this.#requireAnswer(address);
+    if (!this.#isConnectedTo(address)) await this.#requireAnswer(address, this.#choosing.signal);
 
     const unit = udn ?? this.#search.devices.udnAt(address.hostname);
     const lastUnit = this.#selection.udn;
@@ -126,16 +130,24 @@ export class Locator extends EventEmitter<{ change: [] }> {
     return { hostname: this.#describe(candidate).hostname };
   }
 
-  async #requireAnswer(address: Address): Promise<void> {
+  #isConnectedTo(address: Address): boolean {
+    return this.#selection.isAt(address) && this.#options.receiver.status.connected;
+  }
+
+  async #requireAnswer(address: Address, replaced: AbortSignal): Promise<void> {
     const { signal } = this.#probing;
     if (!this.#isReleased && !isIP(address.hostname)) {
       await addressesOf(address.hostname, signal).catch(() => {
         if (!signal.aborted) throw new Error("That name is not known on the network. Use the receiver's IP address.");
       });
     }
-    const { identity, foreign }: Finding = this.#isReleased ? {} : await this.#options.receiver.probe(address, signal);
+    const isWanted = !this.#isReleased && !replaced.aborted;
+    const ended = AbortSignal.any([signal, replaced]);
+    const { identity, foreign }: Finding = isWanted ? await this.#options.receiver.probe(address, ended) : {};
+    if (replaced.aborted) throw new Error("Another address was chosen meanwhile.");
     if (this.#isReleased) throw new Error("The connection is switched off. Switch it on first.");
-    if (identity && !signal.aborted) return;
+    // At the address in use, our own connection may have taken the last free slot meanwhile.
+    if ((identity && !signal.aborted) || this.#isConnectedTo(address)) return;
     const series =
       foreign ?? this.view.candidates.find(({ hostname }) => hostname === address.hostname)?.foreign?.series;
     if (series) throw new Error(explainForeign(series));

@@ -1,6 +1,7 @@
 import { html, nothing } from "lit";
 import type { Choice, LocatorView, Setup } from "../server/api.ts";
-import { failure, fold, heading, icon, PageElement, spinner } from "./parts.ts";
+import { Actions, followActions, resultOf } from "./actions.ts";
+import { fold, heading, icon, PageElement, spinner } from "./parts.ts";
 import { post } from "./requests.ts";
 
 const ORIGINS: Record<LocatorView["origin"], string> = {
@@ -18,27 +19,34 @@ const NOTHING_FOUND: Record<LocatorView["search"], string> = {
   running: "No receiver has been found yet. Switch it on, and check that it is on Home Assistant's network.",
 };
 
+const CHOICE = "receiver";
+const choices = new Actions<Choice>(({ receiver }) => [receiver.connected]);
+
 /** Where the receiver is: one of those that were found, or an address that is typed. */
 export class Chooser extends PageElement {
   static override properties = {
     setup: { attribute: false },
     urgent: { attribute: false },
-    trying: { state: true },
-    problem: { state: true },
   };
   declare setup: Setup | undefined;
   /** There is no receiver yet, so this is what the page is for. */
   declare urgent: boolean;
-  declare trying: Choice | undefined;
-  declare problem: string | undefined;
+
+  constructor() {
+    super();
+    followActions(this);
+  }
+
+  get #trying(): Choice | undefined {
+    const action = choices.on(CHOICE);
+    return action?.phase === "pending" ? action.request : undefined;
+  }
 
   async #choose(choice: Choice): Promise<void> {
-    if (this.trying) return;
-    [this.trying, this.problem] = [choice, undefined];
-    const result = await post("receiver", choice);
-    this.trying = undefined;
-    if (result.outcome === "failed") this.problem = result.message;
-    else this.querySelector("form")?.reset();
+    const field = this.querySelector("input");
+    const sent = field?.value;
+    const isDone = await choices.run(CHOICE, choice, post("receiver", choice));
+    if (isDone && field && field.value === sent) field.value = "";
   }
 
   protected override render() {
@@ -71,10 +79,9 @@ export class Chooser extends PageElement {
       <form @submit=${submitted}>
         <label for="address">${candidates.length > 0 ? "Or type" : "Type"} its name or address</label>
         <input id="address" required placeholder="192.168.1.20" autocapitalize="off" autocomplete="off" spellcheck="false">
-        <button class="button primary">${this.trying && "address" in this.trying ? spinner() : nothing} Connect</button>
+        <button class="button primary">${this.#trying && "address" in this.#trying ? spinner() : nothing} Connect</button>
       </form>
-      <p class="waiting quiet" role="status">${this.trying ? "Asking the receiver…" : nothing}</p>
-      ${failure(this.problem)}
+      ${resultOf(choices.on(CHOICE), { waiting: "Asking the receiver…", done: "The receiver answered, and is in use." })}
     `;
   }
 
@@ -90,7 +97,7 @@ export class Chooser extends PageElement {
         </li>
       `;
     }
-    const isTried = this.trying && "udn" in this.trying && this.trying.udn === udn;
+    const isTried = this.#trying && "udn" in this.#trying && this.#trying.udn === udn;
     const facts = [model, isAmplifier && "amplifier or streamer", hostname, answered === false && "does not answer"]
       .filter(Boolean)
       .join(" · ");

@@ -1,11 +1,9 @@
-import { html, nothing, type PropertyValues } from "lit";
-import type { Command, ControlView, Value } from "../server/api.ts";
+import { html } from "lit";
+import type { ControlView, Value } from "../server/api.ts";
+import { followActions, resultOf } from "./actions.ts";
+import { commandAt, send } from "./commands.ts";
 import { choice, type Handle, slider, stepper, toggle, transport, wordsFor } from "./inputs.ts";
-import { live } from "./live.ts";
-import { failure, icon, PageElement, spinner } from "./parts.ts";
-
-/** Most changes are confirmed sooner, and words that come and go at once would only make the page jump. */
-const SLOW_MS = 700;
+import { icon, PageElement, spinner } from "./parts.ts";
 
 /** One row of the table of controls: the receiver's value, a change that is pending, or why that failed. */
 export class ControlRow extends PageElement {
@@ -14,33 +12,21 @@ export class ControlRow extends PageElement {
   /** "title" heads a zone's card, "zone" is inside one, and "row" is in any other. */
   declare look: "title" | "zone" | "row";
 
-  /** The latest command, until it has ended. */
-  #pending: { command: Command; isSlow: boolean } | undefined;
   /** Where a slider is being held. */
   #held: number | undefined;
-  #failure: string | undefined;
+  #isTyping = false;
 
-  async #send(command: Command): Promise<void> {
-    const pending = { command, isSlow: this.#pending?.isSlow ?? false };
-    [this.#pending, this.#held, this.#failure] = [pending, undefined, undefined];
-    this.requestUpdate();
-    const slow = window.setTimeout(() => {
-      pending.isSlow = true;
-      this.requestUpdate();
-    }, SLOW_MS);
-
-    const result = await live.command(this.control.key, command);
-    window.clearTimeout(slow);
-    if (this.#pending !== pending) return;
-    this.#pending = undefined;
-    this.#failure = result.outcome === "failed" ? result.message : undefined;
-    this.requestUpdate();
+  constructor() {
+    super();
+    followActions(this);
   }
 
-  protected override willUpdate(changed: PropertyValues<this>): void {
-    // Once the value has moved on, the reason is about the past.
-    const before = changed.get("control");
-    if (before && before.value !== this.control.value && this.control.value !== null) this.#failure = undefined;
+  get #pending() {
+    const action = commandAt("row", this.control);
+    return action?.phase === "pending" ? action.request : undefined;
+  }
+
+  protected override willUpdate(): void {
     this.setAttribute("kind", this.control.shape.kind);
     this.toggleAttribute("pending", this.#pending !== undefined);
   }
@@ -56,7 +42,15 @@ export class ControlRow extends PageElement {
       control,
       asked: this.#asked,
       isPending: this.#pending !== undefined,
-      send: (command) => void this.#send(command),
+      isTyping: () => this.#isTyping,
+      setTyping: (isTyping) => {
+        this.#isTyping = isTyping;
+        this.requestUpdate();
+      },
+      send: (command) => {
+        [this.#held, this.#isTyping] = [undefined, false];
+        send(control, command);
+      },
       hold: (value) => {
         this.#held = value;
         this.requestUpdate();
@@ -65,8 +59,7 @@ export class ControlRow extends PageElement {
     const waiting = `Waiting for the receiver${control.value === null || control.skips ? "" : `, which still says ${wordsFor(control)}`}…`;
     return html`
       <div class="control ${control.usable || control.value !== null ? "" : "unusable"}">${this.#body(handle)}</div>
-      <p class="waiting quiet" role="status">${this.#pending?.isSlow ? waiting : nothing}</p>
-      ${failure(this.#failure)}
+      ${resultOf(commandAt("row", control), { waiting })}
     `;
   }
 

@@ -1,4 +1,6 @@
 import { html } from "lit";
+import type { Outcome } from "../server/api.ts";
+import { Actions, followActions } from "./actions.ts";
 import { failure, icon, PageElement, spinner } from "./parts.ts";
 import { AccessDenied, get } from "./requests.ts";
 
@@ -7,31 +9,35 @@ const REPORT_MS = 45_000;
 /** A phone app reads the file some time after the click. */
 const KEEP_FILE_MS = 60_000;
 
+const REPORT = "diagnostics";
+const downloads = new Actions<undefined>();
+
 /** Not a link: the phone apps open one outside the app, where there is no session. */
 export class DiagnosticsButton extends PageElement {
-  static override properties = { fetching: { state: true }, problem: { state: true } };
-  declare fetching: boolean | undefined;
-  declare problem: string | undefined;
-
-  async #download(): Promise<void> {
-    if (this.fetching) return;
-    [this.fetching, this.problem] = [true, undefined];
-    try {
-      save("avr-bridge-diagnostics.json", await get<object>("diagnostics", REPORT_MS));
-    } catch (error) {
-      const cure = error instanceof AccessDenied ? "Your session has ended, so reload the page." : "Try again.";
-      this.problem = `The diagnostics could not be fetched. ${cure}`;
-    }
-    this.fetching = false;
+  constructor() {
+    super();
+    followActions(this);
   }
 
   protected override render() {
+    const action = downloads.on(REPORT);
+    const isPending = action?.phase === "pending";
     return html`
-      <button class="button" aria-busy=${this.fetching === true} @click=${() => this.#download()}>
-        ${this.fetching ? spinner() : icon("mdi:download")} Download diagnostics
+      <button class="button" aria-busy=${isPending} @click=${() => isPending || downloads.run(REPORT, undefined, download())}>
+        ${isPending ? spinner() : icon(action?.phase === "done" ? "mdi:check" : "mdi:download")} Download diagnostics
       </button>
-      ${failure(this.problem)}
+      ${failure(action?.reason)}
     `;
+  }
+}
+
+async function download(): Promise<Outcome> {
+  try {
+    save("avr-bridge-diagnostics.json", await get<object>("diagnostics", REPORT_MS));
+    return { outcome: "confirmed" };
+  } catch (error) {
+    const cure = error instanceof AccessDenied ? "Your session has ended, so reload the page." : "Try again.";
+    return { outcome: "failed", message: `The diagnostics could not be fetched. ${cure}` };
   }
 }
 

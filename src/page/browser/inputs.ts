@@ -1,5 +1,5 @@
 // An input for each shape of control. Each is a native element, so the keyboard and screen readers know it.
-import { html, nothing } from "lit";
+import { html, noChange, nothing } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Command, ControlView, Shape, Value } from "../server/api.ts";
 import { DASH, icon } from "./parts.ts";
@@ -20,6 +20,9 @@ export interface Handle {
   /** What the user wants and the receiver has not confirmed. */
   asked: Value | undefined;
   isPending: boolean;
+  /** Whether the field holds text that has not been sent. */
+  isTyping(): boolean;
+  setTyping(isTyping: boolean): void;
   send(command: Command): void;
   hold(value: number | undefined): void;
 }
@@ -87,6 +90,11 @@ export function transport({ control, isPending, send }: Handle, { choices }: Ext
 
 const numberIn = ({ target }: Event) => (target instanceof HTMLInputElement ? target.valueAsNumber : Number.NaN);
 
+/** The browser would step a slider that has no value from its minimum. */
+function refuseStepFromUnknown(from: Value | null, event: KeyboardEvent): void {
+  if (from === null && /^(Arrow|Page)/.test(event.key)) event.preventDefault();
+}
+
 /** For a volume. Its buttons step from where the receiver is, so a value that is out of date cannot make it jump. */
 export function slider(handle: Handle, { min, max, step }: NumberShape) {
   const { control, asked, isPending, send, hold } = handle;
@@ -112,6 +120,7 @@ export function slider(handle: Handle, { min, max, step }: NumberShape) {
         ?disabled=${!control.usable}
         @input=${(event: Event) => hold(numberIn(event))}
         @change=${(event: Event) => send({ value: numberIn(event) })}
+        @keydown=${(event: KeyboardEvent) => refuseStepFromUnknown(position, event)}
         @pointerup=${() => window.setTimeout(hold, LET_GO_MS, undefined)}
         @pointercancel=${() => hold(undefined)}
       >
@@ -122,15 +131,21 @@ export function slider(handle: Handle, { min, max, step }: NumberShape) {
 
 /** For a setting. Unlike a slider, it is not moved by a finger that means to scroll. */
 export function stepper(handle: Handle, { min, max, step, unit }: NumberShape) {
-  const { control, asked, isPending, send, hold } = handle;
+  const { control, asked, isPending, isTyping, setTyping, send } = handle;
   const shown = asked ?? control.value;
-  const move = (by: number) => send({ value: shown === null ? min : Math.min(max, Math.max(min, Number(shown) + by)) });
-  const typed = (event: Event) => (Number.isNaN(numberIn(event)) ? restore(event) : send({ value: numberIn(event) }));
-  const restore = ({ target }: Event) => {
-    if (target instanceof HTMLInputElement) target.value = String(shown ?? "");
-    hold(undefined);
+  const move = (by: number) => send({ value: Math.min(max, Math.max(min, Number(shown) + by)) });
+  const typed = (event: Event) => {
+    if (!isTyping()) return;
+    if (Number.isNaN(numberIn(event))) setTyping(false);
+    else send({ value: numberIn(event) });
   };
-  // Not live(), which would wipe what is being typed at each update.
+  const pressed = (event: KeyboardEvent) => {
+    // There is no "change" for the number that the field began with, although the receiver may have left it since.
+    if (event.key === "Enter") typed(event);
+    else if (event.key === "Escape") setTyping(false);
+    // The browser would step an empty field from zero.
+    else if (Number.isNaN(numberIn(event)) && /Up|Down/.test(event.key)) event.preventDefault();
+  };
   return html`
     <span class="stepper">
       ${nudge(handle, -1, min, () => move(-step))}
@@ -141,11 +156,14 @@ export function stepper(handle: Handle, { min, max, step, unit }: NumberShape) {
           max=${max}
           step=${step}
           placeholder=${DASH}
-          .value=${String(shown ?? "")}
+          .value=${isTyping() ? noChange : live(String(shown ?? ""))}
           aria-label=${unit ? `${control.name} in ${unit}` : control.name}
           aria-busy=${isPending}
           ?disabled=${!control.usable}
+          @input=${() => setTyping(true)}
           @change=${typed}
+          @keydown=${pressed}
+          @blur=${() => setTyping(false)}
         >${unit ? html`<span class="quiet">${unit}</span>` : nothing}
       </label>
       ${nudge(handle, 1, max, () => move(step))}
@@ -153,17 +171,17 @@ export function stepper(handle: Handle, { min, max, step, unit }: NumberShape) {
   `;
 }
 
-/** At its limit it is not disabled, which would take the focus away. The keyboard has the input's arrows as well. */
+/** With no value to step from, or at its limit, it is not disabled, which would take the focus away. */
 function nudge({ control, asked }: Handle, direction: 1 | -1, limit: number, act: () => void) {
   const from = asked ?? control.value;
-  const isAtLimit = from !== null && (Number(from) - limit) * direction >= 0;
+  const isStuck = from === null || (Number(from) - limit) * direction >= 0;
   return html`
     <button
       class="round"
       aria-label="${direction > 0 ? "Raise" : "Lower"} ${control.name}"
-      aria-disabled=${isAtLimit}
+      aria-disabled=${isStuck}
       ?disabled=${!control.usable}
-      @click=${() => isAtLimit || act()}
+      @click=${() => isStuck || act()}
     >${icon(direction > 0 ? "mdi:plus" : "mdi:minus")}</button>
   `;
 }

@@ -35,7 +35,7 @@ class Live extends EventTarget {
     this.#followVisibility();
   }
 
-  async command(key: string, command: Command): Promise<Outcome> {
+  async command(key: string, command: Command): Promise<Outcome & Partial<Update>> {
     const reply = await post(`controls/${encodeURIComponent(key)}`, command);
     if (reply.at && !document.hidden) this.#accept({ ...reply, at: reply.at });
     return reply;

@@ -1,6 +1,8 @@
 import { html, nothing } from "lit";
 import type { PageState, Setup } from "../server/api.ts";
+import { followActions } from "./actions.ts";
 import { columns, guardedCards, zoneCards } from "./cards.ts";
+import { strandedResults } from "./commands.ts";
 import { connectionCard } from "./connection-card.ts";
 import { live } from "./live.ts";
 import { icon, PageElement, spinner } from "./parts.ts";
@@ -19,6 +21,7 @@ export class Page extends PageElement {
 
   constructor() {
     super();
+    followActions(this);
     live.addEventListener("change", () => {
       void this.#keepSetupCurrent();
       this.requestUpdate();
@@ -49,7 +52,7 @@ export class Page extends PageElement {
         <h1>AVR Bridge</h1>
         ${state ? html`<span class="quiet">Version ${state.version}</span>` : nothing}
       </header>
-      <main class=${phase}>${state ? this.#content(state) : absence(phase)}</main>
+      <main class=${phase}>${strandedResults(state)}${state ? this.#content(state) : absence(phase)}</main>
     `;
   }
 

@@ -1,6 +1,6 @@
 import { html, nothing } from "lit";
 import type { OptionFault, PageState, StatusView } from "../server/api.ts";
-import { live } from "./live.ts";
+import { takeBack } from "./commands.ts";
 import { fold, heading, icon } from "./parts.ts";
 
 const ICONS: Record<StatusView["tone"], string> = {
@@ -16,13 +16,10 @@ export function receiverName({ receiver: { make, model } }: PageState): string |
 
 /** A line for each link: what is wrong, and what to do about it. */
 export function statusCard(state: PageState) {
-  const { receiver, homeAssistant, entities, rival, connection } = state;
-  const takeBack = html`
-    <button class="button" @click=${() => live.command(connection.key, { value: true })}>Switch the connection on</button>
-  `;
+  const { receiver, homeAssistant, entities, rival } = state;
   return html`
     <section class="card status" aria-label="Status" aria-live="polite">
-      ${line(receiverName(state) ?? "Receiver", receiver, connection.value === false ? takeBack : nothing)}
+      ${line(receiverName(state) ?? "Receiver", receiver, takeBack(state))}
       ${line("Home Assistant", homeAssistant)}
       ${entities ? line("Entities", entities, [entities.more, entities.hint].map(note)) : nothing}
       ${rival ? line("Another client", rival) : nothing}

@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import * as z from "zod";
 import type { Supervisor } from "../../home-assistant/supervisor.ts";
 import type { Tokens } from "../../http/tokens.ts";
-import { CommandError, wasReplaced } from "../../receiver/receiver.ts";
+import { CONNECTION, CommandError, type Receiver, wasReplaced } from "../../receiver/receiver.ts";
 import { pause } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Assistant, Choice, Command, Outcome, Setup, Update, Watchdog } from "./api.ts";
@@ -61,8 +61,10 @@ export function addVisitorRoutes(api: FastifyInstance, { receiver, log }: PageOp
     if (!command)
       return reply.code(400).send({ error: 'Send {"value": …}, or {"step": 1 or -1} for a volume or a track.' });
     const sent = "step" in command ? receiver.step(key, command.step) : receiver.set(key, command.value);
+    const isTakingBack = key === CONNECTION.key && "value" in command && command.value === true;
+    const outcome = await outcomeOf(isTakingBack ? sent.then(() => requireLink(receiver)) : sent);
     // With the state, so that the control does not show its old value until the stream has caught up.
-    return { ...(await outcomeOf(sent)), at: now(), state: view.state() } satisfies Outcome & Update;
+    return { ...outcome, at: now(), state: view.state() } satisfies Outcome & Update;
   });
 
   api.get("/api/diagnostics", async (_request, reply) => {
@@ -70,6 +72,12 @@ export function addVisitorRoutes(api: FastifyInstance, { receiver, log }: PageOp
     reply.header("content-disposition", 'attachment; filename="avr-bridge-diagnostics.json"');
     return reply.type("application/json").send(text);
   });
+}
+
+/** For an automation it is enough that the switch is on. A person who takes the receiver back waits for the receiver. */
+function requireLink({ address, status }: Receiver): void {
+  if (!address || status.connected || status.kind === "released") return;
+  throw new CommandError("offline", `The connection is switched on, but not made yet. ${status.summary}`);
 }
 
 async function outcomeOf(command: Promise<void>): Promise<Outcome> {

@@ -17,6 +17,8 @@ export interface ControlView {
   usable: boolean;
   /** The playback, whose steps are the next and the previous track. */
   skips: boolean;
+  /** The keys of its zone's power and source, as far as a change of those outdates a failure of this one. */
+  dependsOn: string[];
 }
 
 export interface ZoneView {
