@@ -77,7 +77,8 @@ export function addVisitorRoutes(api: FastifyInstance, { receiver, log }: PageOp
 /** For an automation it is enough that the switch is on. A person who takes the receiver back waits for the receiver. */
 function requireLink({ address, status }: Receiver): void {
   if (!address || status.connected || status.kind === "released") return;
-  throw new CommandError("offline", `The connection is switched on, but not made yet. ${status.summary}`);
+  const cause = status.kind === "connecting" ? "The receiver has not answered." : status.summary;
+  throw new CommandError("offline", `The connection is switched on, but not made yet. ${cause}`);
 }
 
 async function outcomeOf(command: Promise<void>): Promise<Outcome> {
