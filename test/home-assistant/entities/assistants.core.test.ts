@@ -134,9 +134,11 @@ it("after its update, HomeKit has the inputs from Core's start, and all three ke
   // Core offers Google on and off for every player. For the stream, off means stop.
   expect(await google.execute(STREAM, "OnOff", { on: false })).toMatchObject({ status: "SUCCESS" });
 
-  // The current input is always listed, also one that the option `sources` leaves out.
+  // The current input is always listed, also one that the option `sources` leaves out: first DAB, and then CD.
+  const rebuilds = async () => (await homeKit.look(MAIN)).rebuilds;
+  await expect.poll(rebuilds, PATIENCE).toBe(1);
   simulator.remote({ main: { source: "CD" } });
-  await expect.poll(async () => (await homeKit.look(MAIN)).rebuilds, PATIENCE).toBe(1);
+  await expect.poll(rebuilds, PATIENCE).toBe(2);
 
   // Helpers have no player for the stream.
   await client.deleteIntegration();
