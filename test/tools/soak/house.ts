@@ -96,7 +96,7 @@ export class House {
       ...entries.map(({ entry_id }) => `helper ${entry_id}`),
       ...feeds.map(({ id }) => `feed ${id}`),
       ...entities.map(({ entity_id, id }) => `entity ${entity_id} ${id}`),
-      ...natives.map(({ entity_id, id }) => `native ${entity_id} ${id}`),
+      ...natives.map(({ entity_id, id, disabled_by }) => `${disabled_by ? "disabled" : "native"} ${entity_id} ${id}`),
       ...new Set(natives.map(({ device_id }) => `device ${device_id}`)),
     ].sort();
   }
