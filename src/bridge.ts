@@ -8,10 +8,12 @@ import { Supervisor } from "./home-assistant/supervisor.ts";
 import { mcpPath, serveMcp } from "./http/mcp-route.ts";
 import { createServer } from "./http/server.ts";
 import { loadTokens } from "./http/tokens.ts";
+import type { OptionFault } from "./options/faults.ts";
 import type { Settings } from "./options/settings.ts";
 import { servePage } from "./page/server/routes.ts";
 import { Receiver, type ReceiverOptions } from "./receiver/receiver.ts";
 import { Store } from "./support/store.ts";
+import { type TroubleReport, Troubles } from "./support/troubles.ts";
 import { VERSION } from "./support/version.ts";
 
 /** Polls with no gap between them would leave no turn for any other question. */
@@ -31,6 +33,7 @@ export interface Bridge {
   url: string;
   receiver: Receiver;
   locator: Locator;
+  troubles: Troubles;
   stop(): Promise<void>;
 }
 
@@ -44,7 +47,8 @@ export async function startBridge({
   tuning,
   ...settings
 }: BridgeSettings): Promise<Bridge> {
-  const store = new Store(dataDir, log);
+  const troubles = new Troubles(log);
+  const store = new Store(dataDir, log, troubles);
   const receiver = new Receiver({
     address: options.host ?? undefined,
     transport: options.transport,
@@ -54,11 +58,13 @@ export async function startBridge({
     pollIntervalMs: options.poll_interval && Math.max(options.poll_interval * 1000, SHORTEST_POLL_MS),
     store,
     log,
+    troubles,
     ...tuning,
   });
-  const homeAssistant = settings.homeAssistant && new HomeAssistant(settings.homeAssistant, log, tuning?.coreTiming);
+  const homeAssistant =
+    settings.homeAssistant && new HomeAssistant(settings.homeAssistant, log, tuning?.coreTiming, troubles);
   const supervisor =
-    homeAssistant?.access.kind === "supervisor" ? new Supervisor(homeAssistant.access, log) : undefined;
+    homeAssistant?.access.kind === "supervisor" ? new Supervisor(homeAssistant.access, log, troubles) : undefined;
   const entities: Entities | undefined =
     homeAssistant &&
     new Entities({
@@ -67,6 +73,7 @@ export async function startBridge({
       level: options.entities,
       store,
       log,
+      troubles,
       pageUrl: () => pageUrl(supervisor, listen, url),
       diagnostics: () => page.diagnostics(),
     });
@@ -76,6 +83,7 @@ export async function startBridge({
     hostOption: options.host ?? undefined,
     store,
     log,
+    troubles,
     pagePath: supervisor && (() => supervisor.pagePath()),
     timing: tuning?.discoveryTiming,
   });
@@ -104,6 +112,7 @@ export async function startBridge({
     supervisor,
     options,
     optionFaults,
+    troubles,
     tokens,
     isTokenTemporary: () => options.mcp_token === undefined && !store.isSaved("tokens"),
     log,
@@ -111,10 +120,9 @@ export async function startBridge({
   const url = await server.listen(listen);
 
   log.info(`AVR Bridge ${VERSION} is listening on ${url}.`);
-  // As errors, so that no log_level hides them.
-  for (const { problem, meanwhile, cure } of optionFaults) log.error(`${problem} ${meanwhile} ${cure}`);
+  const lacksHome = !homeAssistant && options.mcp_home_assistant !== "off";
+  troubles.set("options", ...optionFaults.map(asTrouble), ...(lacksHome ? [NO_HOME_TOOLS] : []));
   if (!homeAssistant) log.info(NO_HOME_ASSISTANT);
-  if (!homeAssistant && options.mcp_home_assistant !== "off") log.warn(NO_HOME_TOOLS);
   receiver.start();
   if (options.host !== null) locator.start();
   entities?.start();
@@ -125,6 +133,7 @@ export async function startBridge({
     url,
     receiver,
     locator,
+    troubles,
     async stop() {
       // First, since the process does not wait long for the rest. A change made after this is still saved at once.
       store.stop();
@@ -144,7 +153,17 @@ async function pageUrl(supervisor: Supervisor | undefined, { host }: Settings["l
   return path && `homeassistant:/${path}`;
 }
 
-const NO_HOME_TOOLS = "The option mcp_home_assistant does nothing until HA_BASE_URL and HA_ACCESS_TOKEN are set.";
+/** Logged as an error, so that no log_level hides it. */
+function asTrouble({ problem, meanwhile, cure }: OptionFault): TroubleReport {
+  return { kind: "mistake", tone: "warning", summary: problem, cure: `${meanwhile} ${cure}`, logLevel: "error" };
+}
+
+const NO_HOME_TOOLS: TroubleReport = {
+  kind: "no_home_tools",
+  tone: "warning",
+  summary: "The option mcp_home_assistant does nothing until HA_BASE_URL and HA_ACCESS_TOKEN are set.",
+  cure: "Set them, or set the option to off.",
+};
 
 const NO_HOME_ASSISTANT =
   "Running without Home Assistant, since there is no SUPERVISOR_TOKEN. " +

@@ -1,10 +1,12 @@
 // The Supervisor's own API, as against its proxy to Core.
+
 import { randomUUID } from "node:crypto";
 import type { Logger } from "pino";
 import * as z from "zod";
 import { pause } from "../support/alarm.ts";
 import { Backoff } from "../support/backoff.ts";
 import { codeOf } from "../support/errors.ts";
+import { Troubles } from "../support/troubles.ts";
 import type { HomeAssistantAccess } from "./core/access.ts";
 import { callHttp } from "./core/http.ts";
 
@@ -27,11 +29,13 @@ const selfInfoSchema = z.object({
 export class Supervisor {
   readonly #access: HomeAssistantAccess;
   readonly #log: Logger;
+  readonly #troubles: Troubles;
   readonly #stop = new AbortController();
 
-  constructor(access: HomeAssistantAccess, log: Logger) {
+  constructor(access: HomeAssistantAccess, log: Logger, troubles = new Troubles(log)) {
     this.#access = access;
     this.#log = log;
+    this.#troubles = troubles;
   }
 
   stop(): void {
@@ -84,19 +88,24 @@ export class Supervisor {
   async #announce(port: number, path: string, start?: string): Promise<void> {
     const { signal } = this.#stop;
     const backoff = new Backoff(RETRIES);
-    for (let failures = 0; !signal.aborted; failures++) {
+    while (!signal.aborted) {
       try {
         const { hostname } = await this.selfInfo();
         const config = { url: `http://${hostname}:${port}${path}`, start };
         await this.#call("POST", "discovery", { service: "mcp", config });
+        this.#troubles.clear("assist");
         return this.#log.debug("Announced the receiver's tools to Home Assistant.");
       } catch (error) {
         if (signal.aborted) return;
         // Only the code: the Supervisor's text may quote the URL, which holds a token.
-        this.#log[failures === 0 ? "warn" : "debug"](
-          `The Supervisor did not take the announcement of the MCP endpoint (${codeOf(error) ?? "odd answer"}), ` +
-            "so Assist is not offered the receiver's tools yet. AVR Bridge keeps trying.",
-        );
+        this.#troubles.set("assist", {
+          kind: "not_announced",
+          tone: "warning",
+          summary:
+            `The Supervisor did not take the announcement of the MCP endpoint (${codeOf(error) ?? "odd answer"}), ` +
+            "so Assist is not offered the receiver's tools yet.",
+          cure: "AVR Bridge keeps trying. If this lasts, update Home Assistant and the Supervisor.",
+        });
       }
       await pause(backoff.next(0), signal);
     }

@@ -18,7 +18,7 @@ export interface ConnectorOptions extends Omit<PortOptions, "signal"> {
   onReconnection(): void;
 }
 
-/** Keeps one connection to one address for as long as it is not stopped, and logs each outage once. */
+/** Keeps one connection to one address for as long as it is not stopped. */
 export class Connector {
   /** Set while the receiver is answering. */
   session: Session | undefined;
@@ -27,7 +27,6 @@ export class Connector {
   /** Set during an outage. */
   problem: LinkError | undefined;
 
-  readonly #address: Address;
   readonly #options: ConnectorOptions;
   readonly #stop = new AbortController();
   readonly #scheduler: Scheduler;
@@ -42,7 +41,6 @@ export class Connector {
 
   constructor(address: Address, options: ConnectorOptions) {
     const { device, timing } = options;
-    this.#address = address;
     this.#options = options;
     this.#scheduler = new Scheduler(options);
     this.#presets = new Presets(device, timing, this.#scheduler);
@@ -134,18 +132,14 @@ export class Connector {
     onChange();
   }
 
-  #declareOutage({ kind: found, cause }: LinkError): undefined {
+  #declareOutage({ kind: found, cause, isUnexplained }: LinkError): undefined {
     if (this.#stop.signal.aborted) return;
-    const { log, device, onChange } = this.#options;
+    const { device, onChange } = this.#options;
     // A unit that has answered here is ours, however garbled its frames are now.
     const kind = this.#everConnected && isForeign(found) ? "silent" : found;
     // A unit of another protocol may be known only by what it broadcasts, and need not do so during every try.
     if (kind === "silent" && isForeign(this.problem?.kind)) return;
-    const isNews = !this.problem || (isForeign(kind) && !isForeign(this.problem.kind));
-    const problem = new LinkError(kind, { cause, ofAmplifier: isAmplifier(device.profile.family) });
-    log[isNews ? "warn" : "debug"](
-      `No connection to the receiver at ${formatAddress(this.#address)}. ${problem.message} AVR Bridge keeps trying.`,
-    );
+    const problem = new LinkError(kind, { cause, isUnexplained, ofAmplifier: isAmplifier(device.profile.family) });
     clearTimeout(this.#grace);
     this.#ports.searchNextTime();
     this.#droppedAt = undefined;

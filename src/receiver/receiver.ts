@@ -7,6 +7,7 @@ import { isAmplifier } from "../protocol/amplifiers.ts";
 import { type Family, familyOf, type Identity } from "../protocol/families.ts";
 import { Alarm } from "../support/alarm.ts";
 import type { Memory, Store } from "../support/store.ts";
+import { Troubles } from "../support/troubles.ts";
 import type { AskOptions, Change, CommandOptions } from "./commands/ask.ts";
 import { CommandError } from "./commands/errors.ts";
 import { Jobs } from "./commands/jobs.ts";
@@ -29,6 +30,7 @@ import type { TransportKind } from "./link/transport.ts";
 import { Device } from "./model/device.ts";
 import { type Presence, Profile, profileSchema } from "./model/profile.ts";
 import { type ReceiverStatus, statusOf } from "./status.ts";
+import { ReceiverTroubles } from "./troubles.ts";
 
 export { familyOf } from "../protocol/families.ts";
 export { type ForeignSeries, foreignByModel } from "../protocol/foreign.ts";
@@ -56,6 +58,7 @@ export interface ReceiverOptions
   pollIntervalMs: number;
   store: Store;
   log: Logger;
+  troubles?: Troubles;
   timing?: Partial<Timing & CommandTiming> | undefined;
 }
 
@@ -76,6 +79,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   readonly #options: ReceiverOptions;
   readonly #timing: Timing & CommandTiming;
   readonly #device: Device;
+  readonly #troubles: ReceiverTroubles;
   readonly #jobs: Jobs;
   readonly #keys: RelativeKeys;
   readonly #connection: Memory<{ released: boolean }>;
@@ -85,13 +89,13 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   #connector: Connector | undefined;
   #giveUp: NodeJS.Timeout | undefined;
   #running = false;
-  #hinted = false;
 
   constructor(options: ReceiverOptions) {
     super();
     this.#options = options;
     this.#timing = { ...DEFAULT_TIMING, ...COMMAND_TIMING, ...options.timing };
     this.#address = options.address;
+    this.#troubles = new ReceiverTroubles(options.troubles ?? new Troubles(options.log));
     this.#connection = options.store.section("connection", z.object({ released: z.boolean().default(false) }));
     const profile = new Profile(options.store.section("receiver", profileSchema), options.family);
     this.#device = new Device(profile, options, this.#timing);
@@ -149,7 +153,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
   }
 
   get status(): ReceiverStatus {
-    return statusOf(this.#connector, this.#released, this.#device.profile);
+    return statusOf(this.#connector, this.#released, this.#device.profile, this.#address !== undefined);
   }
 
   get identity(): Identity {
@@ -348,7 +352,7 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
 
   #announce(): void {
     this.#watchOutage();
-    this.#hintAtMore();
+    this.#troubles.review(this, this.#connector?.problem);
     this.#jobs.reconsider();
     this.#changed.ring();
     this.emit("change");
@@ -363,13 +367,6 @@ export class Receiver extends EventEmitter<ReceiverEvents> {
       clearTimeout(this.#giveUp);
       this.#giveUp = undefined;
     }
-  }
-
-  #hintAtMore(): void {
-    const { kind, summary, cure } = this.status;
-    if (this.#hinted || (kind !== "only_zone2_settings" && kind !== "unknown_family")) return;
-    this.#hinted = true;
-    this.#options.log.info(`${summary} ${cure}`);
   }
 
   #note(traffic: Traffic): void {

@@ -38,13 +38,24 @@ const STATES = {
   },
 } as const;
 
-export function statusOf(connector: Connector | undefined, released: boolean, profile: Profile): ReceiverStatus {
+const RELEASED_WITHOUT_ADDRESS = {
+  summary: "The connection is switched off, and no receiver has been chosen yet.",
+  cure: "Switch it on to choose one.",
+};
+
+export function statusOf(
+  connector: Connector | undefined,
+  released: boolean,
+  profile: Profile,
+  hasAddress: boolean,
+): ReceiverStatus {
   if (connector?.problem) {
     const { kind, summary, cure } = connector.problem;
     return { kind, summary, cure, connected: false };
   }
   const kind = kindOf(connector, released, profile);
-  return { kind, ...STATES[kind], connected: connector?.shown !== undefined };
+  const words = kind === "released" && !hasAddress ? RELEASED_WITHOUT_ADDRESS : STATES[kind];
+  return { kind, ...words, connected: connector?.shown !== undefined };
 }
 
 function kindOf(connector: Connector | undefined, released: boolean, profile: Profile): keyof typeof STATES {

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import * as z from "zod";
 import { codeOf, messageOf } from "./errors.ts";
+import { Troubles } from "./troubles.ts";
 
 const FORMAT_VERSION = 1;
 const SAVE_AGAIN_MS = 5000;
@@ -20,18 +21,19 @@ export class Store {
   readonly #directory: string;
   readonly #path: string;
   readonly #log: Logger;
+  readonly #troubles: Troubles;
   readonly #content: Record<string, unknown>;
   #saved: string | undefined;
   /** The file is there but could not be read. It may hold the user's tokens, so this run never replaces it. */
   #isLockedOut = false;
-  #failing = false;
   #nextTry: NodeJS.Timeout | undefined;
   #isStopped = false;
 
-  constructor(directory: string, log: Logger) {
+  constructor(directory: string, log: Logger, troubles = new Troubles(log)) {
     this.#directory = directory;
     this.#path = join(directory, "state.json");
     this.#log = log;
+    this.#troubles = troubles;
     this.#content = this.#load();
   }
 
@@ -60,6 +62,10 @@ export class Store {
   stop(): void {
     this.#isStopped = true;
     if (this.#failing) this.#save();
+  }
+
+  get #failing(): boolean {
+    return this.#troubles.about("state_file")?.kind === "unwritable";
   }
 
   #load(): Record<string, unknown> {
@@ -91,11 +97,19 @@ export class Store {
     const isForbidden = code === "EACCES" || code === "EPERM";
     const cause = isForbidden ? ": this user may not read it, as happens after a start as root" : "";
     const cure = isForbidden ? "Give the data folder and its files to this user with chown -R" : "Check the disk";
-    // As an error, so that no log_level hides why the token is refused.
-    this.#log.error(
-      `Cannot read ${this.#path} (${code})${cause}. It is left as it is. For now AVR Bridge runs without the tokens ` +
-        `and the choice of receiver that it holds, and saves nothing. ${cure}, and restart AVR Bridge.`,
-    );
+    const summary = (file: string) => `Cannot read ${file} (${code})${cause}.`;
+    const advice =
+      "It is left as it is. For now AVR Bridge runs without the tokens and the choice of receiver that it holds, " +
+      `and saves nothing. ${cure}, and restart AVR Bridge.`;
+    this.#troubles.set("state_file", {
+      kind: "unreadable",
+      tone: "error",
+      summary: summary("state.json"),
+      cure: advice,
+      logLine: `${summary(this.#path)} ${advice}`,
+      // So that no log_level hides why the token is refused.
+      logLevel: "error",
+    });
   }
 
   #setAside(): void {
@@ -121,15 +135,18 @@ export class Store {
         this.#saved = text;
       }
       if (this.#failing) this.#log.info(`${this.#path} is up to date again.`);
-      this.#failing = false;
+      this.#troubles.clear("state_file");
     } catch (error) {
-      if (!this.#failing) {
-        this.#log.warn(
-          `Cannot write ${this.#path} (${codeOf(error) ?? messageOf(error)}). AVR Bridge goes on and keeps trying. ` +
-            "Free some space, or make the data folder writable, or it forgets what it has learned when it restarts.",
-        );
-      }
-      this.#failing = true;
+      const code = codeOf(error) ?? "no reason given";
+      const cure = "Free some space, or make the data folder writable. AVR Bridge goes on and keeps trying.";
+      const loss = "so a restart forgets what was chosen or learned since, such as the receiver's address.";
+      this.#troubles.set("state_file", {
+        kind: "unwritable",
+        tone: "warning",
+        summary: `Cannot write state.json (${code}), ${loss}`,
+        cure,
+        logLine: `Cannot write ${this.#path} (${codeOf(error) ?? messageOf(error)}), ${loss} ${cure}`,
+      });
       if (!this.#isStopped) this.#nextTry = setTimeout(() => this.#save(), SAVE_AGAIN_MS).unref();
     }
   }

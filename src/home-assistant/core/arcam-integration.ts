@@ -1,7 +1,17 @@
+import type { TroubleReport, Troubles } from "../../support/troubles.ts";
 import type { HomeAssistant } from "./home-assistant.ts";
 
 const ASK_MS = 2000;
 const FRESH_MS = 5000;
+
+const RIVAL: TroubleReport = {
+  kind: "arcam_fmj",
+  tone: "warning",
+  summary: "Home Assistant's own Arcam FMJ integration (arcam_fmj) is set up too.",
+  cure: "A receiver serves only about two clients. If it is for this one, disable it under Settings > Devices & services.",
+  // It may well be for another receiver.
+  logLevel: "info",
+};
 
 interface ConfigEntry {
   source: string;
@@ -14,10 +24,13 @@ export class ArcamIntegration {
   isSetUp: boolean | undefined;
 
   readonly #homeAssistant: HomeAssistant;
+  readonly #troubles: Troubles;
   #asking: Promise<void> | undefined;
   #askedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(homeAssistant: HomeAssistant) {
+  constructor(homeAssistant: HomeAssistant, troubles: Troubles) {
+    this.#troubles = troubles;
+    homeAssistant.on("change", () => homeAssistant.session || troubles.clear("rival"));
     this.#homeAssistant = homeAssistant;
   }
 
@@ -36,5 +49,6 @@ export class ArcamIntegration {
       .catch(() => undefined);
     // A discovery that the user has ignored is an entry too.
     this.isSetUp = entries?.some(({ source, disabled_by }) => source !== "ignore" && !disabled_by);
+    this.#troubles.set("rival", ...(this.isSetUp ? [RIVAL] : []));
   }
 }

@@ -2,6 +2,7 @@ import { EventEmitter } from "node:events";
 import type { Logger } from "pino";
 import { aborted, pause } from "../../support/alarm.ts";
 import { Backoff } from "../../support/backoff.ts";
+import { summaryAndCure, type TroubleReport, Troubles } from "../../support/troubles.ts";
 import type { HomeAssistantAccess } from "./access.ts";
 import { type CoreError, toCoreError } from "./errors.ts";
 import { CoreSession } from "./session.ts";
@@ -24,13 +25,15 @@ export class HomeAssistant extends EventEmitter<HomeAssistantEvents> {
   problem: CoreError | undefined;
 
   readonly #log: Logger;
+  readonly #troubles: Troubles;
   readonly #stop = new AbortController();
 
-  constructor(access: HomeAssistantAccess, log: Logger, timing?: Partial<CoreTiming>) {
+  constructor(access: HomeAssistantAccess, log: Logger, timing?: Partial<CoreTiming>, troubles = new Troubles(log)) {
     super();
     this.access = access;
     this.timing = { ...DEFAULT_CORE_TIMING, ...timing };
     this.#log = log;
+    this.#troubles = troubles;
   }
 
   start(): void {
@@ -65,6 +68,7 @@ export class HomeAssistant extends EventEmitter<HomeAssistantEvents> {
     this.#log.info(`Connected to Home Assistant ${session.version}${this.problem ? " again" : ""}.`);
     this.session = session;
     this.problem = undefined;
+    this.#troubles.clear("home_assistant");
     this.emit("session", session);
     this.emit("change");
   }
@@ -76,8 +80,23 @@ export class HomeAssistant extends EventEmitter<HomeAssistantEvents> {
     const problem = toCoreError(reason);
     // A refused token needs the user, so it is worth a line even in the middle of an outage.
     const isNews = !this.problem || (problem.code === "auth_invalid" && this.problem.code !== "auth_invalid");
-    this.#log[isNews ? "warn" : "debug"](`${problem.message} AVR Bridge keeps trying.`);
     this.problem = problem;
+    this.#troubles.set("home_assistant", {
+      kind: problem.code,
+      ...inWords(problem, this.access),
+      logLine: `${problem.message} AVR Bridge keeps trying.`,
+      logLevel: isNews ? "warn" : "debug",
+    });
     this.emit("change");
   }
+}
+
+/** The system's own text for a failed connection is left out, since it names the address. */
+function inWords({ code, message }: CoreError, access: HomeAssistantAccess): Omit<TroubleReport, "kind"> {
+  if (code === "auth_invalid") return { tone: "error", ...summaryAndCure(message) };
+  if (code === "starting")
+    return { tone: "warning", summary: message, cure: "AVR Bridge connects as soon as it is running." };
+  const check = access.kind === "direct" ? "check HA_BASE_URL and that it is running" : "restart Home Assistant";
+  const cure = `AVR Bridge keeps trying. If this lasts, ${check}.`;
+  return { tone: "error", summary: "Home Assistant cannot be reached.", cure };
 }

@@ -16,7 +16,7 @@ import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import { seemsAmplifier } from "./amplifiers.ts";
 import type { Candidate } from "./device-cache.ts";
-import { ENABLE_CONTROL, Notifier, type NotifierOptions, type Problem } from "./notifier.ts";
+import { Notifier, type NotifierOptions, type Problem } from "./notifier.ts";
 import { Probes, type Target } from "./probes.ts";
 import { DEFAULT_DISCOVERY_TIMING, type DiscoveryTiming, Search, type SearchState } from "./search.ts";
 import { type Origin, Selection } from "./selection.ts";
@@ -143,7 +143,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     }
     const isWanted = !this.#isReleased && !replaced.aborted;
     const ended = AbortSignal.any([signal, replaced]);
-    const { identity, foreign }: Finding = isWanted ? await this.#options.receiver.probe(address, ended) : {};
+    const { identity, foreign, problem }: Finding = isWanted ? await this.#options.receiver.probe(address, ended) : {};
     if (replaced.aborted) throw new Error("Another address was chosen meanwhile.");
     if (this.#isReleased) throw new Error("The connection is switched off. Switch it on first.");
     // At the address in use, our own connection may have taken the last free slot meanwhile.
@@ -151,7 +151,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const series =
       foreign ?? this.view.candidates.find(({ hostname }) => hostname === address.hostname)?.foreign?.series;
     if (series) throw new Error(explainForeign(series));
-    throw new Error(`No receiver answers at ${formatAddress(address)}. Switch it on, and ${ENABLE_CONTROL}.`);
+    throw new Error(`No receiver answers at ${formatAddress(address)}. ${problem ?? "Check the address."}`);
   }
 
   async #run(): Promise<void> {

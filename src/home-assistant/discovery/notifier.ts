@@ -3,6 +3,7 @@ import * as z from "zod";
 import { explainForeign } from "../../receiver/receiver.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Memory, Store } from "../../support/store.ts";
+import { summaryAndCure, Troubles } from "../../support/troubles.ts";
 import type { HomeAssistant } from "../core/home-assistant.ts";
 import { dismiss, notify } from "../core/notifications.ts";
 import type { CoreSession } from "../core/session.ts";
@@ -10,20 +11,20 @@ import type { CoreSession } from "../core/session.ts";
 const ID = "receiver";
 const PAGE = "the AVR Bridge page";
 const TYPE_IT = `type its address on ${PAGE} or in the host option.`;
-export const ENABLE_CONTROL = "set General Setup > Control to IP on the receiver";
+const ENABLE_CONTROL = "set General Setup > Control to IP on the receiver";
 
 const ONLY_FOREIGN = `Something was found, but nothing that can be used: see ${PAGE}.`;
 
 // No name or address is quoted: it would go stale, and the page has the live list.
 const MESSAGES = {
-  no_home_assistant: `The receiver cannot be searched for without Home Assistant, so ${TYPE_IT}`,
+  no_home_assistant: `The receiver cannot be searched for without Home Assistant. So ${TYPE_IT}`,
   no_search:
     "Home Assistant does not let AVR Bridge search for the receiver. " +
     `Add "ssdp:" or "default_config:" to configuration.yaml and restart Home Assistant, or ${TYPE_IT}`,
   none: `No receiver has been found yet. Switch it on and check that it is on Home Assistant's network, or ${TYPE_IT}`,
   silent:
     "A receiver was found, but it does not answer. " +
-    `Switch it on, ${ENABLE_CONTROL}, and close its web page and Dirac Live. See ${PAGE} for what was found.`,
+    `If it is on, close its web page and Dirac Live, and ${ENABLE_CONTROL}. See ${PAGE} for what was found.`,
   several: `Several receivers were found. Choose one on ${PAGE}.`,
   amplifier:
     "An amplifier or streamer was found, but no receiver. " +
@@ -45,23 +46,26 @@ export interface NotifierOptions {
   homeAssistant: HomeAssistant | undefined;
   store: Store;
   log: Logger;
+  troubles?: Troubles;
   /** Where Home Assistant shows the page, for a link. */
   pagePath?: (() => Promise<string | undefined>) | undefined;
 }
 
 const noticeSchema = z.object({ shown: z.boolean().default(false) });
 
-/** Tells the user once, in the log and in a notification, why no receiver is in use. */
+/** Tells the user once, in the list of troubles and in a notification, why no receiver is in use. */
 export class Notifier {
   readonly #options: NotifierOptions;
   /** Kept, since a notification outlasts a restart of the daemon. */
   readonly #notice: Memory<z.infer<typeof noticeSchema>>;
+  readonly #troubles: Troubles;
   #problem: Problem | undefined;
   #notifiedSession: CoreSession | undefined;
   #lastCall = Promise.resolve();
 
   constructor(options: NotifierOptions) {
     this.#options = options;
+    this.#troubles = options.troubles ?? new Troubles(options.log);
     this.#notice = options.store.section("discoveryNotice", noticeSchema);
   }
 
@@ -70,7 +74,10 @@ export class Notifier {
     const { homeAssistant, log } = this.#options;
     const session = homeAssistant?.session;
     if (problem === this.#problem && session === this.#notifiedSession) return;
-    if (problem && problem !== this.#problem) log.warn(MESSAGES[problem]);
+    if (problem) {
+      const words = summaryAndCure(MESSAGES[problem].replace(PAGE, "this page"));
+      this.#troubles.set("search", { kind: problem, tone: "warning", ...words, logLine: MESSAGES[problem] });
+    } else this.#troubles.clear("search");
     this.#problem = problem;
     this.#notifiedSession = session;
     if (!session) return;

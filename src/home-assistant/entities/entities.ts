@@ -14,12 +14,8 @@ export type { EntitiesStatus };
 /** The process must be gone within 3 s. If Core takes longer than this, the lease or the closing socket does the work. */
 const WITHDRAWAL_MS = 1_500;
 
-const NO_LEASE =
-  "This Home Assistant has no webhooks, so if AVR Bridge is killed its entities keep their last state. " +
-  'To cure that, add a line "webhook:" to configuration.yaml and restart Home Assistant.';
-
 export interface EntitiesOptions
-  extends Pick<ReconcilerOptions, "receiver" | "level" | "log" | "pageUrl" | "diagnostics"> {
+  extends Pick<ReconcilerOptions, "receiver" | "level" | "log" | "troubles" | "pageUrl" | "diagnostics"> {
   homeAssistant: HomeAssistant;
   store: Store;
 }
@@ -28,7 +24,6 @@ export interface EntitiesOptions
 export class Entities extends EventEmitter<{ change: [] }> {
   readonly #options: EntitiesOptions;
   #reconciler: Reconciler | undefined;
-  #saidNoLease = false;
 
   constructor(options: EntitiesOptions) {
     super();
@@ -40,13 +35,9 @@ export class Entities extends EventEmitter<{ change: [] }> {
     const inventory = store.section("homeAssistant", inventorySchema);
     const outbox = new Outbox(log, RESULT_MS);
     const onStatus = () => this.emit("change");
-    const onNoLease = () => {
-      if (!this.#saidNoLease) log.warn(NO_LEASE);
-      this.#saidNoLease = true;
-    };
     homeAssistant.on("session", (session) => {
       const { timing } = homeAssistant;
-      this.#reconciler = new Reconciler({ ...this.#options, session, inventory, outbox, timing, onNoLease, onStatus });
+      this.#reconciler = new Reconciler({ ...this.#options, session, inventory, outbox, timing, onStatus });
       void this.#reconciler.run();
     });
     receiver.on("change", () => this.#reconciler?.receiverChanged());
@@ -56,6 +47,11 @@ export class Entities extends EventEmitter<{ change: [] }> {
   /** Undefined while Core has not said which kind is wanted. */
   get status(): EntitiesStatus | undefined {
     return this.#options.homeAssistant.session && this.#reconciler?.status;
+  }
+
+  /** Whether this connection has brought the entities in line at least once. */
+  get isSetUp(): boolean {
+    return this.#reconciler?.isSetUp ?? false;
   }
 
   /** The entities that stand for a whole zone, wherever the user has moved them. A media player comes first. */

@@ -1,7 +1,6 @@
 import { powerKey, type Zone } from "../../receiver/receiver.ts";
 import { Alarm, pause } from "../../support/alarm.ts";
 import { Backoff } from "../../support/backoff.ts";
-import { codeOf, messageOf } from "../../support/errors.ts";
 import { entriesOf } from "../core/registry.ts";
 import type { Unsubscribe } from "../core/session.ts";
 import { CATALOGUE, type Entity, isAway, selectEntities } from "./common/catalogue.ts";
@@ -13,6 +12,7 @@ import type { EntityProvider } from "./common/provider.ts";
 import { Visibility } from "./common/visibility.ts";
 import { HelperProvider, type HelperProviderOptions } from "./helpers/helper-provider.ts";
 import { type IntegrationOptions, IntegrationProvider } from "./integration/integration-provider.ts";
+import { explain, failedSetUp, NOT_LOADED } from "./troubles.ts";
 
 const LONGEST_RETRY_MS = 60_000;
 /** Lets a burst of events, or a user's deletion of several helpers, end before the next review. */
@@ -22,9 +22,6 @@ const SWITCHING = {
   integration: "The AVR Bridge integration was added, so the helpers become native entities.",
   helpers: "The AVR Bridge integration was deleted, so the helpers come back.",
 };
-
-const NOT_LOADED =
-  "The AVR Bridge integration is not loaded. Enable or reinstall it, or delete it to get the helpers back.";
 
 export interface EntitiesStatus {
   kind: "helpers" | "integration";
@@ -46,6 +43,7 @@ interface ConfigEntry {
 /** Keeps our entities as they should be for the length of one connection to Core. */
 export class Reconciler {
   status: EntitiesStatus | undefined;
+  isSetUp = false;
 
   readonly #options: ReconcilerOptions;
   readonly #commands: Commands;
@@ -64,8 +62,10 @@ export class Reconciler {
 
   /** Runs until the connection ends. */
   async run(): Promise<void> {
-    const { session, timing, log } = this.#options;
+    const { session, timing, troubles } = this.#options;
     const { ended } = session;
+    // Nothing is known of the entities without Core. The next connection finds out afresh.
+    ended.addEventListener("abort", () => troubles.clear("entities"));
     let backoff: Backoff | undefined;
     while (!ended.aborted && !this.#isWithdrawn) {
       if (!this.#reviewDue) await this.#alarm.wait(Number.POSITIVE_INFINITY, ended);
@@ -76,7 +76,7 @@ export class Reconciler {
         await pause(SETTLE_MS, ended);
       } catch (error) {
         if (ended.aborted) return;
-        log[backoff ? "debug" : "warn"](`Could not set up the entities, and keeps trying. ${explain(error)}`);
+        troubles.set("entities", failedSetUp(error, this.status?.problem));
         backoff ??= new Backoff({ ...timing, longestRetryMs: LONGEST_RETRY_MS });
         this.#reviewDue = true;
         await pause(backoff.next(0), ended);
@@ -121,12 +121,16 @@ export class Reconciler {
   }
 
   async #review(): Promise<void> {
-    const { session, receiver, level } = this.#options;
+    const { session, receiver, level, troubles } = this.#options;
     const entry = await this.#integrationEntry();
     if (this.#isWithdrawn) return;
     const provider = await this.#use(entry ? "integration" : "helpers");
-    if (entry && entry.state !== "loaded")
-      return this.#tell(entry.state === "setup_in_progress" ? undefined : NOT_LOADED);
+    if (entry && entry.state !== "loaded") {
+      const notLoaded = entry.state === "setup_in_progress" ? [] : [NOT_LOADED];
+      this.isSetUp = false;
+      if (!session.ended.aborted) troubles.set("entities", ...notLoaded);
+      return this.#tell(notLoaded[0]?.cure);
+    }
     await provider.open().catch((error: unknown) => {
       if (entry) this.#tell(explain(error));
       throw error;
@@ -143,6 +147,11 @@ export class Reconciler {
       // Also those that only exist: the receiver may be away, and the connection switch would be left within reach.
       for (const entity of selection.kept) await this.#visibility.settle(entity, provider);
     }
+    if (session.ended.aborted) return;
+    troubles.clear("entities");
+    if (this.isSetUp) return;
+    this.isSetUp = true;
+    this.#options.onStatus();
   }
 
   /** An entry is the user's choice of native entities, whether or not it is loaded. */
@@ -162,6 +171,9 @@ export class Reconciler {
     const options = { ...this.#options, commands: this.#commands, reviewAgain: () => this.reviewSoon() };
     this.#provider = kind === "helpers" ? new HelperProvider(options) : new IntegrationProvider(options);
     this.#visibility = undefined;
+    // The integration has a watchdog of its own.
+    if (kind === "integration") this.#options.troubles.clear("lease");
+    this.isSetUp = false;
     this.status = { kind };
     this.#options.onStatus();
     return this.#provider;
@@ -172,9 +184,4 @@ export class Reconciler {
     this.status = { ...this.status, problem };
     this.#options.onStatus();
   }
-}
-
-function explain(error: unknown): string {
-  const needsAdmin = ["unauthorized", "http_401"].includes(codeOf(error) ?? "");
-  return needsAdmin ? "The token must be an administrator's." : messageOf(error);
 }

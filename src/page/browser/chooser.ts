@@ -58,7 +58,11 @@ export class Chooser extends PageElement {
     if (this.urgent) return html`<section class="card chooser"><h2>Choose your receiver</h2>${body}</section>`;
 
     const location = setup.administrator ? setup.location : undefined;
-    const where = location?.address ? `${location.address}, ${ORIGINS[location.origin]}` : "For administrators";
+    const where = location?.address
+      ? `${location.address}, ${ORIGINS[location.origin]}`
+      : location
+        ? "None chosen yet"
+        : "For administrators";
     return fold(heading("mdi:map-marker-outline", "Receiver's address", where), body);
   }
 

@@ -62,7 +62,7 @@ export class Page extends PageElement {
     const chooser = html`<avr-chooser .setup=${setup} .urgent=${isUnplaced}></avr-chooser>`;
     return html`
       ${statusCard(state)}
-      ${faultsCard(state.optionFaults)}
+      ${faultsCard(state)}
       ${setup?.administrator ? html`<avr-watchdog></avr-watchdog>` : nothing}
       ${isUnplaced ? chooser : [zoneCards(state), columns(state), guardedCards(state)]}
       <avr-input-names .sources=${state.suggestedSources}></avr-input-names>

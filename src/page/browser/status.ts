@@ -1,5 +1,5 @@
 import { html, nothing } from "lit";
-import type { OptionFault, PageState, StatusView } from "../server/api.ts";
+import type { PageState, StatusView, Trouble } from "../server/api.ts";
 import { takeBack } from "./commands.ts";
 import { fold, heading, icon } from "./parts.ts";
 
@@ -10,29 +10,32 @@ const ICONS: Record<StatusView["tone"], string> = {
   error: "mdi:alert-circle-outline",
 };
 
+/** These have a place of their own. Any other trouble gets a line by itself, so none can be left off the page. */
+const PLACED: Trouble["topic"][] = ["receiver", "home_assistant", "entities", "options"];
+
 export function receiverName({ receiver: { make, model } }: PageState): string | undefined {
   return model && [make, model].filter(Boolean).join(" ");
 }
 
 /** A line for each link: what is wrong, and what to do about it. */
 export function statusCard(state: PageState) {
-  const { receiver, homeAssistant, entities, rival } = state;
+  const { receiver, homeAssistant, entities, troubles } = state;
   return html`
     <section class="card status" aria-label="Status" aria-live="polite">
       ${line(receiverName(state) ?? "Receiver", receiver, takeBack(state))}
       ${line("Home Assistant", homeAssistant)}
       ${entities ? line("Entities", entities, [entities.more, entities.hint].map(note)) : nothing}
-      ${rival ? line("Another client", rival) : nothing}
+      ${troubles.filter(({ topic }) => !PLACED.includes(topic)).map((trouble) => line(trouble.title, trouble))}
     </section>
   `;
 }
 
 /** Folded, since a few of them would push the controls off a phone's screen, for everyone in the home. */
-export function faultsCard(faults: readonly OptionFault[]) {
+export function faultsCard({ troubles }: PageState) {
+  const faults = troubles.filter(({ topic }) => topic === "options");
   if (faults.length === 0) return nothing;
   const title = faults.length === 1 ? "A mistake in the options" : `${faults.length} mistakes in the options`;
-  const item = ({ problem, meanwhile, cure }: OptionFault) =>
-    html`<li><p>${problem}</p><p class="quiet">${meanwhile} ${cure}</p></li>`;
+  const item = ({ summary, cure }: Trouble) => html`<li><p>${summary}</p><p class="quiet">${cure}</p></li>`;
   const body = html`
     <ul aria-label="Mistakes">${faults.map(item)}</ul>
     <p>Restart AVR Bridge after you have changed the options.</p>

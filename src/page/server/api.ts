@@ -1,9 +1,11 @@
 // What goes over the wire between the daemon and the page. The page imports nothing else of the daemon.
+
 import type { Choice, LocatorView } from "../../home-assistant/discovery/locator.ts";
 import type { OptionFault } from "../../options/faults.ts";
 import type { Journal, JournalFrame, Shape, Value } from "../../receiver/receiver.ts";
+import type { Trouble } from "../../support/troubles.ts";
 
-export type { Choice, JournalFrame, LocatorView, OptionFault, Shape, Value };
+export type { Choice, JournalFrame, LocatorView, OptionFault, Shape, Trouble, Value };
 
 export interface ControlView {
   key: string;
@@ -60,6 +62,8 @@ export interface PageState {
   /** Set while Home Assistant's own integration competes for the receiver. */
   rival?: StatusView;
   optionFaults: readonly OptionFault[];
+  /** All that hold now, also those that the keys above tell of. */
+  troubles: Trouble[];
   connection: ControlView;
   zones: ZoneView[];
   groups: GroupView[];

@@ -5,6 +5,7 @@ import type { Locator } from "../../home-assistant/discovery/locator.ts";
 import type { Entities } from "../../home-assistant/entities/entities.ts";
 import type { OptionFault, Options } from "../../options/settings.ts";
 import type { Receiver } from "../../receiver/receiver.ts";
+import type { Troubles } from "../../support/troubles.ts";
 import { VERSION } from "../../support/version.ts";
 import { homeAssistantView } from "./status-view.ts";
 
@@ -16,11 +17,12 @@ export interface Subject {
   locator: Locator;
   options: Options;
   optionFaults: readonly OptionFault[];
+  troubles: Troubles;
 }
 
 /** A file that is meant to be posted in public: it holds no token, no address and no text of a system error. */
 export async function diagnostics(subject: Subject, arcamIntegration: ArcamIntegration | undefined) {
-  const { receiver, homeAssistant, entities, locator, options, optionFaults } = subject;
+  const { receiver, homeAssistant, entities, locator, options, optionFaults, troubles } = subject;
   const [diagnosis] = await Promise.all([receiver.diagnostics(), arcamIntegration?.refresh()]);
   const { host, mcp_token, ...plainOptions } = options;
   const { origin, search, candidates } = locator.view;
@@ -41,10 +43,11 @@ export async function diagnostics(subject: Subject, arcamIntegration: ArcamInteg
       host: host ? { kind: isIP(host.hostname) ? "IP address" : "name", port: host.port ?? null } : null,
       mcp_token: mcp_token ? "set" : null,
     },
+    troubles: troubles.all,
     optionFaults: optionFaults.map(({ problem }) => problem),
     homeAssistant: {
       access: homeAssistant?.access.kind ?? null,
-      status: homeAssistantView(homeAssistant).kind,
+      status: homeAssistantView(homeAssistant, troubles).kind,
       entities: entities?.status ?? null,
       arcamFmjSetUp: arcamIntegration?.isSetUp ?? null,
     },

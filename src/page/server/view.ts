@@ -3,7 +3,7 @@ import { VERSION } from "../../support/version.ts";
 import type { PageState, Traffic } from "./api.ts";
 import { controlsView } from "./controls-view.ts";
 import { diagnostics, type Subject } from "./diagnostics.ts";
-import { ARCAM_FMJ_WARNING, entitiesView, homeAssistantView, receiverView } from "./status-view.ts";
+import { entitiesView, homeAssistantView, receiverView, troubleView } from "./status-view.ts";
 
 /** For `Update.at`. */
 export const now = () => performance.timeOrigin + performance.now();
@@ -20,19 +20,20 @@ export class View {
 
   constructor(subject: Subject) {
     this.#subject = subject;
-    this.arcamIntegration = subject.homeAssistant && new ArcamIntegration(subject.homeAssistant);
+    this.arcamIntegration = subject.homeAssistant && new ArcamIntegration(subject.homeAssistant, subject.troubles);
     subject.locator.on("change", () => this.#setupRevision++);
   }
 
   state(): PageState {
-    const { receiver, homeAssistant, entities, options, optionFaults } = this.#subject;
+    const { receiver, homeAssistant, entities, options, optionFaults, troubles } = this.#subject;
     return {
       run: this.#run,
       version: VERSION,
-      receiver: receiverView(receiver, options),
-      homeAssistant: homeAssistantView(homeAssistant),
-      entities: entitiesView(entities?.status, receiver, options),
-      rival: homeAssistant?.session && this.arcamIntegration?.isSetUp ? ARCAM_FMJ_WARNING : undefined,
+      receiver: receiverView(receiver, options, troubles),
+      homeAssistant: homeAssistantView(homeAssistant, troubles),
+      entities: entitiesView(entities, receiver, options, troubles),
+      rival: troubleView(troubles, "rival"),
+      troubles: troubles.all,
       optionFaults,
       ...controlsView(receiver),
       setupRevision: this.#setupRevision,
@@ -65,12 +66,13 @@ export class View {
 
   /** Calls the listener whenever something may have changed. Returns a function that ends this. */
   watch(listener: () => void): () => void {
-    const { receiver, homeAssistant, entities, locator } = this.#subject;
+    const { receiver, homeAssistant, entities, locator, troubles } = this.#subject;
     const turn = (way: "on" | "off") => {
       receiver[way]("change", listener)[way]("traffic", listener);
       homeAssistant?.[way]("change", listener);
       entities?.[way]("change", listener);
       locator[way]("change", listener);
+      troubles[way]("change", listener);
       this.#watchers[way === "on" ? "add" : "delete"](listener);
     };
     turn("on");

@@ -34,11 +34,14 @@ export interface Finding {
   identity?: Identity;
   /** Set if something answers in another protocol. */
   foreign?: ForeignSeries;
+  /** Otherwise why nothing answered, with the cure. */
+  problem?: string;
 }
 
 export async function probe(address: Address, options: DialOptions): Promise<Finding> {
   const link = await dial(address, options).catch((error: unknown) => error);
-  if (!(link instanceof Link)) return link instanceof LinkError && isForeign(link.kind) ? { foreign: link.kind } : {};
+  if (link instanceof LinkError) return isForeign(link.kind) ? { foreign: link.kind } : { problem: link.message };
+  if (!(link instanceof Link)) return {};
   const reply = await link.request(IDENTIFY, { brief: true });
   link.close();
   return { identity: decodeIdentity(reply?.data ?? []) };

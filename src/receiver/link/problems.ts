@@ -44,6 +44,9 @@ const PROBLEMS = {
   ...FOREIGN,
 } as const;
 
+/** A pulled cable, standby and another client all look like this, until the next try tells them apart. */
+const FELL_SILENT = ["The receiver stopped answering, and stays silent", "The cause is not known yet"] as const;
+
 export type ProblemKind = keyof typeof PROBLEMS;
 
 export function isForeign(kind: string | undefined): kind is ForeignSeries {
@@ -59,13 +62,16 @@ export class LinkError extends Error {
   readonly kind: ProblemKind;
   readonly summary: string;
   readonly cure: string;
+  /** A connection that worked has fallen silent, and no new one has been tried yet. */
+  readonly isUnexplained: boolean;
 
-  constructor(kind: ProblemKind, options?: ErrorOptions & { ofAmplifier?: boolean }) {
-    const [summary, usualCure] = PROBLEMS[kind];
+  constructor(kind: ProblemKind, options?: ErrorOptions & { ofAmplifier?: boolean; isUnexplained?: boolean }) {
+    const [summary, usualCure] = options?.isUnexplained ? FELL_SILENT : PROBLEMS[kind];
     // An amplifier has none of these menus.
     const cure = options?.ofAmplifier && usualCure.includes(ENABLE_NETWORK_STANDBY) ? CHECK_AMPLIFIER : usualCure;
     super(`${summary}. ${cure}.`, options);
     this.kind = kind;
+    this.isUnexplained = options?.isUnexplained ?? false;
     this.summary = `${summary}.`;
     this.cure = `${cure}.`;
   }

@@ -202,7 +202,7 @@ export class Session {
   #closeIfSilent(): void {
     const hadItsTime = performance.now() - (this.link.heardAt ?? 0) >= this.#timing.silenceMs;
     if (hadItsTime && this.#failedChecks > 0 && this.#unanswered >= UNANSWERED_BEFORE_SILENCE)
-      this.link.close(new LinkError("silent"));
+      this.link.close(new LinkError("silent", { isUnexplained: true }));
   }
 
   #setAnswersCommands(answersCommands: boolean): void {

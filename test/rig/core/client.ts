@@ -224,5 +224,5 @@ export async function connectOrdinaryUser(core: CoreAddress, owner: Client) {
     client.close();
     await owner.send({ type: "config/auth/delete", user_id });
   }
-  return { client, remove };
+  return { client, token: access_token, remove };
 }

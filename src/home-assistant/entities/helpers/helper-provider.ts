@@ -1,9 +1,11 @@
+import type { Troubles } from "../../../support/troubles.ts";
 import { entryOfHelper, type RegistryEntry } from "../../core/registry.ts";
 import type { Unsubscribe } from "../../core/session.ts";
 import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
 import { removeOrphans } from "../common/natives.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
 import { Takeover } from "../common/takeover.ts";
+import { NO_LEASE } from "../troubles.ts";
 import { define } from "./definitions.ts";
 import { feedOf } from "./feed-format.ts";
 import { Feeds } from "./feeds.ts";
@@ -16,7 +18,7 @@ import { TemplateHelpers } from "./template-helpers.ts";
 const SAVED_MS = 200_000;
 
 export interface HelperProviderOptions extends ProviderOptions {
-  onNoLease(): void;
+  troubles: Troubles;
 }
 
 /** Entities as template helpers, which read their values from feeds. */
@@ -49,7 +51,7 @@ export class HelperProvider implements EntityProvider {
       keep(() => session.onEvent("entity_registry_updated", onEntityChange)),
       keep(() => session.subscribe({ type: "config_entries/subscribe", type_filter: ["helper"] }, onEntryChanges)),
       keep(() => session.subscribe({ type: "input_text/subscribe" }, reviewAgain)),
-      async () => (await this.#lease.start()) || options.onNoLease(),
+      async () => options.troubles.set("lease", ...((await this.#lease.start()) ? [] : [NO_LEASE])),
     ];
   }
 
