@@ -135,7 +135,7 @@ export class Store {
         this.#saved = text;
       }
       if (this.#failing) this.#log.info(`${this.#path} is up to date again.`);
-      this.#troubles.clear("state_file");
+      if (this.#failing) this.#troubles.clear("state_file");
     } catch (error) {
       const code = codeOf(error) ?? "no reason given";
       const cure = "Free some space, or make the data folder writable. AVR Bridge goes on and keeps trying.";

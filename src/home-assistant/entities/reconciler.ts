@@ -9,10 +9,10 @@ import { type Following, follow } from "./common/following.ts";
 import { INTEGRATION } from "./common/natives.ts";
 import type { Outbox } from "./common/outbox.ts";
 import type { EntityProvider } from "./common/provider.ts";
+import { explain, failedSetUp, NOT_LOADED } from "./common/troubles.ts";
 import { Visibility } from "./common/visibility.ts";
 import { HelperProvider, type HelperProviderOptions } from "./helpers/helper-provider.ts";
 import { type IntegrationOptions, IntegrationProvider } from "./integration/integration-provider.ts";
-import { explain, failedSetUp, NOT_LOADED } from "./troubles.ts";
 
 const LONGEST_RETRY_MS = 60_000;
 /** Lets a burst of events, or a user's deletion of several helpers, end before the next review. */

@@ -5,7 +5,7 @@ import { CATALOGUE, type Entity, type Selection } from "../common/catalogue.ts";
 import { removeOrphans } from "../common/natives.ts";
 import type { EntityProvider, ProviderOptions } from "../common/provider.ts";
 import { Takeover } from "../common/takeover.ts";
-import { NO_LEASE } from "../troubles.ts";
+import { NO_LEASE } from "../common/troubles.ts";
 import { define } from "./definitions.ts";
 import { feedOf } from "./feed-format.ts";
 import { Feeds } from "./feeds.ts";

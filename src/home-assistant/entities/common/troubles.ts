@@ -1,6 +1,6 @@
-import { codeOf, messageOf } from "../../support/errors.ts";
-import type { TroubleReport } from "../../support/troubles.ts";
-import { CoreError } from "../core/errors.ts";
+import { codeOf, messageOf } from "../../../support/errors.ts";
+import type { TroubleReport } from "../../../support/troubles.ts";
+import { CoreError } from "../../core/errors.ts";
 
 const UNAVAILABLE = "The integration's entities are unavailable.";
 const NOT_SET_UP = "The entities could not all be set up.";
