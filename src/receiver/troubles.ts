@@ -8,12 +8,12 @@ const FAULTS = [
   {
     key: "device.dc_offset",
     name: "direct current at its output",
-    cure: "Switch it off and disconnect the speakers. If the fault comes back, have it serviced.",
+    cure: "With the amplifier off, disconnect the speakers. If the fault comes back, have it serviced.",
   },
   {
     key: "device.short_circuit",
     name: "a short circuit",
-    cure: "Switch it off, and check that no speaker wires touch each other.",
+    cure: "With the amplifier off, check that no speaker wires touch each other.",
   },
 ];
 

@@ -37,7 +37,8 @@ export function failedSetUp(error: unknown, problem: string | undefined): Troubl
   }
   if (problem) return { ...common, summary: UNAVAILABLE, cure: problem };
   // Any other text may be the system's, which names the address.
-  const answer = error instanceof CoreError && error.isAnswer ? ` ${error.message.replace(/\.?$/, ".")}` : "";
+  const answer =
+    error instanceof CoreError && error.isAnswer ? ` Home Assistant says: ${error.message.replace(/\.?$/, ".")}` : "";
   const cure =
     "AVR Bridge keeps trying. If this lasts, look at its log and Home Assistant's, and restart Home Assistant.";
   return { ...common, summary: NOT_SET_UP + answer, cure };
