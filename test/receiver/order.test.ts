@@ -247,3 +247,27 @@ describe("a preset", () => {
     expect(simulator.state.tuner.preset).toBe(2);
   });
 });
+
+describe("commands that follow each other without a pause, as from a script's loop,", () => {
+  it.each([
+    ["an unmute", "main.mute", false, ["main", "zone2"]],
+    ["an unmute", "main.mute", false, ["main"]],
+    ["a louder volume", "main.volume", 40, ["zone2"]],
+    ["a source", "main.source", "CD", ["zone2"]],
+  ])("do not hold up %s for long (%s %s, beside %s)", async (_, key, value, zones) => {
+    const state = { main: { mute: true, volume: 20 }, zone2: { power: true, volume: 80 } };
+    const { receiver } = await connected({ state });
+    let isDone = false;
+    const loops = zones.map(async (zone) => {
+      for (let turn = 1; !isDone && turn < 60; turn++) {
+        await receiver.set(`${zone}.volume`, zone === "main" ? 20 + turn : 80 - turn);
+      }
+    });
+    await sleep(300);
+    const askedAt = performance.now();
+    await receiver.set(key, value);
+    isDone = true;
+    expect(performance.now() - askedAt).toBeLessThan(3000);
+    await Promise.all(loops);
+  });
+});

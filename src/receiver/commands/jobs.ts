@@ -152,8 +152,11 @@ export class Jobs {
     const { device, timing } = this.#engine;
     const session = this.#session;
     const { asks, control } = job;
+    const wait = this.#waitOf(job);
+    if (session && wait === "turn") job.givesWayUntil ??= performance.now() + timing.givingWayMs;
+    else job.givesWayUntil = undefined;
     // What it waits for may let it be written, so its time to fail starts afresh after that.
-    if (job.state.is === "blocked" && this.#waitOf(job)) job.state = { is: "new" };
+    if (job.state.is === "blocked" && wait) job.state = { is: "new" };
     // Without pushes, only a look now can show later that the remote has changed the value meanwhile.
     const query = session && control.basic && !isPower(control) && ownQueryOf(control, session, device.state);
     if (query && job.state.is === "new" && !asks.some(({ isSeen }) => isSeen)) {

@@ -50,7 +50,8 @@ export function waitOf(job: Job, situation: Situation): Wait | undefined {
       (!isSilence && before.some((earlier) => dependsOn(one, earlier, situation.known)));
     if (one === job) return isHeld ? "dependency" : isTurnTaken && !isSilence ? "turn" : undefined;
     if (!isAside) before.push(one);
-    isTurnTaken ||= !isHeld && one.state.is === "new";
+    const isInTime = isSilence || (one.asks[0]?.at ?? 0) <= (job.givesWayUntil ?? Number.POSITIVE_INFINITY);
+    isTurnTaken ||= !isHeld && one.state.is === "new" && isInTime;
   }
   return undefined;
 }

@@ -16,6 +16,8 @@ export const COMMAND_TIMING = {
   powerWaitMs: 2_000,
   /** A scene's off waits this long for the scene's other values, since a zone that is off takes few. */
   sceneMs: 400,
+  /** A job that only waits for its turn lets newer ones go first for this long. After that, a script's loop could hold it up for good. */
+  givingWayMs: 1_000,
   /** People press again when they hear no change. So a volume step that has had to wait this long no longer counts. */
   unheardStepMs: 1_000,
   /** A zone may take on a switch-on volume by itself, up to this long after its last sign of coming on. */

@@ -72,6 +72,7 @@ export class Turn {
       sending: (wish) => {
         if (engine.device.state.value(`${job.zone}.mute`) === true) this.writtenWhileMuted = wish;
         job.lastWrite = wish;
+        job.givesWayUntil = undefined;
         job.markSeen();
         engine.changes.wrote(job.control, wish.value);
       },
