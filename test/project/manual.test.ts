@@ -1,6 +1,9 @@
+import { existsSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { parse } from "yaml";
 import { OPTIONS } from "../../src/options/schema.ts";
 import { parseOptions } from "../../src/options/settings.ts";
+import { projectPath } from "../rig/paths.ts";
 import { readManual, tableOfEntities, yamlExamples } from "./manual.ts";
 
 it("has the table of entities that the table of controls gives", () => {
@@ -11,7 +14,40 @@ it.each(Object.keys(OPTIONS))("explains the option %s", (option) => {
   expect(readManual()).toContain(`\n| \`${option}\` |`);
 });
 
-it("has an example of options that is valid", () => {
-  const options = parseOptions(yamlExamples().find((example) => "host" in example));
-  expect(options.sources[0]).toEqual({ input: "BD", name: "Blu-ray" });
+it("shows only options that are accepted as the whole configuration", () => {
+  const { schema } = parse(readFileSync(projectPath("config.yaml"), "utf8"));
+  // The Supervisor refuses YAML that lacks one of these, although config.yaml has a default for it.
+  const required = Object.keys(schema).filter((key) => !(typeof schema[key] === "string" && schema[key].endsWith("?")));
+  const examples = yamlExamples().filter((example) => Object.keys(example).some((key) => key in schema));
+  expect(examples).not.toEqual([]);
+  for (const example of examples) {
+    expect(Object.keys(example)).toEqual(expect.arrayContaining(required));
+    expect(Object.keys(schema)).toEqual(expect.arrayContaining(Object.keys(example)));
+    expect(Object.values(example)).not.toContain(null);
+    expect(() => parseOptions(example)).not.toThrow();
+  }
+  expect(parseOptions(examples[0]).sources[0]).toEqual({ input: "BD", name: "Blu-ray" });
+});
+
+it("shows no single option as YAML, which would be refused if it were pasted", () => {
+  expect(readManual().match(new RegExp(`\`(${Object.keys(OPTIONS).join("|")}): [^\`]+\``, "g"))).toBeNull();
+});
+
+// The Documentation tab blanks relative addresses, and does not scroll to a heading.
+it("has no image, and no link to a heading or a file", () => {
+  const prose = readManual().replace(/```.*?```|`[^`]*`/gs, "");
+  expect(prose.match(/!\[.*|<img\b.*/gi)).toBeNull();
+  const targets = [...prose.matchAll(/(?:\]\(|^ *\[[^\]]+\]: *|\bhref=["']?)([^\s)"'>]*)/gm)].map(([, to]) => to);
+  expect(targets.filter((target) => !target?.startsWith("https://"))).toEqual([]);
+});
+
+it("names only sections and files that exist", () => {
+  const manual = readManual();
+  const named = (pattern: RegExp) => [...manual.matchAll(pattern)].map(([, name = ""]) => name.replace(/\s+/g, " "));
+  const sections = named(/section\s+"([^"]+)"/g);
+  const files = named(/`(docs\/[^`]+)`/g);
+  expect(sections).not.toEqual([]);
+  expect(files).not.toEqual([]);
+  expect(named(/^#+ (.+)$/gm)).toEqual(expect.arrayContaining(sections));
+  expect(files.filter((file) => !existsSync(projectPath(file)))).toEqual([]);
 });
