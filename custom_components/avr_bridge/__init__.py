@@ -15,13 +15,13 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Listen for the add-on."""
+    """Register the WebSocket commands that the add-on sends."""
     websocket.async_setup(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry) -> bool:
-    """Make the entities that were described last. They are unavailable until the add-on attaches."""
+    """Make the entities from the stored description. They are unavailable until the add-on attaches."""
     entry.runtime_data = Bridge(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await entry.runtime_data.catalogue.async_apply(entry.data)
@@ -29,13 +29,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: BridgeConfigEntry) -> bo
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: BridgeConfigEntry) -> bool:
-    """Let go of the add-on, and remove the entities."""
+    """End the add-on's subscription, and unload the entities."""
     entry.runtime_data.async_detach()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: BridgeConfigEntry) -> None:
-    """Leave nothing behind, not even the label that came with the helpers."""
+    """Remove our Repairs issue, and the label inherited from the helpers unless other entities have it too."""
     ir.async_delete_issue(hass, DOMAIN, ISSUE_PROTOCOL)
     labels = lr.async_get(hass)
     label_id = entry.data.get("label")

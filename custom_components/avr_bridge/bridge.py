@@ -16,10 +16,11 @@ from .const import DOMAIN, WE_CAN
 
 _LOGGER = logging.getLogger(__name__)
 
-# The add-on waits 30 s for a receiver that is waking. In 1.1.0 a replaced value waits as long for its successor.
+# The add-on waits up to 30 s for a receiver that is booting. In add-on 1.1.0, a value that a newer one replaces can
+# then wait another 30 s for that one's result. This timeout must outlast both.
 ANSWER_TIMEOUT_S = 65
 MOST_REQUESTS = 1000
-# The share of the allowed silence that is kept back until the rest has run out.
+# The watchdog waits in two parts, and this is the second part's share. See _async_give_last_chance for why.
 LAST_CHANCE = 1 / 3
 
 type BridgeConfigEntry = ConfigEntry[Bridge]
@@ -37,7 +38,7 @@ def _error(key: str) -> HomeAssistantError:
 
 
 class Bridge:
-    """Holds what the attached add-on has said, and nothing once it is gone."""
+    """Holds the states that the attached add-on has sent, and forgets them when it is gone."""
 
     def __init__(self, hass: HomeAssistant, entry: BridgeConfigEntry) -> None:
         """Start with no add-on."""
@@ -63,7 +64,7 @@ class Bridge:
         self._silence_s = silence_s
         self.add_on_can = can or []
         connection.subscriptions[subscription] = self._async_lose
-        # The add-on of 1.1.0 would warn of an event that it does not know.
+        # Add-on 1.1.0 sends no `can`. It does not know the "attached" event, and would log a warning for it.
         if can is not None:
             connection.send_event(subscription, {"type": "attached", "can": WE_CAN})
         if self._is_missed:
@@ -81,7 +82,7 @@ class Bridge:
 
     @callback
     def async_update(self, changes: list[dict[str, Any]]) -> None:
-        """Show new states, each in the name of whoever asked for it."""
+        """Restart the watchdog and show new states, each with the context of the action that caused it."""
         if self._watchdog:
             self._watchdog.cancel()
         self._watchdog = self.hass.loop.call_later(self._silence_s * (1 - LAST_CHANCE), self._async_give_last_chance)
@@ -91,7 +92,7 @@ class Bridge:
             async_dispatcher_send(self.hass, signal_of(change["id"]), request.context if request else None)
 
     async def async_ask(self, message: dict[str, Any], context: Context | None = None) -> dict[str, Any]:
-        """Return the add-on's answer, or raise its sentence."""
+        """Send a request to the add-on and return its answer, or raise an error with its message."""
         if self.connection is None:
             raise _error("not_attached")
         if len(self._requests) >= MOST_REQUESTS:
@@ -109,7 +110,7 @@ class Bridge:
 
     @callback
     def async_answer(self, number: int, answer: dict[str, Any] | HomeAssistantError) -> None:
-        """End a request, unless its caller has gone."""
+        """Give an answer or an error to the caller of a request, unless it has stopped waiting."""
         request = self._requests.get(number)
         if request is None or request.answer.done():
             return
@@ -120,7 +121,11 @@ class Bridge:
 
     @callback
     def _async_give_last_chance(self) -> None:
-        """Wait out the rest of the silence, counted from now. If Core stood still, a heartbeat lies in its socket."""
+        """Start the second part of the watchdog's wait.
+
+        If Core itself was stalled, the first part ran out while a heartbeat was still unread in the socket. The second
+        part is counted from now, which gives Core time to read it.
+        """
         self._watchdog = self.hass.loop.call_later(self._silence_s * LAST_CHANCE, self._async_give_up)
 
     @callback

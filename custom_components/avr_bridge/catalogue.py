@@ -22,7 +22,7 @@ def signal_of(unique_id: str) -> str:
 
 
 class Catalogue:
-    """An entity's unique id is the entity id that it is meant to have."""
+    """Makes, updates and removes our devices and entities. An entity's unique id is its default entity id."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry[Any]) -> None:
         """Start with no entity."""
@@ -34,12 +34,16 @@ class Catalogue:
         self._lock = asyncio.Lock()
 
     async def async_update(self, new: Description) -> dict[str, str]:
-        """Take a new description, and return each entity's entity id. What is only `kept` stays as it was."""
+        """Store and apply a new description, and return the current entity id for each unique id.
+
+        An entity that is listed in `kept` but not described keeps its previous description.
+        """
         async with self._lock:
             old = self._entry.data
             entities = {entity["id"]: entity for entity in old.get("entities", []) if entity["id"] in new["kept"]}
             for entity in new["entities"]:
-                # The helper stays noted, since Core saves its entity registry later than its entries.
+                # Keep the id of the helper that this entity replaced. Core saves its entity registry later than its
+                # config entries, so after a crash the hand-over may have to be repeated.
                 helper = entities.get(entity["id"], {}).get("helper")
                 entities[entity["id"]] = {"helper": helper, **entity} if helper else entity
             devices = {device["id"]: device for device in [*old.get("devices", []), *new["devices"]]}
@@ -55,7 +59,7 @@ class Catalogue:
         return {entry.unique_id: entry.entity_id for entry in entries}
 
     async def async_apply(self, description: Mapping[str, Any]) -> None:
-        """Bring the registries in line. It can be cut short at any step, and is finished by the next call."""
+        """Make and update the described devices and entities. If this is interrupted, the next call finishes it."""
         hass, entry_id = self._hass, self._entry.entry_id
         devices = dr.async_get(hass)
         self.entities.update(wanted := {entity["id"]: entity for entity in description.get("entities", [])})
@@ -81,7 +85,11 @@ class Catalogue:
                 await self.adders[unique_id.partition(".")[0]](unique_id)
 
     def _remove_all_but(self, kept: set[str]) -> None:
-        """Only the add-on's word removes anything: after a crash the entry may know less than the registry."""
+        """Remove the entities that are not in `kept`, and the devices that are then empty.
+
+        This runs only for a fresh description from the add-on. After a crash, the stored one may lack entities that the
+        registry has, and those must not be lost.
+        """
         devices, registry = dr.async_get(self._hass), er.async_get(self._hass)
         self._added &= kept
         for registered in er.async_entries_for_config_entry(registry, self._entry.entry_id):

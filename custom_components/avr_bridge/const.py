@@ -2,13 +2,14 @@
 
 DOMAIN = "avr_bridge"
 
-# The add-on and the integration are updated apart, so both keep to this version of their protocol.
+# The add-on and the integration are updated separately, so both keep to this version of their protocol.
 PROTOCOL = 1
 
-# What this half can do beyond 1.1.0. The halves tell each other, and one that says nothing is 1.1.0.
+# The features that the integration has gained since 1.1.0. It exchanges such lists with the add-on, and a side that
+# sends none is version 1.1.0.
 WE_CAN = ["stream", "remote", "invalid"]
 
-# Every version of the add-on listens for this event.
+# Every version of the add-on listens for this event, so the config flow takes a listener as a sign that one is running.
 EVENT_COMMAND = "avr_bridge_command"
 
 PLATFORMS = ["binary_sensor", "media_player", "number", "remote", "select", "sensor", "switch"]

@@ -9,7 +9,7 @@ from .bridge import BridgeConfigEntry
 
 
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: BridgeConfigEntry) -> dict[str, Any]:
-    """Ask the add-on."""
+    """Return the add-on's diagnostics, or the reason why they could not be fetched."""
     try:
         return await entry.runtime_data.async_ask({"type": "diagnostics"})
     except HomeAssistantError as error:

@@ -1,4 +1,4 @@
-"""What all our entities share. They know no receiver: the add-on describes them, and carries out their actions."""
+"""The base of our entities. They know nothing of receivers: the add-on describes them and carries out their actions."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ def from_state(name: str = "value") -> Any:
 
 
 def action(field: str = "value", **change: Any) -> Any:
-    """Make a method that always asks for the same change."""
+    """Make an action method, such as async_turn_on, that sends a fixed command to the add-on."""
 
     async def method(entity: "BridgeEntity", **_: Any) -> None:
         await entity.async_command(field, **change)
@@ -35,7 +35,11 @@ class BridgeEntity(Entity):
     _attr_should_poll = False
 
     def __init__(self, bridge: Bridge, unique_id: str) -> None:
-        """Ask for the released entity id: left to itself, Core would put the area and the device into it."""
+        """Set up the entity from its description.
+
+        The entity id is set here so that it is the same as the helper's. Core would otherwise build one from the names
+        of the area and the device.
+        """
         self._bridge = bridge
         self._key = self._attr_unique_id = self.entity_id = unique_id
         description = self.description
@@ -48,37 +52,38 @@ class BridgeEntity(Entity):
 
     @classmethod
     async def async_setup_platform(cls, hass: HomeAssistant, entry: BridgeConfigEntry, _: object) -> None:
-        """Have the catalogue make this class for the platform that is being set up."""
+        """Give the catalogue a way to add entities of this class, since the add-on may describe new ones later."""
         platform = async_get_current_platform()
         bridge = entry.runtime_data
         bridge.catalogue.adders[platform.domain] = lambda key: platform.async_add_entities([cls(bridge, key)])
 
     @property
     def description(self) -> dict[str, Any]:
-        """Return what the add-on says that the entity is."""
+        """Return the add-on's description of this entity."""
         return self._bridge.catalogue.entities[self._key]
 
     @property
     def available(self) -> bool:
-        """Return whether the add-on is there, and has the receiver."""
+        """Return whether the add-on is attached and reports this entity as available."""
         return self._bridge.states.get(self._key) is not None
 
     def field(self, name: str = "value") -> Any:
-        """Return one field of the state, or None if the receiver has not told it."""
+        """Return one field of the state, or None if the receiver has not reported it."""
         return (self._bridge.states.get(self._key) or {}).get(name)
 
     async def async_command(self, field: str = "value", **change: Any) -> None:
-        """Return once the receiver has confirmed the change and the state shows it."""
+        """Send a command to the add-on, and return once the receiver has confirmed it and the state shows it."""
         context = self._context or Context()
         command = {"type": "command", "entity": self._key, "field": field, "context": context.id, **change}
         await self._bridge.async_ask(command, context)
 
     async def async_added_to_hass(self) -> None:
-        """Follow the add-on."""
+        """Write the state whenever the add-on sends a new state or description."""
         self.async_on_remove(async_dispatcher_connect(self.hass, signal_of(self._key), self._async_show))
 
     @callback
     def _async_show(self, context: Context | None) -> None:
-        # Core would credit the last caller with whatever comes within 5 s, also a change on the remote.
+        # Always set a context. Core reuses the last action's context for 5 s, so the logbook would credit that caller
+        # with a change that someone made with the remote.
         self.async_set_context(context or Context())
         self.async_write_ha_state()

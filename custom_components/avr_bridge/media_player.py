@@ -17,7 +17,7 @@ from homeassistant.core import Event, callback
 
 from .entity import BridgeEntity, action, from_state
 
-# The add-on keeps the order, and replaces a value that is no longer wanted.
+# No limit on parallel actions: the add-on orders them itself, and drops a value that a newer one has replaced.
 PARALLEL_UPDATES = 0
 
 FEATURES = {
@@ -47,7 +47,10 @@ def _media(media_id: str, title: str, children: list[BrowseMedia] | None = None)
 
 
 def _listed(name: str) -> Any:
-    """Make a property of a list. The described one is there from Core's start, when HomeKit reads it."""
+    """Make a property for a list, such as the sources, from the state or else from the stored description.
+
+    HomeKit reads these lists when Core starts, before the add-on has sent any state.
+    """
     return property(lambda player: player.field(name) or player.description.get(name))
 
 
@@ -64,9 +67,9 @@ def _is_for_players(data: Mapping[str, Any]) -> bool:
 
 
 class BridgePlayer(BridgeEntity, MediaPlayerEntity):
-    """One zone, or what the unit streams."""
+    """The media player of one zone, or the one for what the unit streams."""
 
-    # The entity ids in the last action for players, and its context.
+    # The entity ids named by the last media_player action that may concern us, and the id of that action's context.
     _named: tuple[list[str], str] = ([], "")
 
     volume_level = from_state("volume")
@@ -91,21 +94,21 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
 
     @property
     def state(self) -> MediaPlayerState | None:
-        """Return the stream's playback. A zone is only on or off, on which automations rely."""
+        """Return the playback state for the stream's player. A zone's stays on or off, as automations expect."""
         if playback := self.field("playback"):
             return MediaPlayerState(playback)
         return {True: MediaPlayerState.ON, False: MediaPlayerState.OFF}.get(self.field("power"))
 
     @property
     def media_content_type(self) -> MediaType | None:
-        """Return what makes the frontend show the station or the artist."""
+        """Return the content type, which decides whether the frontend shows the station or the artist."""
         if self.field("station") or self.field("media"):
             return MediaType.CHANNEL
         return MediaType.MUSIC if self.field("title") else None
 
     @property
     def supported_features(self) -> MediaPlayerEntityFeature:
-        """Return what was described. The add-on of 1.1.0 names the playback only in the state, while it applies."""
+        """Return the described features, plus any in the state, where add-on 1.1.0 sends those for playback."""
         features = self.description.get("features", []) + (self.field("features") or [])
         return MediaPlayerEntityFeature(sum(flags for name, flags in FEATURES.items() if name in features))
 
@@ -118,7 +121,11 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
         await self._async_switch(False)
 
     async def _async_switch(self, on: bool) -> None:
-        """Pass over the stream when other players are switched with it, as in an area: it goes with the zones."""
+        """Switch the player on or off.
+
+        The stream's player obeys only if it is the action's one named target. When an action covers an area or several
+        players, switching the zones is enough, since the stream follows them.
+        """
         if "playback" not in self.description.get("features", []) or self._named_ids == [self.entity_id]:
             await self.async_command("power", value=on)
 
@@ -139,42 +146,49 @@ class BridgePlayer(BridgeEntity, MediaPlayerEntity):
         await self.async_command("sound_mode", value=sound_mode)
 
     async def async_media_play_pause(self) -> None:
-        """Have the add-on look at the playback. That of 1.1.0 cannot, so there it goes by what was shown last."""
+        """Toggle the playback.
+
+        The add-on reads the current playback first. Add-on 1.1.0 cannot do that, so with it we ask for the opposite of
+        the last known state.
+        """
         opposite = "paused" if self.field("transport") == "playing" else "playing"
         await self.async_change_playback(value="toggle" if "toggle" in self._bridge.add_on_can else opposite)
 
     async def async_change_playback(self, **change: Any) -> None:
-        """Pass over an action on a whole area while nothing streams, which would otherwise fail as a whole."""
+        """Send a playback command, unless nothing streams and the action did not name this player.
+
+        An action on a whole area, such as pause, would otherwise fail just because this player has nothing to pause.
+        """
         is_named = self.entity_id in self._named_ids
         if is_named or self.field("features") or self.field("playback") in ("playing", "paused"):
             await self.async_command("transport", **change)
 
     async def async_added_to_hass(self) -> None:
-        """Listen for the actions, since an entity is not told how it came to be their target."""
+        """Listen for action calls, since Core does not tell an entity whether it was named or only in an area."""
         await super().async_added_to_hass()
         self.async_on_remove(self.hass.bus.async_listen(EVENT_CALL_SERVICE, self._async_note_call, _is_for_players))
 
     @callback
     def _async_note_call(self, event: Event) -> None:
         named = re.findall(r"[\w.]+", str(event.data["service_data"].get(ATTR_ENTITY_ID)))
-        # A call for other players must not take the place of one for us that has not reached us yet.
+        # Calls that name only other players are ignored, so they cannot overwrite one that is still on its way to us.
         if self.entity_id in named or ATTR_ENTITY_ID not in event.data["service_data"] or named == ["all"]:
             self._named = (named, event.context.id)
 
     @property
     def _named_ids(self) -> list[str]:
-        """Return the players that the action under way has named, as against those in an area or a device."""
+        """Return the entity ids that the current action names. Those reached through an area or device are left out."""
         named, context_id = self._named
         return named if self._context is not None and self._context.id == context_id else []
 
     async def async_play_media(self, media_type: str, media_id: str, **kwargs: Any) -> None:
-        """Play what has this id or title."""
+        """Play the tuner preset with this id or title."""
         await self.async_command("media", value=media_id)
 
     async def async_browse_media(
         self, media_content_type: str | None = None, media_content_id: str | None = None
     ) -> BrowseMedia:
-        """List what the add-on has described."""
+        """List the tuner's presets, as the add-on has described them."""
         children = [_media(item["id"], item["title"]) for item in self.description.get("media", [])]
         return _media("root", "Presets", children)
 

@@ -8,7 +8,7 @@ from homeassistant.components.remote import ATTR_DELAY_SECS, ATTR_NUM_REPEATS, R
 
 from .entity import BridgeEntity, action, from_state
 
-# The add-on keeps the order.
+# No limit on parallel actions: the add-on orders them itself.
 PARALLEL_UPDATES = 0
 
 
@@ -20,7 +20,7 @@ class BridgeRemote(BridgeEntity, RemoteEntity):
     async_turn_off = action(value=False)
 
     async def async_send_command(self, command: Iterable[str], **kwargs: Any) -> None:
-        """Press the keys one after the other. A failure ends it, since the next key would meet another menu."""
+        """Press the keys in order. Stop at a failure, since the later keys would then act on the wrong menu."""
         for place, key in enumerate(list(command) * kwargs.get(ATTR_NUM_REPEATS, 1)):
             if place > 0:
                 await asyncio.sleep(kwargs.get(ATTR_DELAY_SECS, 0))

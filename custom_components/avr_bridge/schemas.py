@@ -1,4 +1,4 @@
-"""What the add-on may send. Keys that a newer add-on has added are left out."""
+"""Schemas for what the add-on sends. Unknown keys are dropped rather than refused, so that a newer add-on works."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def _no_boolean(value: float) -> float:
 
 
 def _with_host(url: str) -> str:
-    """Refuse what the device registry would, before the description is stored."""
+    """Refuse a URL without a host. The device registry would too, but only after the description has been stored."""
     if not URL(url).host:
         raise vol.Invalid("expected a host")
     return url
@@ -88,7 +88,7 @@ DESCRIPTION = vol.All(
 
 
 def _state(**fields: Any) -> vol.Any:
-    """None is an unavailable entity, and a field that is left out is unknown."""
+    """Make the schema of a state. None means that the entity is unavailable, and a missing field is unknown."""
     return vol.Any(None, _record({vol.Optional(name): kind for name, kind in fields.items()}))
 
 

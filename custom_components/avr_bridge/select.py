@@ -4,7 +4,7 @@ from homeassistant.components.select import SelectEntity
 
 from .entity import BridgeEntity, from_state
 
-# The add-on keeps the order, and replaces a value that is no longer wanted.
+# No limit on parallel actions: the add-on orders them itself, and drops a value that a newer one has replaced.
 PARALLEL_UPDATES = 0
 
 

@@ -20,7 +20,7 @@ class BridgeSensor(BridgeEntity, SensorEntity):
 
     @property
     def state_class(self) -> SensorStateClass | None:
-        """Return what makes Core keep statistics."""
+        """Return the state class, which makes Core keep long-term statistics."""
         return try_parse_enum(SensorStateClass, self.description.get("state_class"))
 
 

@@ -46,7 +46,8 @@ def _attached_only(handler: Callable[[Bridge, ActiveConnection, Message], None])
 
 @websocket_api.require_admin
 @websocket_api.websocket_command(
-    # Whatever else another version of the protocol sends, it must get as far as being told so.
+    # Extra keys are allowed, so that an add-on with another protocol version is told what to update, instead of getting
+    # a schema error.
     vol.All(
         vol.Schema(
             {
@@ -97,7 +98,7 @@ def describe(bridge: Bridge, connection: ActiveConnection, msg: Message) -> None
 @websocket_api.websocket_command({"type": "avr_bridge/update", vol.Required("changes"): schemas.CHANGES})
 @_attached_only
 def update(bridge: Bridge, connection: ActiveConnection, msg: Message) -> None:
-    """Take new states. With none, it only shows that the add-on is alive."""
+    """Take new states. An update without any is the add-on's heartbeat."""
     bridge.async_update(msg["changes"])
     connection.send_result(msg["id"])
 
@@ -114,7 +115,7 @@ def update(bridge: Bridge, connection: ActiveConnection, msg: Message) -> None:
 )
 @_attached_only
 def result(bridge: Bridge, connection: ActiveConnection, msg: Message) -> None:
-    """End a request."""
+    """Pass the add-on's answer or error to the caller that waits for it."""
     error = ServiceValidationError if msg.get("invalid") else HomeAssistantError
     bridge.async_answer(msg["request"], error(msg["problem"]) if msg.get("problem") else msg.get("data", {}))
     connection.send_result(msg["id"])

@@ -1,4 +1,4 @@
-// The Supervisor's own API, as against its proxy to Core.
+// A client for the Supervisor's own API. The code that talks to Core through the Supervisor's proxy is in core/.
 
 import { randomUUID } from "node:crypto";
 import type { Logger } from "pino";
@@ -11,7 +11,7 @@ import type { HomeAssistantAccess } from "./core/access.ts";
 import { callHttp } from "./core/http.ts";
 
 const CALL_MS = 10_000;
-/** As config.yaml names it. */
+/** The add-on's port, spelled as its key in config.yaml. */
 const OUR_PORT = "8099/tcp";
 const RETRIES = { firstRetryMs: 500, longestRetryMs: 5 * 60_000, steadyMs: Number.POSITIVE_INFINITY };
 const CORE_CHECKS = { ...RETRIES, longestRetryMs: 30_000 };
@@ -46,13 +46,13 @@ export class Supervisor {
     return selfInfoSchema.parse(await this.#call("GET", "addons/self/info")).data;
   }
 
-  /** Our page inside Home Assistant's frontend. Unlike `/<slug>`, it is there while the sidebar entry is off. */
+  /** The path of our page in Home Assistant's frontend. Unlike `/<slug>`, it works with "Show in sidebar" off. */
   async pagePath(): Promise<string | undefined> {
     const slug = (await this.selfInfo().catch(() => undefined))?.slug;
     return slug && `/app/${slug}`;
   }
 
-  /** The port on which the network reaches us: null if there is none, undefined if the Supervisor does not say. */
+  /** The host's port that leads to ours: null if none is published, undefined if the Supervisor cannot be asked. */
   async publishedPort(): Promise<number | null | undefined> {
     const info = await this.selfInfo().catch(() => undefined);
     return info && (info.network?.[OUR_PORT] ?? null);
@@ -64,9 +64,11 @@ export class Supervisor {
   }
 
   /**
-   * Offers the endpoint to Core's MCP integration. A Core that starts later asks the Supervisor for it. One that
-   * started before us, as after a reboot, is told only of a change, so each start of ours adds a new mark while Core
-   * is running. Withdrawing the offer instead would remove the user's entry.
+   * Offers our MCP endpoint to Core's MCP integration, through the Supervisor's discovery.
+   *
+   * A Core that starts after us fetches the offer by itself. One that is running already, as after a reboot, is told
+   * only when the offer changes. So at each of our starts, once Core is running, we put a new random id into the offer.
+   * Withdrawing and repeating the offer would also be a change, but would remove the user's config entry.
    */
   async announceMcp(port: number, path: string): Promise<void> {
     const { signal } = this.#stop;
@@ -97,7 +99,7 @@ export class Supervisor {
         return this.#log.debug("Announced the receiver's tools to Home Assistant.");
       } catch (error) {
         if (signal.aborted) return;
-        // Only the code: the Supervisor's text may quote the URL, which holds a token.
+        // Only the error's code is shown. The Supervisor's message may quote our URL, which contains a token.
         this.#troubles.set("assist", {
           kind: "not_announced",
           tone: "warning",

@@ -9,7 +9,7 @@ const RIVAL: TroubleReport = {
   tone: "warning",
   summary: "Home Assistant's own Arcam FMJ integration (arcam_fmj) is set up too.",
   cure: "A receiver serves only about two clients. If it is for this one, disable it under Settings > Devices & services.",
-  // It may well be for another receiver.
+  // Not a warning in the log, since that integration may well be set up for another receiver.
   logLevel: "info",
 };
 
@@ -34,7 +34,7 @@ export class ArcamIntegration {
     this.#homeAssistant = homeAssistant;
   }
 
-  /** However often it is called, Core is asked only every few seconds. */
+  /** Updates `isSetUp`. However often this is called, Core is asked only every few seconds. */
   async refresh(): Promise<void> {
     if (this.#homeAssistant.session && performance.now() - this.#askedAt > FRESH_MS) {
       this.#askedAt = performance.now();
@@ -47,7 +47,7 @@ export class ArcamIntegration {
     const entries = await this.#homeAssistant.session
       ?.send<ConfigEntry[]>({ type: "config_entries/get", domain: "arcam_fmj" }, { timeoutMs: ASK_MS })
       .catch(() => undefined);
-    // A discovery that the user has ignored is an entry too.
+    // When the user ignores a discovered receiver, Core stores that as a config entry too. It opens no connection.
     this.isSetUp = entries?.some(({ source, disabled_by }) => source !== "ignore" && !disabled_by);
     this.#troubles.set("rival", ...(this.isSetUp ? [RIVAL] : []));
   }

@@ -1,10 +1,10 @@
 import { messageOf } from "../../support/errors.ts";
 
-/** Trouble with the way to Core, as against an answer from it. */
+/** The error codes which mean that we did not get through to Core, rather than that Core refused a request. */
 const UNREACHABLE = ["disconnected", "timeout", "unreachable", "starting", "auth_invalid"];
 
 export class CoreError extends Error {
-  /** One of ours above, Core's own (`not_found`), or an HTTP status (`http_404`). */
+  /** A code of ours (such as those in `UNREACHABLE`), one of Core's (`not_found`), or an HTTP status (`http_404`). */
   readonly code: string;
 
   constructor(code: string, message: string) {
@@ -21,7 +21,7 @@ export const disconnected = () => new CoreError("disconnected", "The connection 
 
 export const timedOut = (ms: number) => new CoreError("timeout", `Home Assistant did not answer in ${ms / 1000} s.`);
 
-/** The client library rejects with bare numbers and plain objects. */
+/** Makes a CoreError of any failure. The client library rejects with bare numbers and plain objects, not errors. */
 export function toCoreError(reason: unknown): CoreError {
   if (reason instanceof CoreError) return reason;
   if (reason instanceof Error)

@@ -1,12 +1,12 @@
 import { evaluate } from "./registry.ts";
 import type { CoreSession } from "./session.ts";
 
-/** An event whose time is this near to ours has only just been fired. */
+/** An event whose timestamp is this close to our own clock counts as just fired, and Core is not asked. */
 const RECENT_MS = 1_000;
 
 /**
- * Tells how long ago Core fired an event. It may have lain in a socket while we or the Supervisor stood still.
- * Our clock may differ from Core's, so where the event does not look recent, Core is asked for its own time.
+ * Tells how long ago Core fired an event, which may have waited in a socket while this process or the Supervisor was
+ * stalled. Our clock may differ from Core's, so if the event does not look recent, Core is asked for its own time.
  */
 export class EventAges {
   readonly #session: CoreSession;
@@ -16,7 +16,10 @@ export class EventAges {
     this.#session = session;
   }
 
-  /** Events are answered in the order in which they were passed in. Without Core's answer, the age is infinite. */
+  /**
+   * Calls resolve in the order in which they were made, so that commands keep their order. If Core does not tell its
+   * time, the age is infinite.
+   */
   async ageMsOf(timeFired: string): Promise<number> {
     const firedAt = Date.parse(timeFired);
     if (!this.#coreNow && Math.abs(Date.now() - firedAt) < RECENT_MS) return 0;

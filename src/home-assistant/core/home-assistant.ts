@@ -78,7 +78,7 @@ export class HomeAssistant extends EventEmitter<HomeAssistantEvents> {
     this.session = undefined;
     if (this.#stop.signal.aborted) return;
     const problem = toCoreError(reason);
-    // A refused token needs the user, so it is worth a line even in the middle of an outage.
+    // An outage is normally warned of once. A refused token gets a warning of its own, since the user must act.
     const isNews = !this.problem || (problem.code === "auth_invalid" && this.problem.code !== "auth_invalid");
     this.problem = problem;
     this.#troubles.set("home_assistant", {
@@ -91,7 +91,10 @@ export class HomeAssistant extends EventEmitter<HomeAssistantEvents> {
   }
 }
 
-/** The system's own text for a failed connection is left out, since it names the address. */
+/**
+ * Words an outage for the list of troubles. That list is public, so the operating system's error text, which names
+ * Core's address, is left out.
+ */
 function inWords({ code, message }: CoreError, access: HomeAssistantAccess): Omit<TroubleReport, "kind"> {
   if (code === "auth_invalid") return { tone: "error", ...summaryAndCure(message) };
   if (code === "starting")

@@ -3,7 +3,8 @@ import { CoreError, toCoreError } from "./errors.ts";
 import { sendable } from "./sendable.ts";
 import { starting } from "./socket.ts";
 
-// An import would read every export of node:http, and its WebSocket loads all of the built-in fetch.
+// Not an `import`, to save memory: that would read every export of node:http, and reading its `WebSocket` export loads
+// all of the built-in fetch.
 const { request: httpRequest } = process.getBuiltinModule("node:http");
 
 const LARGEST_BODY = 16 * 1024 * 1024;
@@ -22,14 +23,18 @@ export interface HttpResult {
   bytes: Buffer;
 }
 
-/** On node:http, since the built-in fetch costs about 10 MiB as soon as it is touched. Rejects with a CoreError. */
+/**
+ * Makes one HTTP request, and rejects with a CoreError. It uses node:http because the built-in fetch costs about 10 MiB
+ * of memory as soon as it is touched.
+ */
 export async function callHttp({ method, url, token, body, signal }: HttpCall): Promise<HttpResult> {
   const request = url.startsWith("https:") ? (await import("node:https")).request : httpRequest;
   const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
   const json = body === undefined ? undefined : JSON.stringify(sendable(body));
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      // No kept-alive socket: one that the other side has just closed would fail a call that cannot be repeated.
+      // Each call gets a new socket (`agent: false`). A reused one may just have been closed by the other side, and not
+      // every call is safe to send again.
       request(url, { method, headers, signal, agent: false }, resolve).on("error", reject).end(json);
     });
     const bytes = await readBody(response);

@@ -1,6 +1,9 @@
 import type { CoreSession } from "./session.ts";
 
-/** Showing one with the same id again replaces it. `markdown` must have been through `asPlainText` where it is not ours. */
+/**
+ * Shows a notification in Home Assistant, replacing any with the same `id`. Text in `markdown` that comes from a user
+ * or a receiver must have been escaped with `asPlainText`.
+ */
 export async function notify(session: CoreSession, id: string, title: string, markdown: string): Promise<void> {
   await session.callService("persistent_notification", "create", {
     notification_id: `avr_bridge_${id}`,

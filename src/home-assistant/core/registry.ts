@@ -1,6 +1,6 @@
 import type { CoreSession } from "./session.ts";
 
-// A large home's whole registry runs to several megabytes, so only the entries that matter are ever asked for.
+// A large home's entity registry runs to several megabytes, so these functions ask only for the entries needed.
 
 export interface RegistryEntry {
   entity_id: string;
@@ -10,10 +10,10 @@ export interface RegistryEntry {
   disabled_by: string | null;
   hidden_by: string | null;
   device_id: string | null;
-  /** The one that the user gave it. */
+  /** The name that the user gave the entity, or null if it still has its original one. */
   name: string | null;
   original_name: string | null;
-  /** What Assist calls it. Null stands for its name. */
+  /** The names that Assist answers to. A null in the list stands for the entity's own name. */
   aliases: (string | null)[];
   options: Record<string, Record<string, unknown>>;
   icon: string | null;
@@ -28,7 +28,7 @@ export async function entriesOf(session: CoreSession, entityIds: string[]): Prom
   return Object.values(found).filter((entry) => entry !== null);
 }
 
-/** A helper's entity, whatever the user has renamed it to. */
+/** Finds a helper's entity through its config entry, which works even if the user has changed the entity id. */
 export async function entryOfHelper(session: CoreSession, configEntryId: string): Promise<RegistryEntry | undefined> {
   const message = { type: "search/related", item_type: "config_entry", item_id: configEntryId };
   const { entity = [] } = await session.send<{ entity?: string[] }>(message);
@@ -53,12 +53,15 @@ export async function expose(
   });
 }
 
-/** The value of one template expression. */
+/** Has Core evaluate one Jinja expression, and returns its value. */
 export async function evaluate<Result>(session: CoreSession, expression: string): Promise<Result> {
   return session.rest<Result>("POST", "template", { template: `{{ (${expression}) | to_json }}` });
 }
 
-/** An id is taken by a registry entry, or by a mere state, as a YAML entity without a unique id has. */
+/**
+ * Whether some entity has this id. The states are checked as well as the registry, because a YAML entity without a
+ * unique id has no registry entry.
+ */
 export async function isTaken(session: CoreSession, entityId: string): Promise<boolean> {
   if ((await entriesOf(session, [entityId])).length > 0) return true;
   return evaluate<boolean>(session, `states['${entityId}'] is not none`);

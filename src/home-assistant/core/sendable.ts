@@ -1,12 +1,16 @@
-// Core does not refuse a message that it cannot read. It hangs up, and the entities go with the connection.
+// When Core cannot read a message, it closes the connection instead of answering with an error, and our entities become
+// unavailable. So every message is checked here before it is sent.
 import { CoreError } from "./errors.ts";
 
-/** Core reads 1,024 levels, but cannot send back what it has stored with over 254. */
+/** Core accepts JSON nested 1,024 levels deep, but cannot send back anything stored with more than 254. */
 const DEEPEST = 200;
-/** aiohttp's limit is 4 MiB. This leaves room for a message's id. */
+/** Core's web server, aiohttp, takes messages of up to 4 MiB. The 64 bytes are for the id that is added later. */
 const LARGEST_BYTES = 4 * 1024 * 1024 - 64;
 
-/** A copy without half emoji, which have no UTF-8 form. Throws a CoreError for what is too deep or too large. */
+/**
+ * Returns a copy that Core can read. Lone surrogates, such as half of an emoji in a text that was cut, have no UTF-8
+ * form and are replaced. Throws a CoreError if the message is nested too deeply or is too large.
+ */
 export function sendable<Message>(message: Message): Message {
   const copy = mendedCopy(message, 0);
   if (Buffer.byteLength(JSON.stringify(copy)) > LARGEST_BYTES) throw unsendable("is over 4 MiB");

@@ -35,7 +35,8 @@ export class CoreSession {
   static async open(options: SessionOptions, signal: AbortSignal): Promise<CoreSession> {
     const session = new CoreSession(await openSocket(options.access, options.timing.handshakeMs, signal), options);
     try {
-      // The Supervisor says auth_ok before it has reached Core, and Core answers before it has loaded everything.
+      // A successful login does not prove that Core is ready: the Supervisor's proxy says auth_ok before it has reached
+      // Core, and Core answers while it is still loading.
       const { state } = await session.send<HassConfig>({ type: "get_config" }, { signal });
       if (state !== "RUNNING") throw starting();
       return session;
@@ -61,7 +62,7 @@ export class CoreSession {
     this.ended.addEventListener("abort", () => clearInterval(pings));
   }
 
-  /** Its reason is a CoreError. */
+  /** Aborts when the connection ends, with a CoreError as its reason. */
   get ended(): AbortSignal {
     return this.#end.signal;
   }
@@ -70,7 +71,7 @@ export class CoreSession {
     return this.#socket.haVersion;
   }
 
-  /** A second connection, for work that could make Core hang up. It ends with this one at the latest. */
+  /** Opens a second connection, for work that could make Core hang up. It is closed when this one ends. */
   async openAnother(signal: AbortSignal): Promise<CoreSession> {
     const other = await CoreSession.open(this.#options, signal);
     onAbort(this.ended, () => other.close(toCoreError(this.ended.reason)), other.ended);
@@ -120,7 +121,7 @@ export class CoreSession {
     return this.subscribe<{ data: Data }>({ type: "subscribe_events", event_type: type }, ({ data }) => listener(data));
   }
 
-  /** For what the WebSocket API lacks. `path` follows `/api/`. */
+  /** Calls the REST API, for what the WebSocket API cannot do. `path` is the part after `/api/`. */
   async rest<Result = unknown>(method: HttpCall["method"], path: string, body?: unknown, options?: CallOptions) {
     const { bytes } = await this.#http(method, path, body, options);
     return JSON.parse(bytes.toString()) as Result;

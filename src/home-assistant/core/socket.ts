@@ -3,10 +3,13 @@ import { WebSocket } from "ws";
 import { coreApiUrl, type HomeAssistantAccess } from "./access.ts";
 import { CoreError, disconnected, timedOut, toCoreError } from "./errors.ts";
 
-/** What the Supervisor's proxy lets through. */
+/** The largest message that we accept, which is the largest that the Supervisor's proxy lets through. */
 const LARGEST_MESSAGE = 64 * 1024 * 1024;
 
-/** The library's listeners are not guarded, and a message that is not JSON would throw out of them. */
+/**
+ * A WebSocket that closes when one of its listeners throws. The client library's listeners throw on a message that is
+ * not JSON, which would otherwise be an uncaught exception.
+ */
 export class CoreSocket extends WebSocket {
   haVersion = "";
 
@@ -25,7 +28,7 @@ export class CoreSocket extends WebSocket {
   }
 }
 
-/** Opens a socket and logs in. Unlike the library's own, this has a deadline all the way to `auth_ok`. */
+/** Opens a socket and logs in. The client library's own function for this has no deadline for the login. */
 export function openSocket(
   access: HomeAssistantAccess,
   timeoutMs: number,

@@ -1,6 +1,6 @@
 import type { CoreSession, Unsubscribe } from "./session.ts";
 
-/** Core's compressed form: added, changed and removed entities. */
+/** An event of `subscribe_entities`: added (a), changed (c) and removed (r) entities, where `s` is the state. */
 interface EntityChanges {
   a?: Record<string, { s: string }>;
   c?: Record<string, { "+"?: { s?: string } }>;
@@ -23,7 +23,7 @@ export class StateWatch {
   async watch(entityIds: string[]): Promise<void> {
     if (entityIds.join() === this.#watched) return;
     const previous = this.#unsubscribe;
-    // To Core an empty list means every entity.
+    // An empty list is never sent, since Core would take it to mean every entity.
     const message = { type: "subscribe_entities", entity_ids: entityIds };
     this.#unsubscribe = entityIds.length > 0 ? await this.#session.subscribe(message, this.#hear) : undefined;
     this.#watched = entityIds.join();

@@ -1,4 +1,5 @@
-// Reads the events of `ssdp/subscribe_discovery`. Any device on the network can put anything in them.
+// Parses the events of Core's `ssdp/subscribe_discovery`. Nothing in them is trusted, since any device on the network
+// can announce anything.
 import * as z from "zod";
 import { familyOf, foreignByModel, parseAddress } from "../../receiver/receiver.ts";
 
@@ -34,10 +35,13 @@ export interface Announcement {
   hostname: string;
   /** Where else Core has heard the device lately. */
   otherHostnames: string[];
-  /** By Core's clock. A new subscription gets old announcements too, in any order. */
+  /** When Core heard it, by Core's clock. It is needed because a new subscription replays old ones in any order. */
   heardAt: number;
   isRenderer: boolean;
-  /** Whose description the rest is from. Core keeps descriptions by URL, so it may be the address's last owner. */
+  /**
+   * The UDN (a UPnP device's unique name) in the description that the fields below come from. Core caches descriptions
+   * by URL, so this one may belong to the device that had the address before.
+   */
   describedUdn: string;
   isKnownMaker: boolean;
   name: string;
@@ -47,7 +51,7 @@ export interface Announcement {
 
 export interface SsdpEvent {
   announced: Announcement[];
-  /** Core does not say who said goodbye, only where, and often not even that. */
+  /** The addresses that devices have left. Core does not say which device left, and often not even the address. */
   leftHostnames: string[];
 }
 
@@ -69,12 +73,13 @@ function readAnnouncement(entry: unknown): Announcement | undefined {
   const describedUdn = upnp.UDN.trim().toLowerCase().slice(0, 200) || announcedUdn;
   const parts = JSON.stringify(upnp.deviceList ?? "").toLowerCase();
   return {
-    // A part of a device announces itself under a UDN of its own.
+    // An embedded UPnP device announces itself under its own UDN. We count it as the device that contains it.
     udn: parts.includes(`"${announcedUdn}"`) ? describedUdn : announcedUdn,
     hostname,
     otherHostnames: data.ssdp_all_locations.slice(0, MOST_ADDRESSES).flatMap((location) => hostnameOf(location) ?? []),
     heardAt: Date.parse(data.ssdp_headers._timestamp) || 0,
-    // Of a move, Core reports only the first announcement, which may be of any type.
+    // When a device changes its address, Core reports only the first announcement from there, which may be for any of
+    // its services. So the type in the description counts too.
     isRenderer: RENDERER.test(data.ssdp_st) || RENDERER.test(upnp.deviceType),
     describedUdn,
     isKnownMaker: isKnownMaker(tidy(upnp.manufacturer).toLowerCase(), tidy(upnp.modelName)),
@@ -84,7 +89,10 @@ function readAnnouncement(entry: unknown): Announcement | undefined {
   };
 }
 
-/** Most that JBL makes are speakers and soundbars, so there the model decides. An MA is kept only to tell its owner. */
+/**
+ * Whether a device may be one of our receivers, going by its maker. Most JBL products are speakers and soundbars, so
+ * for JBL the model decides. Its MA series speaks another protocol, and is kept only so that we can tell the owner.
+ */
 function isKnownMaker(maker: string, model: string): boolean {
   if (maker !== "jbl") return MAKERS.includes(maker);
   const numbers = model.match(MODEL_NUMBER) ?? [];
@@ -95,7 +103,7 @@ function hostnameOf(location: unknown): string | undefined {
   try {
     const url = new URL(String(location));
     const { hostname } = parseAddress(url.hostname);
-    // A link-local address means something only on Core's own interface.
+    // A link-local IPv6 address is of no use to us: it is valid only on the network interface that Core heard it on.
     return /^https?:$/.test(url.protocol) && !LINK_LOCAL_IPV6.test(hostname) ? hostname : undefined;
   } catch {
     return undefined;

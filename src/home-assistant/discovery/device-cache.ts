@@ -7,11 +7,17 @@ const MOST_CANDIDATES = 16;
 type Device = Pick<Announcement, "udn" | "name" | "maker" | "model" | "heardAt"> & { isReceiver: boolean };
 
 export interface Candidate extends Pick<Announcement, "udn" | "name" | "maker" | "model"> {
-  /** The likeliest first. A device may have two interfaces, and Core remembers an old address for a while. */
+  /**
+   * The device's addresses, the likeliest first. There can be several, since a device may have two network interfaces,
+   * and Core remembers an old address for a while.
+   */
   hostnames: [string, ...string[]];
 }
 
-/** Which media renderer was last heard at which address. Those of other makers only show that an address is taken. */
+/**
+ * Remembers which media renderer was last heard at which address. Other makers' devices are kept too, so that we notice
+ * when one of them has taken over the receiver's address.
+ */
 export class DeviceCache {
   readonly #byHostname = new Map<string, Device>();
 
@@ -35,7 +41,10 @@ export class DeviceCache {
     return hostname === undefined ? undefined : this.#byHostname.get(hostname)?.udn || undefined;
   }
 
-  /** Core goes on listing an address that a device has left. It counts again only when something is heard there. */
+  /**
+   * Marks an address as empty until a newer announcement comes from it. Deleting it would not do: Core goes on listing
+   * an address that a device has left, which would bring it back.
+   */
   vacate(hostname: string): void {
     const heardAt = (this.#byHostname.get(hostname)?.heardAt ?? 0) + 1;
     this.#byHostname.set(hostname, { udn: "", name: "", maker: "", model: "", isReceiver: false, heardAt });
@@ -45,7 +54,10 @@ export class DeviceCache {
     this.#byHostname.clear();
   }
 
-  /** Says whether an address changed hands. `rememberedUdn` is known to be a receiver, whatever its description. */
+  /**
+   * Takes in an event, and returns whether the device at any address has changed. `rememberedUdn` is the receiver in
+   * use, which counts as a receiver whatever its description says.
+   */
   update({ announced, leftHostnames }: SsdpEvent, rememberedUdn?: string): boolean {
     const owners = () => [...this.#byHostname].map(([hostname, { udn, isReceiver }]) => [hostname, udn, isReceiver]);
     const before = owners().join();
@@ -79,7 +91,7 @@ export class DeviceCache {
     this.#trim();
   }
 
-  /** Other makers' devices go first, so that they cannot crowd a receiver out. */
+  /** Limits the cache's size. Other makers' devices are dropped first, so that they cannot crowd a receiver out. */
   #trim(): void {
     const expendable = [...this.#byHostname].sort(
       ([, a], [, b]) => Number(a.isReceiver) - Number(b.isReceiver) || a.heardAt - b.heardAt,

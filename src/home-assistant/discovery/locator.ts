@@ -28,10 +28,10 @@ export interface LocatorOptions extends NotifierOptions {
 }
 
 export interface CandidateView extends Target, Pick<Candidate, "name" | "maker" | "model"> {
-  /** Undefined until it has been tried. */
+  /** Whether the unit answered when we connected to it. Undefined until that has been tried. */
   answered: boolean | undefined;
   inUse: boolean;
-  /** An amplifier or a streamer, which is offered but never taken unasked. */
+  /** Amplifiers and streamers are listed for the user to choose, but are never selected automatically. */
   isAmplifier: boolean;
   /** Set for a unit that speaks another protocol, and so cannot be used. */
   foreign?: { series: ForeignSeries; explanation: string } | undefined;
@@ -47,7 +47,10 @@ export interface LocatorView {
 
 export type Choice = { udn: string } | { address: string };
 
-/** Decides where the receiver is: at the host option, else where the user said, else where Core has heard it. */
+/**
+ * Decides which address to use for the receiver: the `host` option, else what the user chose on the page, else what
+ * Core's SSDP discovery has found.
+ */
 export class Locator extends EventEmitter<{ change: [] }> {
   readonly #options: LocatorOptions;
   readonly #selection: Selection;
@@ -56,9 +59,9 @@ export class Locator extends EventEmitter<{ change: [] }> {
   readonly #notifier: Notifier;
   readonly #wakeUp = new Alarm();
   readonly #stop = new AbortController();
-  /** Ends the probes under way, when the receiver is released or the daemon stops. */
+  /** Aborts the probes under way when the user switches the connection off, or the daemon stops. */
   #probing = new AbortController();
-  /** Ends the choice that is being tried, when a newer one comes. */
+  /** Aborts the check of the user's last choice when they make a newer one. */
   #choosing = new AbortController();
   #lastViewJson = "";
 
@@ -106,7 +109,10 @@ export class Locator extends EventEmitter<{ change: [] }> {
     };
   }
 
-  /** Rejects with a message for a person, and then changes nothing. A newer choice ends one that is still being tried. */
+  /**
+   * Switches to the receiver that the user chose, once it has answered. Otherwise it changes nothing, and rejects with
+   * a message for the user. A newer choice cancels one that is still being checked.
+   */
   async choose(choice: Choice): Promise<void> {
     const { receiver, hostOption, log } = this.#options;
     if (hostOption) throw new Error("The host option is set. Remove it and restart AVR Bridge to choose here.");
@@ -146,7 +152,8 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const { identity, foreign, problem }: Finding = isWanted ? await this.#options.receiver.probe(address, ended) : {};
     if (replaced.aborted) throw new Error("Another address was chosen meanwhile.");
     if (this.#isReleased) throw new Error("The connection is switched off. Switch it on first.");
-    // At the address in use, our own connection may have taken the last free slot meanwhile.
+    // The probe can fail because our regular connection has just taken the receiver's last client slot. So being
+    // connected to that address counts as an answer too.
     if ((identity && !signal.aborted) || this.#isConnectedTo(address)) return;
     const series =
       foreign ?? this.view.candidates.find(({ hostname }) => hostname === address.hostname)?.foreign?.series;
@@ -172,22 +179,25 @@ export class Locator extends EventEmitter<{ change: [] }> {
     }
   }
 
-  /** What may be dialled now. A receiver serves about two clients, so the one in use is spared. */
+  /**
+   * The addresses that may be probed now. A receiver serves only about two clients, so the one in use is probed only
+   * while we cannot reach it, and only at its other addresses.
+   */
   #targets(): Target[] {
     const { address, status } = this.#options.receiver;
     const all = this.#search.devices.candidates
-      // Our frames may mean something else in another protocol.
+      // Models known to speak another protocol are never probed: our bytes could mean something else to them.
       .filter(({ model }) => !foreignByModel(model))
       .filter((candidate) => !this.#isInUse(candidate) || !(status.connected || status.kind === "connecting"))
       .flatMap(({ udn, hostnames }) => hostnames.map((hostname) => ({ udn, hostname })))
       .filter(({ hostname }) => hostname !== address?.hostname);
     this.#probes.keepOnly(all);
-    // Any of the candidates may be the one behind a typed name.
+    // If the user typed a host name, any candidate could be the receiver in use, so none is probed.
     const isTypedName = this.#selection.origin === "typed" && address && !isIP(address.hostname);
     return this.#isReleased || isTypedName ? [] : all;
   }
 
-  /** Follows the receiver in use, or else takes the only receiver that answers. */
+  /** Follows the selected receiver to a new address. If none is selected and exactly one answers, selects that one. */
   #select(): void {
     const { origin, udn } = this.#selection;
     if (udn) this.#follow(udn);
@@ -203,7 +213,8 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const { devices } = this.#search;
     const hostnames = devices.candidate(udn)?.hostnames ?? [];
     const owner = devices.udnAt(receiver.address?.hostname);
-    // While it is still listed where it was, it may just have two addresses. The other is probed only in an outage.
+    // A receiver that is still listed at its present address may simply have two. So we move only if the other one has
+    // answered a probe, and it is probed only while the present one is down.
     const answering = hostnames.find((hostname) => this.#probes.answered({ udn, hostname }));
     const hostname = answering ?? (owner === udn ? undefined : hostnames[0]);
     if (hostname) {
@@ -225,7 +236,10 @@ export class Locator extends EventEmitter<{ change: [] }> {
     return this.#answeringReceivers.length > 0 ? "several" : "silent";
   }
 
-  /** Version 1.0.0 took amplifiers too. Automations may rely on one, so the user is asked before it makes way. */
+  /**
+   * Version 1.0.0 also selected amplifiers automatically. Automations may rely on such a one by now, so when a real
+   * receiver turns up, we ask the user instead of switching to it.
+   */
   #problemWhileInUse(): Problem | undefined {
     const { origin, candidates } = this.view;
     const announcedModel = candidates.find(({ inUse }) => inUse)?.model ?? "";

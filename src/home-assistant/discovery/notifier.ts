@@ -15,7 +15,7 @@ const ENABLE_CONTROL = "set General Setup > Control to IP on the receiver";
 
 const ONLY_FOREIGN = `Something was found, but nothing that can be used: see ${PAGE}.`;
 
-// No name or address is quoted: it would go stale, and the page has the live list.
+// These messages name no device or address, which could go out of date in a notification. The page has the live list.
 const MESSAGES = {
   no_home_assistant: `The receiver cannot be searched for without Home Assistant. So ${TYPE_IT}`,
   no_search:
@@ -56,7 +56,7 @@ const noticeSchema = z.object({ shown: z.boolean().default(false) });
 /** Tells the user once, in the list of troubles and in a notification, why no receiver is in use. */
 export class Notifier {
   readonly #options: NotifierOptions;
-  /** Kept, since a notification outlasts a restart of the daemon. */
+  /** Whether our notification is showing. It is stored, so that we can still dismiss it after the daemon restarts. */
   readonly #notice: Memory<z.infer<typeof noticeSchema>>;
   readonly #troubles: Troubles;
   #problem: Problem | undefined;
@@ -69,7 +69,7 @@ export class Notifier {
     this.#notice = options.store.section("discoveryNotice", noticeSchema);
   }
 
-  /** Undefined takes the notification away. */
+  /** Shows the problem to the user. Pass undefined when there is none, to take the notification away. */
   report(problem: Problem | undefined): void {
     const { homeAssistant, log } = this.#options;
     const session = homeAssistant?.session;

@@ -13,7 +13,10 @@ interface ProbeResult extends Finding {
 
 const keyOf = ({ udn, hostname }: Target) => `${hostname} ${udn}`;
 
-/** Which candidates give a valid reply. One that did is left alone, and one that did not is tried ever more rarely. */
+/**
+ * Tracks which discovered devices answer in the receiver's protocol. One that has answered is not probed again, and one
+ * that has not is retried at growing intervals.
+ */
 export class Probes {
   readonly #receiver: Receiver;
   readonly #timing: BackoffTiming;
@@ -33,7 +36,7 @@ export class Probes {
     return this.#results.get(keyOf(target)) ?? {};
   }
 
-  /** 0 when it is due, and infinite when it has answered. */
+  /** The time until the target's next probe: 0 if it is due now, and infinite if the target has answered. */
   msUntilDue(target: Target): number {
     return Math.max(0, (this.#results.get(keyOf(target))?.retryAt ?? 0) - performance.now());
   }

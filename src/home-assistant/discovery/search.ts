@@ -11,9 +11,12 @@ const SUBSCRIBE = { type: "ssdp/subscribe_discovery" };
 
 /** Every wait of discovery, in one place so that tests can shorten them. */
 export const DEFAULT_DISCOVERY_TIMING = {
-  /** Devices that answer one search are heard within a few seconds of each other. */
+  /**
+   * After a device is heard, we wait this long for more before deciding. Devices that answer the same SSDP search are
+   * heard within a few seconds of each other.
+   */
   settleMs: 3_000,
-  /** Each new device prolongs that wait, but a restless one must not put off every decision. */
+  /** Each change restarts that wait. This caps it, so that a device that keeps changing cannot block a decision. */
   longestSettleMs: 10_000,
   firstRetryMs: 2_000,
   longestRetryMs: 60_000,
@@ -32,7 +35,7 @@ export interface SearchOptions {
   onChange(): void;
 }
 
-/** Listens to Core's own search of the network, which multicast from an add-on would not reach. */
+/** Listens to Core's SSDP discovery. We cannot search by ourselves: an add-on's multicast does not reach the LAN. */
 export class Search {
   readonly devices = new DeviceCache();
   state: SearchState = "off";

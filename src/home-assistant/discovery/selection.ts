@@ -4,7 +4,7 @@ import type { Memory, Store } from "../../support/store.ts";
 
 const selectionSchema = z.object({
   origin: z.enum(["discovered", "chosen", "typed", "none"]).default("none"),
-  /** A typed address has none: it is not followed. */
+  /** The receiver's UPnP id, by which it is followed to a new address. Missing if the user typed the address. */
   udn: z.string().optional(),
   /** Missing while another device has the receiver's last address. */
   address: z.string().refine(isAddress).optional(),

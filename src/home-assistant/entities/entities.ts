@@ -11,7 +11,10 @@ import { type EntitiesStatus, Reconciler, type ReconcilerOptions } from "./recon
 
 export type { EntitiesStatus };
 
-/** The process must be gone within 3 s. If Core takes longer than this, the lease or the closing socket does the work. */
+/**
+ * How long a stop waits for Core to make our entities unavailable, since the process must exit within 3 s. If Core is
+ * slower, it still happens: for helpers when the lease runs out, and for native entities when the socket closes.
+ */
 const WITHDRAWAL_MS = 1_500;
 
 export interface EntitiesOptions
@@ -44,22 +47,26 @@ export class Entities extends EventEmitter<{ change: [] }> {
     receiver.on("controls", () => this.#reconciler?.reviewSoon());
   }
 
-  /** Undefined while Core has not said which kind is wanted. */
+  /** Undefined without a connection to Core, and until we know whether to use helpers or the integration. */
   get status(): EntitiesStatus | undefined {
     return this.#options.homeAssistant.session && this.#reconciler?.status;
   }
 
-  /** Whether this connection has brought the entities in line at least once. */
+  /** Whether the entities have been set up completely at least once on the latest connection to Core. */
   get isSetUp(): boolean {
     return this.#reconciler?.isSetUp ?? false;
   }
 
-  /** The entities that stand for a whole zone, wherever the user has moved them. A media player comes first. */
+  /** The current entity ids of a zone's media player and power switch, in that order, even if the user changed them. */
   async entityIdsOf(zone: Zone): Promise<string[]> {
     return (await this.#reconciler?.entityIdsOf(zone)) ?? [];
   }
 
-  /** To be begun before a call to Core, since a helper's action may return before the receiver has answered. */
+  /**
+   * Starts recording the commands that our entities send, so that a caller can learn what its call to Core did. Start
+   * it before that call. Core's reply is not enough, since a helper's action may return before the receiver has
+   * answered.
+   */
   follow(): Following | undefined {
     return this.#reconciler?.follow();
   }

@@ -40,7 +40,10 @@ interface ConfigEntry {
   state: string;
 }
 
-/** Keeps our entities as they should be for the length of one connection to Core. */
+/**
+ * Keeps our entities as they should be during one connection to Core. Whenever something relevant changes, it runs a
+ * "review", which compares what exists in Core with what is wanted, and makes, updates or removes entities.
+ */
 export class Reconciler {
   status: EntitiesStatus | undefined;
   isSetUp = false;
@@ -64,7 +67,7 @@ export class Reconciler {
   async run(): Promise<void> {
     const { session, timing, troubles } = this.#options;
     const { ended } = session;
-    // Nothing is known of the entities without Core. The next connection finds out afresh.
+    // Without a connection we cannot tell whether a trouble with the entities still holds. The next one checks again.
     ended.addEventListener("abort", () => troubles.clear("entities"));
     let backoff: Backoff | undefined;
     while (!ended.aborted && !this.#isWithdrawn) {
@@ -106,7 +109,7 @@ export class Reconciler {
     return entries.flatMap((entry) => entry?.entity_id ?? []).sort();
   }
 
-  /** Makes every entity unavailable, and lets go of callers who still wait. */
+  /** Makes every entity unavailable, and waits until the commands under way have reported their results. */
   async withdraw(): Promise<void> {
     this.#isWithdrawn = true;
     await Promise.all([this.#provider?.withdraw(), this.#commands.untilAllReported()]);
@@ -144,7 +147,8 @@ export class Reconciler {
     } finally {
       this.#options.outbox.open(session);
       this.#visibility ??= new Visibility(session);
-      // Also those that only exist: the receiver may be away, and the connection switch would be left within reach.
+      // This covers the kept entities, not only the wanted ones. A switch can exist in Core although the receiver has
+      // not confirmed its control yet, and it must be hidden from actions on an area all the same.
       for (const entity of selection.kept) await this.#visibility.settle(entity, provider);
     }
     if (session.ended.aborted) return;
@@ -154,7 +158,7 @@ export class Reconciler {
     this.#options.onStatus();
   }
 
-  /** An entry is the user's choice of native entities, whether or not it is loaded. */
+  /** The integration's config entry. If there is one, loaded or not, the user has chosen native entities. */
   async #integrationEntry(): Promise<ConfigEntry | undefined> {
     const { session } = this.#options;
     this.#watching ??= await session.subscribe<{ type: string | null; entry: ConfigEntry }[]>(
@@ -171,7 +175,7 @@ export class Reconciler {
     const options = { ...this.#options, commands: this.#commands, reviewAgain: () => this.reviewSoon() };
     this.#provider = kind === "helpers" ? new HelperProvider(options) : new IntegrationProvider(options);
     this.#visibility = undefined;
-    // The integration has a watchdog of its own.
+    // Only helpers need the lease, since the integration notices by itself when we are gone.
     if (kind === "integration") this.#options.troubles.clear("lease");
     this.isSetUp = false;
     this.status = { kind };

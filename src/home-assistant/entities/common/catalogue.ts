@@ -6,13 +6,16 @@ export type Level = (typeof LEVELS)[number];
 export type Domain = "switch" | "number" | "select" | "sensor" | "binary_sensor" | "media_player" | "remote";
 
 export interface Entity {
-  /** The entity id that it is meant to have, and our name for it wherever the user moves it. */
+  /** The entity's default id. It is also our key for the entity, even after the user has given it another id. */
   readonly id: string;
   readonly domain: Domain;
   readonly name: string;
-  /** For a media player, its zone's power. */
+  /** The control that the entity shows. For a media player, this is its zone's power. */
   readonly control: Control;
-  /** For an entity that has no helper, and whose control has no entity of its own. */
+  /**
+   * The lowest `entities` option that includes it. Set only for entities that exist in the integration alone; for the
+   * others it follows from the control.
+   */
   readonly level?: Level;
 }
 
@@ -36,19 +39,23 @@ export function entitiesOf(controls: readonly Control[]): Entity[] {
   ];
 }
 
-/** Every entity of any receiver. */
+/** The entities of all supported models together, apart from those that only the integration has. */
 export const CATALOGUE = entitiesOf(allControls());
 
 export interface Selection {
-  /** What is made. */
+  /** The entities to make if they are missing. */
   wanted: Entity[];
-  /** What may stay. Only the options and the receiver's own word remove anything: silence and standby never do. */
+  /**
+   * The entities that may stay if they exist. One is dropped only when the options exclude it or the receiver is known
+   * to lack its control, never because the receiver is unreachable or in standby.
+   */
   kept: Entity[];
   dropped: Entity[];
 }
 
 export function selectEntities(receiver: Receiver, level: Level): Selection {
-  // A new user whose receiver cannot be reached should find the switch, unavailable, rather than nothing.
+  // The Zone 2 switch is made even if the receiver has never been reached, so that a new user finds an unavailable
+  // switch rather than nothing.
   const isAssumed = ({ id, control }: Entity) =>
     id === "switch.avr_zone_2" && isAway(receiver) && receiver.presenceOf(control) === "undecided";
   const wanted = [...CATALOGUE.filter(isAssumed), ...entitiesOf(receiver.controls)].filter((one) =>
@@ -58,6 +65,7 @@ export function selectEntities(receiver: Receiver, level: Level): Selection {
   return { wanted, kept, dropped: CATALOGUE.filter((one) => !kept.includes(one)) };
 }
 
+/** Whether we have tried to reach the receiver and failed, rather than being still at it or not meant to connect. */
 export function isAway({ status: { connected, kind } }: Receiver): boolean {
   return !connected && !["connecting", "released", "no_address"].includes(kind);
 }
@@ -80,7 +88,7 @@ function entity(domain: Domain, control: Control): Entity {
   return { id, domain, name, control };
 }
 
-/** The lowest `entities` option that has it. */
+/** The lowest value of the `entities` option at which this control gets an entity. */
 export function levelOf(control: Control): Level {
   if (control === CONNECTION) return "zone2";
   if (!control.basic) return "all";

@@ -22,15 +22,15 @@ export const COMMAND_EVENT = "avr_bridge_command";
 export const RESULT_EVENT = "avr_bridge_result";
 const FAILED_EVENT = "avr_bridge_failed";
 
-/** How long a helper's action waits for its result: a little longer than a busy receiver is waited for. */
+/** How long a helper's action waits for its result. It is a little longer than we wait for a busy receiver. */
 export const RESULT_MS = 35_000;
-/** The time for a last write to be confirmed, and for the result to get back. */
+/** The part of `RESULT_MS` that is kept for the receiver to confirm a last write, and for the result to reach Core. */
 const RETURN_MS = 2_000;
 
 export const TOO_LATE = "AVR Bridge was held up for too long, and did not pass this on. Try again.";
 const NOTIFICATION = "failed";
 
-/** A template cuts a text to 255 characters, each of which may count twice here. */
+/** A helper cuts a refused text to 255 characters. JavaScript counts some, such as emoji, as two, hence the factor. */
 const valueSchema = z.union([z.boolean(), z.number(), z.string().max(2 * 255)]);
 
 // Anything in Home Assistant can fire this event, so its data is not trusted.
@@ -38,11 +38,11 @@ const commandSchema = z.object({
   control: z.string().max(100),
   value: valueSchema.optional(),
   step: z.literal([1, -1]).optional(),
-  /** Present when the action waits for the result. */
+  /** An id for the result event to repeat. Present only when the action waits for that event. */
   request: z.string().max(255).optional(),
-  /** We fired it ourselves, for those who listen. */
+  /** Set on the events that we fire for native entities, only to inform automations. They are not carried out again. */
   native: z.boolean().optional(),
-  /** Present when the action has failed its caller already, so that all that is left is to tell of it. */
+  /** Present when the helper has refused the value itself and failed its action. We only announce that failure. */
   refused: z.object({ value: valueSchema, message: z.string().max(5000) }).optional(),
 });
 
@@ -51,7 +51,7 @@ type Command = z.infer<typeof commandSchema>;
 export interface CommandEvent {
   data: unknown;
   time_fired: string;
-  /** Core hands it on from a call to all that the call sets off, through scenes, groups and scripts. */
+  /** Core gives the same context to everything that one call sets off, also through scenes, groups and scripts. */
   context: { id: string };
 }
 
@@ -59,11 +59,14 @@ export interface Outcome {
   control: string;
   /** What the receiver reported at the end. A choice is given by its label. */
   shown: Value | undefined;
-  /** Our sentence, or empty if the receiver confirmed the change. */
+  /** The error message for the user, or empty if the receiver confirmed the change. */
   problem: string;
   /** The problem is the caller's mistake, such as a value that the control cannot take. */
   isInvalid: boolean;
-  /** It ended because of another command, a newer one or one that it needed. Only that one's failure is announced. */
+  /**
+   * True if a newer command replaced this one, or if a command that had to come first failed. That is not announced as
+   * a failure, since the other command reports its own result.
+   */
   replaced: boolean;
 }
 
@@ -75,7 +78,7 @@ export interface NativeCall {
 }
 
 interface CommandsEvents {
-  /** The outcome comes once the entities show it. */
+  /** A command has arrived. `outcome` resolves once it has ended and the entities show the resulting state. */
   command: [contextId: string, outcome: Promise<Outcome>];
 }
 
@@ -88,7 +91,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
   readonly #ages: EventAges;
   readonly #scenes: Scenes;
   readonly #underWay = new Set<Promise<void>>();
-  /** One may be left from before this connection. */
+  /** Whether a failure's notification may be showing. True at first, since an earlier connection may have left one. */
   #mayShowFailure = true;
   #unsubscribe: Unsubscribe | undefined;
 
@@ -100,7 +103,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     this.#ages = new EventAges(options.session);
   }
 
-  /** Subscribes once. */
+  /** Starts listening for commands and scenes. Calling it again does not subscribe twice. */
   async listen(): Promise<void> {
     const message = { type: "subscribe_events", event_type: COMMAND_EVENT };
     this.#unsubscribe ??= await this.#options.session.subscribe<CommandEvent>(message, (event) => this.#handle(event));
@@ -115,7 +118,8 @@ export class Commands extends EventEmitter<CommandsEvents> {
       return;
     }
     if (command.native) return;
-    // A command is never carried out after its caller has given up. One whose action does not wait gets the same time.
+    // A command must not be carried out after its caller has stopped waiting, so the event's age is taken off its time
+    // limit. Commands whose action does not wait for a result get the same limit.
     const result = this.#ages.ageMsOf(time_fired).then((ageMs) => {
       const timeoutMs = RESULT_MS - RETURN_MS - ageMs;
       if (timeoutMs <= 0 && !command.refused) throw new CommandError("unanswered", TOO_LATE);
@@ -125,9 +129,9 @@ export class Commands extends EventEmitter<CommandsEvents> {
   }
 
   /**
-   * For an entity whose action waits and fails by itself. The events that its helper would have caused are fired too,
-   * since automations listen to them. A replaced volume or source reports its successor's result, so a dragged slider
-   * shows no error. A replaced on or off fails.
+   * Carries out an action of a native entity, whose caller gets the result from the integration. The events that a
+   * helper would have caused are fired too, since automations listen to them. A replaced volume or source reports its
+   * successor's result, so a dragged slider shows no error. A replaced on or off fails.
    */
   carryOutNative(changes: readonly Change[], { contextId, isOnOrOff, signal }: NativeCall): Promise<Outcome>[] {
     const { receiver, session } = this.#options;
@@ -149,7 +153,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     return this.#scenes.has(contextId);
   }
 
-  /** The calls of one scene, script or automation share their context. */
+  /** The calls of one scene, script or automation share a context, so its id tells which commands belong together. */
   #occasionOf(contextId: string): CommandOptions {
     return { occasion: contextId, isOfScene: this.#scenes.has(contextId) };
   }
@@ -174,7 +178,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
     if (problem && !replaced) log.warn(problem);
     const [row, value] = [receiver.control(control), receiver.value(control)];
     const shown = row && typeof value === "string" ? labelOf(row, value) : value;
-    // The entities first, so that the state is right when the caller hears of it.
+    // The states are published before the result, so that the caller's next step sees the new state.
     await publish(control === CONNECTION.key);
     return { control, shown, problem, isInvalid: isInvalid(error), replaced };
   }
@@ -203,7 +207,7 @@ export class Commands extends EventEmitter<CommandsEvents> {
   ): Promise<void> {
     this.#mayShowFailure ||= !native;
     await Promise.all([
-      // The caller of a native action has been told already.
+      // A native action needs no notification, since its caller gets the error directly.
       native || notify(session, NOTIFICATION, "AVR Bridge: a command failed", asPlainText(message)),
       session.fireEvent(FAILED_EVENT, { control, value: value ?? (step && (step > 0 ? "up" : "down")), message }),
     ]);

@@ -1,24 +1,27 @@
 import type { Entity } from "./catalogue.ts";
 import type { Commands, Outcome } from "./commands.ts";
 
-/** What became of one call to Core, as far as it reached the receiver. */
+/** Which commands one action call in Core sent to the receiver, and how they ended. */
 export interface Report {
   outcomes: Outcome[];
-  /** Our entities that passed the call on. They show its outcome by now. */
+  /** Those of our targeted entities that sent a command for the call. Their states show its outcome by now. */
   answered: string[];
-  /** Our entities that did not: a helper drops a call while it runs the same action for another caller. */
+  /** Those that sent none. A helper drops a call while it is running the same action for another caller. */
   silent: string[];
 }
 
 export interface Following {
-  /** `entityIds` are those that the call is known to have been aimed at, whether ours or not. */
+  /** Waits for the commands of the call with this context. `entityIds` are its known targets, whether ours or not. */
   reportOn(contextId: string, entityIds: string[]): Promise<Report>;
-  /** Whether a command has failed with this sentence. Core tells no context for a call that failed. */
+  /**
+   * Whether one of the recorded commands failed with this message. Core returns no context for a failed call, so the
+   * message is the only way to recognise the failure as ours.
+   */
   isRefusal(message: string): boolean;
   stop(): void;
 }
 
-/** Notes every command from now on, since Core tells a call's context only at its end. */
+/** Records every command from now on. They can only be filtered later, since Core tells a call's context at its end. */
 export function follow(commands: Commands, oursAmong: (entityIds: string[]) => Promise<[string, Entity][]>): Following {
   const heard: { contextId: string; outcome: Promise<Outcome> }[] = [];
   const problems = new Set<string>();
@@ -30,7 +33,7 @@ export function follow(commands: Commands, oursAmong: (entityIds: string[]) => P
   return {
     async reportOn(contextId, entityIds) {
       const all = await Promise.all(heard.filter((each) => each.contextId === contextId).map((each) => each.outcome));
-      // It is no failure when a caller replaces its own command.
+      // A command that the same call replaced with a later one for the same control is left out: it is no failure.
       const outcomes = all.filter(
         (one) => !one.replaced || one === all.findLast(({ control }) => control === one.control),
       );
@@ -47,6 +50,7 @@ export function follow(commands: Commands, oursAmong: (entityIds: string[]) => P
 
 function isBy({ domain, control }: Entity, outcome: Outcome): boolean {
   if (domain !== "media_player") return outcome.control === control.key;
-  // A player also has what belongs to neither zone: the sound mode, the playback and the presets.
+  // A player's commands are not only its zone's: sound mode, playback and presets have no zone in their keys. So every
+  // command counts, except the other zone's.
   return !outcome.control.startsWith(control.zone === "main" ? "zone2." : "main.");
 }

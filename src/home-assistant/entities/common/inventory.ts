@@ -2,38 +2,48 @@ import * as z from "zod";
 import type { Memory } from "../../../support/store.ts";
 
 const displacement = z.object({
-  /** The entity id that it got because its own was taken. */
+  /** The id that Core gave our entity, such as `switch.avr_zone_2_2`, because another entity had the intended one. */
   displacedTo: z.string().optional(),
   displacementShown: z.boolean().optional(),
 });
 
 const helperRecord = displacement.extend({
   configEntryId: z.string(),
-  /** Whether it has had its icon, label and exposure. They are set once, and are the user's from then on. */
+  /**
+   * Whether the helper's icon, label and exposure to assistants have been set. We set them only once, so that the
+   * user's later changes stay.
+   */
   finished: z.boolean(),
 });
 
 const nativeRecord = displacement.extend({
   entityId: z.string(),
-  /** Fields and options of its entry in Core's registry. */
+  /** `settings` and `options` are the fields and the options of the entity's entry in Core's registry. */
   settings: z.record(z.string(), z.unknown()),
   options: z.record(z.string(), z.record(z.string(), z.unknown())),
 });
 
-/** What we made in Home Assistant. All of it also carries a mark there, by which it is found if this is lost. */
+/**
+ * Our stored record of what we made in Home Assistant. Each helper, feed and label also carries a mark in Core, by
+ * which it is found again if this record is lost.
+ */
 export const inventorySchema = z.object({
-  /** By the entity id that each is meant to have. */
+  /** Our template helpers, keyed by their default entity ids. */
   helpers: z.record(z.string(), helperRecord).default({}),
   /** The config entries of the user's own template helpers, so that each is looked at only once. */
   strangers: z.array(z.string()).default([]),
-  /** The id of each feed's input_text. */
+  /** The id of each feed's input_text, keyed by the feed's name. */
   feeds: z.record(z.string(), z.string()).default({}),
   /**
-   * The helpers and feeds, by their keys above, whose registry entries are owed a stamp. It is noted before each is
-   * made. Those of 1.1.0 and earlier are not here: they have no stamp, and have lost nothing.
+   * The helpers and feeds, keyed as above, whose registry entries should have a stamp (see stamp.ts). Each is noted
+   * before it is made. If one of these has no stamp, its setup was cut short or Core lost it, and is done again. Those
+   * made by 1.1.0 or earlier are not listed, since they never had a stamp.
    */
   made: z.record(z.string(), z.object({ idWasTaken: z.boolean().optional() })).default({}),
-  /** The integration's entities as they last were, until Core has saved the helper that each has become. */
+  /**
+   * The last known settings of each native entity, for the helper that replaces it if the integration is deleted. They
+   * are kept until Core has had time to save that helper.
+   */
   natives: z.record(z.string(), nativeRecord).default({}),
   labelId: z.string().optional(),
 });
@@ -43,7 +53,10 @@ export type NativeRecord = z.infer<typeof nativeRecord>;
 export type HelperRecord = z.infer<typeof helperRecord>;
 export type Inventory = Memory<z.infer<typeof inventorySchema>>;
 
-/** Core numbers an entity whose id is taken. */
+/**
+ * Tells whether our entity got `entityId` because its intended `id` was taken. Core then appends a number, as in
+ * `switch.avr_zone_2_2`.
+ */
 export async function displacementOf(
   id: string,
   entityId: string,

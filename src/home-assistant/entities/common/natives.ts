@@ -5,7 +5,10 @@ import type { Inventory, NativeRecord } from "./inventory.ts";
 
 export const INTEGRATION = "avr_bridge";
 
-/** What the user has made of each native entity, by its unique id. A helper has no device, so it gets that part too. */
+/**
+ * Reads the user's settings of each native entity, keyed by unique id, for the helper that may replace it. A helper has
+ * no device, so what the entity gets from its device (area, labels, spoken name) is recorded as the entity's own.
+ */
 export async function readNatives(session: CoreSession, entries: RegistryEntry[]): Promise<Map<string, NativeRecord>> {
   const ids = JSON.stringify(entries.map(({ entity_id }) => entity_id));
   const [areas, deviceNames, deviceLabels] = await evaluate<[(string | null)[], (string | null)[], string[][]]>(
@@ -33,7 +36,11 @@ export async function readNatives(session: CoreSession, entries: RegistryEntry[]
   );
 }
 
-/** Core saves its entries and its registry apart, so a crash can leave entities that have no entry but hold our ids. */
+/**
+ * Removes native entities that have outlived the integration's config entry, after noting their settings. Core saves
+ * its config entries and its entity registry separately, so a crash can leave such orphans, which hold the ids that our
+ * helpers need.
+ */
 export async function removeOrphans(session: CoreSession, inventory: Inventory): Promise<void> {
   const { natives, helpers } = inventory.value;
   const isNative = ({ platform }: RegistryEntry) => platform === INTEGRATION;
@@ -43,7 +50,7 @@ export async function removeOrphans(session: CoreSession, inventory: Inventory):
   const all = await session.send<RegistryEntry[]>({ type: "config/entity_registry/list" });
   const ids = all.filter(isNative).map(({ entity_id }) => entity_id);
   const orphans = await readNatives(session, await entriesOf(session, ids));
-  // The user may have added the integration just now.
+  // If the user has added the integration just now, these entities are not orphans after all.
   if ((await session.send<unknown[]>({ type: "config_entries/get", domain: INTEGRATION })).length > 0) return;
   const records = Object.entries(helpers).map(([id, one]) => [id, orphans.has(id) ? { ...one, finished: false } : one]);
   inventory.update({ natives: { ...Object.fromEntries(orphans), ...natives }, helpers: Object.fromEntries(records) });

@@ -9,8 +9,8 @@ interface Letter {
 }
 
 /**
- * Tells Core how commands have ended, on whichever connection gets through. A helper goes on waiting for its result
- * while the connection is made anew, as when the Supervisor restarts.
+ * Sends the results of commands to Core, and keeps them for the next connection if this one is down. A helper's action
+ * goes on waiting for its result while we reconnect, for example after the Supervisor has restarted.
  */
 export class Outbox {
   readonly #log: Logger;
@@ -23,13 +23,16 @@ export class Outbox {
     this.#keepMs = keepMs;
   }
 
-  /** To be called once the entities show the present state on this connection, since a result must not come before it. */
+  /**
+   * Starts sending on this connection. Call it only after the states have been published on it, so that no caller gets
+   * a result before the entities show it.
+   */
   open(session: CoreSession): void {
     this.#session = session;
     for (const letter of this.#waiting.splice(0)) void this.#deliver(letter);
   }
 
-  /** Resolves once Core has it, or it has been put by for the next connection. */
+  /** Resolves once the result has been sent, or has been queued for the next connection. */
   post(send: Letter["send"]): Promise<void> {
     return this.#deliver({ send, until: performance.now() + this.#keepMs });
   }

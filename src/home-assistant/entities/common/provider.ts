@@ -6,15 +6,18 @@ import type { CoreTiming } from "../../core/timing.ts";
 import type { Entity, Level, Selection } from "./catalogue.ts";
 import type { Inventory } from "./inventory.ts";
 
-/** One kind of entities in Home Assistant, for the length of one connection to Core. */
+/** Provides our entities in one of two ways, as helpers or through the integration, during one connection to Core. */
 export interface EntityProvider {
-  /** Called before each review. Nothing is changed in Core until it has succeeded. */
+  /** Prepares the provider. It is called before each review, which runs only if this succeeds. */
   open(): Promise<void>;
   /** Makes, updates and removes entities. It can be cut short at any step, and is tried again if it fails. */
   review(selection: Selection): Promise<void>;
-  /** Resolves once Core shows what is known now. With `complete`, also what is held back until it has been read. */
+  /**
+   * Sends the current values to Core, and resolves once Core shows them. With `complete`, it also waits for the values
+   * that are held back while a newly connected receiver is being read.
+   */
   publish(complete?: boolean): Promise<void>;
-  /** Makes every entity unavailable, for good. */
+  /** Makes every entity unavailable. The provider cannot be used after that. */
   withdraw(): Promise<void>;
   /** Undefined for an entity that has not been made. */
   uniqueIdOf(entity: Entity): string | undefined;

@@ -3,12 +3,21 @@ import { pause } from "../../../support/alarm.ts";
 import { isWithin } from "./catalogue.ts";
 import type { ProviderOptions } from "./provider.ts";
 
-/** Keeps two daemons on one Home Assistant from rewriting a feed at full speed. */
+/**
+ * The pause before a write is tried again. Without it, two daemons on one Home Assistant would overwrite each other's
+ * feeds at full speed.
+ */
 const RETRY_MS = 250;
-/** A receiver that is waking takes much longer, and what it has said so far must show meanwhile. */
+/**
+ * The longest that values are held back after connecting (see `holdsBack`). A receiver that is booting takes much
+ * longer to answer everything, and the values that it has given must show meanwhile.
+ */
 const LONGEST_HOLD_MS = 5_000;
 
-/** Writes what the receiver said to Core, one write at a time and only on change: each is a row in the database. */
+/**
+ * Writes the receiver's values to Core, one write at a time. Only changes are written, since each one adds a row to the
+ * user's database.
+ */
 export abstract class Publisher {
   readonly #options: ProviderOptions;
   readonly #released = new Set<string>();
@@ -24,7 +33,10 @@ export abstract class Publisher {
     this.#options = options;
   }
 
-  /** Resolves once Core shows what is known now. Core would skip an automation's next step on what is held back. */
+  /**
+   * Resolves once Core shows the current values. With `complete`, it also waits for those that are held back: until
+   * then their entities are unavailable, and Core would skip an automation's next step on them.
+   */
   async publish(complete = false): Promise<void> {
     await this.#write();
     while (complete && this.#isHoldingBack) await pause(RETRY_MS).then(() => this.#write());
@@ -44,8 +56,8 @@ export abstract class Publisher {
   }
 
   /**
-   * Holds values back while a receiver that has just come is read: each would be a line in the user's logbook.
-   * `includes` picks the controls that are shown together under that name.
+   * Whether to delay a group of values because a newly connected receiver is still being read. Publishing them one by
+   * one would put each step into the user's logbook. `name` identifies the group, and `includes` picks its controls.
    */
   protected holdsBack(name: string, includes: (control: Control) => boolean): boolean {
     const { receiver, level } = this.#options;
@@ -59,13 +71,13 @@ export abstract class Publisher {
     const isOver = receiver.isUpToDate || performance.now() - this.#connectedAt >= LONGEST_HOLD_MS;
     const isHeld = !isOver && receiver.unread.some((control) => includes(control) && isWithin(level, { control }));
     if (!isHeld) this.#released.add(name);
-    // The receiver does not announce that it has been asked everything.
+    // No event tells us when the last read has ended, so we check again shortly.
     if (isHeld) this.publishSoon();
     this.#isHoldingBack ||= isHeld;
     return isHeld;
   }
 
-  /** Changes that come during a write share the next one. */
+  /** Queues a write behind the one under way. All changes that come meanwhile share that one queued write. */
   #write(): Promise<void> {
     this.#next ??= this.#writing.then(() => {
       this.#next = undefined;

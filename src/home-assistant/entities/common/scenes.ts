@@ -1,13 +1,19 @@
 import type { CoreSession, Unsubscribe } from "../../core/session.ts";
 
-/** A scene makes its first calls within this time, also on a slow machine. */
+/**
+ * For this long after a scene is applied, calls with its context count as the scene's. That is enough for a scene to
+ * make its first calls even on a slow machine.
+ */
 const SCENE_MS = 3_000;
 
 interface Triggered {
   variables?: { trigger?: { event?: { context?: { id?: string } } } };
 }
 
-/** Knows which calls come from a scene. They look like any other, but share the context of the call that applied it. */
+/**
+ * Tells which calls come from a scene. They look like any other call, but have the same context as the call that
+ * applied the scene.
+ */
 export class Scenes {
   readonly #session: CoreSession;
   readonly #appliedAt = new Map<string, number>();
@@ -17,7 +23,10 @@ export class Scenes {
     this.#session = session;
   }
 
-  /** Subscribes once. With a trigger Core does the filtering, so that we do not hear of every action in the home. */
+  /**
+   * Starts listening for scenes, unless it already is. It subscribes to a trigger rather than to the event, so that
+   * Core does the filtering and we are not sent every action in the home.
+   */
   async listen(): Promise<void> {
     const trigger = { platform: "event", event_type: "call_service", event_data: { domain: "scene" } };
     this.#unsubscribe ??= await this.#session.subscribe<Triggered>({ type: "subscribe_trigger", trigger }, (event) => {

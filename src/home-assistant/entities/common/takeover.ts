@@ -8,7 +8,10 @@ import { stamp } from "./stamp.ts";
 type Kind = "helpers" | "natives";
 type EntityIdOf = (id: string) => Promise<string | undefined>;
 
-/** Gives an entity its own id once whatever held it, such as an older command_line switch, is gone. */
+/**
+ * If another entity, such as an older command_line switch, holds the id that one of ours should have, this tells the
+ * user. Once the other entity is gone, it gives ours that id.
+ */
 export class Takeover {
   readonly #options: ProviderOptions;
   readonly #kind: Kind;

@@ -10,7 +10,7 @@ export const NOT_LOADED: TroubleReport = {
   tone: "error",
   summary: UNAVAILABLE,
   cure: "The AVR Bridge integration is not loaded. Enable or reinstall it, or delete it to get the helpers back.",
-  // It is so for a moment whenever the integration is added or reloaded.
+  // Not a warning in the log, since it also happens for a moment whenever the integration is added or reloaded.
   logLevel: "info",
 };
 
@@ -27,7 +27,7 @@ export function explain(error: unknown): string {
   return needsAdministrator(error) ? "The token must be an administrator's." : messageOf(error);
 }
 
-/** `problem` is why the integration cannot be used, if that is what failed. */
+/** Words a failed setup for the list of troubles. `problem` is why the integration cannot be used, if it cannot. */
 export function failedSetUp(error: unknown, problem: string | undefined): TroubleReport {
   const logLine = `Could not set up the entities, and keeps trying. ${explain(error)}`;
   const common = { kind: "not_set_up", tone: "error", logLine } as const;
@@ -36,7 +36,7 @@ export function failedSetUp(error: unknown, problem: string | undefined): Troubl
     return { ...common, summary, cure: "Set HA_ACCESS_TOKEN to an administrator's token, and restart AVR Bridge." };
   }
   if (problem) return { ...common, summary: UNAVAILABLE, cure: problem };
-  // Any other text may be the system's, which names the address.
+  // Only Core's own answers are quoted. Other errors may name Core's address, and this text is public.
   const answer =
     error instanceof CoreError && error.isAnswer ? ` Home Assistant says: ${error.message.replace(/\.?$/, ".")}` : "";
   const cure =

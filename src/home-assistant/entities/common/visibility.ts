@@ -6,19 +6,23 @@ import { CATALOGUE, type Entity } from "./catalogue.ts";
 import type { EntityProvider } from "./provider.ts";
 
 const ASSIST = "conversation";
-/** Our options in an entity's registry entry. Kept there, they outlast the data folder. */
+/**
+ * The key under which we note, in an entity's registry entry, the steps that are done. Kept in Core, that note survives
+ * the loss of our data folder.
+ */
 const OPTIONS_DOMAIN = "avr_bridge";
-/** Among the steps done: it was we who took the switch from Assist, in favour of its player. */
+/** Noted among the steps when we, not the user, took a switch away from Assist in favour of its media player. */
 const YIELDED = "yielded";
 const optionsSchema = z.object({ done: z.array(z.string()) }).catch(() => ({ done: [] }));
 
 /**
- * Fits our switches into a home, where an action on an area reaches every switch, and Assist refuses a name that two
- * entities share. Each change is made once in a switch's life, and the setting is the user's from then on.
+ * Hides some of our switches, and takes some away from Assist. There are two reasons: "turn on the living room" reaches
+ * every visible switch in that area, mute included, and Assist refuses a name that a switch and a player share. Each
+ * change is made only once for a switch, so that the user's later choice stays.
  */
 export class Visibility {
   readonly #session: CoreSession;
-  /** The unique ids of each switch and its player that this connection has seen to. */
+  /** The pairs of a switch and its player, by unique id, that have been dealt with on this connection. */
   readonly #seen = new Set<string>();
 
   constructor(session: CoreSession) {
@@ -51,7 +55,8 @@ export class Visibility {
     if (!control.guarded && (playerEntry || !hasStandIn)) {
       await once("voice", () => this.#leaveAssist(entry, playerEntry, isPower(control), done));
     }
-    // The player went with the integration, on a Core that has no such helper, so Assist needs the switch again.
+    // We took this switch from Assist in favour of a player that no longer exists: the integration was deleted, and
+    // this Core has no media player helper. So Assist gets the switch back.
     if (!playerEntry && done.includes(YIELDED) && exposureOf(entry) === false) {
       await expose(this.#session, entry.entity_id, [ASSIST], true);
       const options = { done: done.filter((step) => step !== YIELDED && step !== "voice") };
@@ -60,7 +65,10 @@ export class Visibility {
     if (playerEntry || !ids[1]) this.#seen.add(ids.join());
   }
 
-  /** Areas, floors and labels pass over a hidden entity. So does Assist, which without a player mutes by the switch. */
+  /**
+   * Returns the change that hides a switch, so that actions on an area, floor or label skip it. Assist also skips a
+   * hidden entity by default, but needs the mute switch if there is no player. So `keepsVoice` exposes it first.
+   */
   async #hide(entry: RegistryEntry, keepsVoice: boolean): Promise<object | undefined> {
     if (entry.hidden_by) return undefined;
     if (keepsVoice && exposureOf(entry) === undefined && (await this.#exposesByItself())) {
@@ -69,9 +77,14 @@ export class Visibility {
     return { hidden_by: "user" };
   }
 
-  /** Assist goes by exposure alone, also when it acts on an area. */
+  /**
+   * Takes a switch away from Assist, unless the user seems to want it there. Hiding is not enough, since Assist looks
+   * only at exposure, also when it acts on an area. If the switch has its player's name and also aliases from the user,
+   * it stays exposed under those aliases alone.
+   */
   async #leaveAssist(entry: RegistryEntry, player: RegistryEntry | undefined, sharesName: boolean, done: string[]) {
-    // Core stores its own default like a user's choice. Only where it exposes nothing by itself can one tell.
+    // If Core does not expose new entities by default, an exposed switch is the user's own choice, and stays. Otherwise
+    // we cannot tell, since Core stores its default exactly like a user's choice.
     if (!(await this.#exposesByItself())) return undefined;
     if (player && !isHeard(player)) return undefined;
     const ownAliases = entry.aliases.filter((alias) => alias !== null);
@@ -90,11 +103,14 @@ export class Visibility {
   }
 }
 
-/** Undefined until Core or the user has decided. */
+/** Whether the entity is exposed to Assist. Undefined until Core or the user has decided. */
 const exposureOf = ({ options }: RegistryEntry) => options[ASSIST]?.should_expose;
 
 const isHeard = (entry: RegistryEntry) => !entry.disabled_by && (exposureOf(entry) ?? !entry.hidden_by);
 
-/** Core puts the name of a linked device before the original one. */
+/**
+ * A key for comparing two entities' names. Unless the user has named an entity, Core puts its device's name before the
+ * original one, so the device is part of the key.
+ */
 const nameOf = ({ name, device_id, original_name }: RegistryEntry) =>
   (name ?? `${device_id ?? ""}${original_name}`).toLowerCase();

@@ -8,11 +8,16 @@ import { refusalsOf } from "./refusals.ts";
 
 /** What a template helper's form is filled in with. */
 export interface Definition {
-  /** One that is undefined is emptied. One that is not named is the user's. */
+  /**
+   * The form's values by field name. An undefined value clears its field; a field that is not listed stays as it is.
+   */
   readonly fields: Record<string, unknown>;
-  /** Ends in our mark: a comment with the helper's id and the revision. */
+  /**
+   * The availability template. It ends in the mark by which we recognise our helpers: a Jinja comment with the helper's
+   * default entity id and the revision.
+   */
   readonly availability: string;
-  /** Changes whenever anything else here does. */
+  /** A hash of the fields and the availability template, which tells whether the helper in Core is out of date. */
   readonly revision: string;
 }
 
@@ -26,7 +31,7 @@ export function markIn(availability: string): Mark | undefined {
   return id && revision ? { id, revision } : undefined;
 }
 
-/** `controls` are all that the receiver has: a media player draws on several. */
+/** Builds a helper's definition. `controls` are those of all wanted entities, since a media player uses several. */
 export function define(entity: Entity, feedEntityId: string, controls: readonly Control[]): Definition {
   const feed = `(states('${feedEntityId}') | from_json({}))`;
   const read: Read = (control) => `${feed}.get('${fieldOf(control)}')`;
@@ -40,7 +45,7 @@ export function define(entity: Entity, feedEntityId: string, controls: readonly 
   return { fields, availability: `${available}{# avr_bridge ${entity.id} ${revision} #}`, revision };
 }
 
-/** The expression that gives a control's value, or none. */
+/** Returns the Jinja expression that reads a control's value from its feed. It gives none for an unknown value. */
 type Read = (control: Control) => string;
 
 function fieldsOf(control: Control, read: Read): Definition["fields"] {
@@ -63,9 +68,9 @@ function fieldsOf(control: Control, read: Read): Definition["fields"] {
     }
     case "choice": {
       const { current, options, codeOf } = choiceTemplates(shape.choices, read(control));
-      // Core itself refuses an option that is not listed.
+      // No check is needed here, since Core itself refuses an option that is not listed.
       const select_option = fire(control, { value: `{{ ${codeOf("option")} }}` });
-      // In Core 2026.6 a select whose state is none breaks.
+      // The state falls back to 'unknown', because in Core 2026.6 a select breaks if its state is none.
       return { state: `{{ ${current} or 'unknown' }}`, options, select_option };
     }
     case "text":
@@ -97,7 +102,7 @@ function playerFields(power: Control, controls: readonly Control[], read: Read):
       volume &&
       `{% set volume = ${read(volume)} %}{{ none if volume is none else (volume / ${VOLUME_SCALE}) | round(4) }}`,
     volume_set: volume && setTo(volume, `(volume_level * ${VOLUME_SCALE}) | round | int`, read),
-    // Left to itself, Core steps by a tenth of the range.
+    // Without these two actions, Core would step the volume by a tenth of its range.
     volume_up: volume && fire(volume, { step: 1 }),
     volume_down: volume && fire(volume, { step: -1 }),
     is_volume_muted: mute && `{{ ${read(mute)} }}`,
@@ -108,7 +113,10 @@ function playerFields(power: Control, controls: readonly Control[], read: Read):
   };
 }
 
-/** Feeds and commands carry only codes, so a label never passes through anything that could evaluate it. */
+/**
+ * Templates that translate between a choice's code and its label. Labels can be the user's or the receiver's text, so
+ * feeds and commands carry only codes, and a label never passes through anything that could evaluate it.
+ */
 function choiceTemplates(choices: readonly Choice[], code: string) {
   const named = choices.map((choice) => ({ ...choice, label: asTemplateText(choice.label) }));
   const labels = (some: Choice[]) => literal(Object.fromEntries(some.map(({ value, label }) => [value, label])));

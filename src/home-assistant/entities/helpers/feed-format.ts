@@ -6,10 +6,13 @@ import { asTemplateText } from "./jinja.ts";
 
 export const FEED_LENGTH = 255;
 
-/** It also holds the id of this run, which the lease looks at. */
+/** The feed of the connection switch. It also holds `run`, by which a lease knows its own feeds (see lease.ts). */
 export const BRIDGE_FEED = "bridge";
 
-/** The characters kept free for a value whose row gives no limit. It may use more while its feed has them. */
+/**
+ * The characters reserved for a text or a measurement, whose length the table of controls does not limit. A value may
+ * be longer if its feed has room to spare.
+ */
 const TEXT_ROOM = 32;
 const MEASURE_ROOM = 12;
 
@@ -22,8 +25,9 @@ export function fieldOf({ key }: Control): string {
 }
 
 /**
- * The feed of each control, by key. A group whose longest values would not fit into one feed goes on in the next:
- * `sound`, `sound_2`. A row that a new version moves is no trouble, since its helper is updated in place.
+ * Assigns each control, by key, to a feed. If a group's longest values would not fit into one feed, the group continues
+ * in another: `sound`, `sound_2`. A new version may move a control to another feed, since its helper is then updated in
+ * place.
  */
 export function layOut(variants: readonly Control[]): Map<string, string> {
   const rows = variants.filter(({ hasNoEntity }) => !hasNoEntity);
@@ -41,7 +45,10 @@ export function layOut(variants: readonly Control[]): Map<string, string> {
   return feeds;
 }
 
-/** Where it does not all fit, text is cut, and a value longer than its row allows is unknown. A code is never cut. */
+/**
+ * The JSON for one feed. If it would be too long, texts are shortened, and any other value that exceeds its reserved
+ * room becomes unknown. A choice's code is never shortened.
+ */
 export function formatFeed(values: readonly (readonly [Control, Value | null])[], run?: string): string {
   if (values.length === 0 && run === undefined) return "";
   for (let longest = FEED_LENGTH; ; longest--) {

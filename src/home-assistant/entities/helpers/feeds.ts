@@ -19,10 +19,13 @@ type FeedItems = ReadonlyMap<string, InputText>;
 /** The entity id of each feed. */
 export type FeedIds = ReadonlyMap<string, string>;
 
-/** `initial` empties a feed when Core restarts. The pattern allows any text; it is our mark, which no name could be. */
+/**
+ * The settings of a feed's input_text. `initial` empties it when Core restarts, so that no stale values show. The
+ * pattern accepts any text, and only marks the input_text as ours. A name could not do that, since users change names.
+ */
 const settingsOf = (feed: string) => ({ min: 0, max: FEED_LENGTH, initial: "", pattern: `(avr_bridge ${feed})?.*` });
 
-/** The feed that an input_text is, by its settings or by its attributes. */
+/** The feed's name in an input_text's pattern, or undefined if it is not ours. Takes its settings or its attributes. */
 export const markOf = ({ pattern = "" }: Pick<InputText, "pattern">) =>
   /^\(avr_bridge (\w+)\)\?\.\*$/.exec(pattern)?.[1];
 
@@ -38,14 +41,17 @@ export class Feeds {
     this.#log = log;
   }
 
-  /** Sees to it that every needed feed exists and works, and gives those that do among the `kept`. */
+  /**
+   * Makes the `needed` feeds that are missing, repairs the `kept` ones that exist, and returns all their entity ids.
+   */
   async ensure(items: FeedItems, needed: ReadonlySet<string>, kept: ReadonlySet<string>): Promise<FeedIds> {
     let entries = await this.#entries();
     const ids = new Map<string, string>();
     for (const feed of kept) {
       let item = items.get(feed);
       if (item && !entries.has(item.id)) {
-        // It was disabled. Enabling it has no effect until Core restarts, but its successor inherits the setting.
+        // The feed has been disabled. Enabling it takes effect only when Core restarts, so we delete it, to make it
+        // anew. It is enabled first, because the new one would inherit being disabled.
         await this.#enable(item);
         await this.#delete(feed, item);
         item = undefined;
@@ -71,7 +77,8 @@ export class Feeds {
     const items = await this.#session.send<InputText[]>({ type: "input_text/list" });
     const ours = new Map<string, InputText>();
     for (const item of items) {
-      // An id is made from the name, so after ours was deleted, one that the user makes may get the same.
+      // A recorded id alone does not prove that an input_text is ours. Core derives ids from names, so after ours was
+      // deleted, one of the user's may get the same id. Without our mark, it must at least have our `initial`.
       const recorded = Object.entries(this.#inventory.value.feeds).find(([, id]) => id === item.id)?.[0];
       const feed = markOf(item) ?? (item.initial === "" ? recorded : undefined);
       if (feed !== undefined && (!ours.has(feed) || feed === recorded)) ours.set(feed, item);
@@ -87,7 +94,7 @@ export class Feeds {
     return new Map(enabled.map((entry) => [entry.unique_id, entry]));
   }
 
-  /** The one case that needs the whole registry: nothing else lists a disabled input_text. */
+  /** Enables a disabled feed. That takes the whole entity registry, since nothing else lists a disabled input_text. */
   async #enable({ id }: InputText): Promise<void> {
     const entries = await this.#session.send<RegistryEntry[]>({ type: "config/entity_registry/list" });
     const entry = entries.find(({ platform, unique_id }) => platform === "input_text" && unique_id === id);
@@ -110,7 +117,9 @@ export class Feeds {
     }
   }
 
-  /** Done once, and again only if Core has lost it: a feed that the user has brought out stays in sight. */
+  /**
+   * Hides a new feed. That is repeated only if Core has lost the change, so a feed that the user unhid stays visible.
+   */
   async #hide(feed: string, entry: RegistryEntry): Promise<void> {
     const { feeds, made } = this.#inventory.value;
     if (!stampOf(entry) && (made[feed] || feeds[feed] !== entry.unique_id)) {

@@ -14,7 +14,7 @@ import { Lease } from "./lease.ts";
 import { FeedPublisher } from "./publisher.ts";
 import { TemplateHelpers } from "./template-helpers.ts";
 
-/** By then Core has saved its registry, which it puts off for up to three minutes after a start. */
+/** After this long, Core is sure to have saved its entity registry. After a start it can delay that by 3 minutes. */
 const SAVED_MS = 200_000;
 
 export interface HelperProviderOptions extends ProviderOptions {
@@ -29,7 +29,7 @@ export class HelperProvider implements EntityProvider {
   readonly #lease: Lease;
   readonly #publisher: FeedPublisher;
   readonly #takeover: Takeover;
-  /** Each is done once, but tried again if it fails. */
+  /** The setup steps that `open` has yet to do. A step leaves the list when it succeeds, so a failed one is retried. */
   readonly #firstSteps: (() => Promise<unknown>)[];
   readonly #subscriptions: Unsubscribe[] = [];
   #forgetting: NodeJS.Timeout | undefined;
@@ -78,7 +78,7 @@ export class HelperProvider implements EntityProvider {
     await this.#feeds.remove(existing, (feed) => level === "none" || isUnused(feed));
     if (level === "none") return removeLabel(session, inventory);
 
-    // One helper that Core refuses must not keep the others away.
+    // Failures are collected and thrown at the end, so that one refused helper does not block the others.
     const failures: unknown[] = [];
     for (const entity of wanted) {
       const feed = feeds.get(feedOf(entity.control));
@@ -103,7 +103,7 @@ export class HelperProvider implements EntityProvider {
     await Promise.all([this.#lease.end(), this.#takeover.stop()]);
   }
 
-  /** Core gives a helper's entity the id of its config entry. */
+  /** Core uses the id of a helper's config entry as the unique id of its entity. */
   uniqueIdOf({ id }: Pick<Entity, "id">): string | undefined {
     return this.#options.inventory.value.helpers[id]?.configEntryId;
   }

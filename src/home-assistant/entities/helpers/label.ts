@@ -8,10 +8,13 @@ interface Label {
 }
 
 const NAME = "AVR Bridge";
-/** Also our mark: a label of the same name that the user made is used, but never removed. */
+/** This description marks the label as ours. A user's own label of the same name is used too, but never removed. */
 const DESCRIPTION = "Made by the AVR Bridge add-on";
 
-/** A label groups the helpers. A device would too, but Core would then put its name before each of theirs. */
+/**
+ * Returns the id of the label that groups our helpers, and makes it if needed. A device would group them too, but Core
+ * would then put the device's name before each helper's name.
+ */
 export async function ensureLabel(session: CoreSession, inventory: Inventory): Promise<string> {
   const labels = await listLabels(session);
   const existing =

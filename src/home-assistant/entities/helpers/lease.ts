@@ -10,14 +10,18 @@ const RENEWALS_IN_A_LEASE = 3;
 const CALLS_IN_A_RENEWAL = 5;
 
 /**
- * A killed daemon cannot clear its feeds, so Core must. A script waits there for a webhook, and empties the feeds if
- * it does not come. We start the next script and then call off the last, which adds nothing to the database.
+ * A killed daemon cannot clear its feeds, so Core must. We run a script in Core that waits for a webhook, and empties
+ * the feeds if it is not called in time. To renew the lease, we start a new script and then call the webhook of the
+ * previous one. Unlike a heartbeat in an entity or an event, this adds nothing to the user's database.
  *
- * When Core itself stands still, the wait runs out although our call lies in its socket. So the script waits in two
- * parts: a stall uses up only the first, and the call arrives during the second.
+ * If Core itself stalls, the wait can run out while our call is still unread in its socket. So the script waits twice:
+ * a stall uses up only the first wait, and the call arrives during the second.
  */
 export class Lease {
-  /** A script does nothing once the bridge's feed holds another, so one left from an earlier connection is harmless. */
+  /**
+   * A random id for this lease, which is written into the bridge's feed. A script does nothing if it finds another id
+   * there, so one left over from an earlier connection cannot empty the feeds.
+   */
   readonly run = randomBytes(4).toString("hex");
 
   readonly #session: CoreSession;
@@ -34,7 +38,7 @@ export class Lease {
     session.ended.addEventListener("abort", () => clearInterval(this.#renewals));
   }
 
-  /** Says false when this Core has no webhooks, and so there can be no lease. */
+  /** Starts the renewals. Returns false if this Core has no webhooks, without which there can be no lease. */
   async start(): Promise<boolean> {
     try {
       await this.#callOff(newWebhookId());
@@ -46,7 +50,7 @@ export class Lease {
     return true;
   }
 
-  /** To be called before any of these feeds is written. */
+  /** Sets the feeds that the lease empties. Call it before writing to them, so that no value can outlive a crash. */
   cover(feeds: FeedIds): void {
     const unchanged = [...feeds.values()].join() === [...this.#feeds.values()].join();
     this.#feeds = feeds;
@@ -63,7 +67,10 @@ export class Lease {
     return this.#timing.leaseMs / RENEWALS_IN_A_LEASE;
   }
 
-  /** A script that has not begun to wait, or is between its two waits, misses its call. So it is called until it ends. */
+  /**
+   * Starts a new script and calls off the earlier ones. A script misses its webhook if it has not begun to wait, or is
+   * between its two waits, so the call is repeated a few times until the script ends.
+   */
   async #renew(): Promise<void> {
     const earlier = [...this.#waiting];
     const left = () => earlier.filter((webhookId) => this.#waiting.has(webhookId));
@@ -79,12 +86,14 @@ export class Lease {
     const bridgeFeed = this.#feeds.get(BRIDGE_FEED);
     if (!bridgeFeed || !this.#renewals) return;
     const webhookId = newWebhookId();
-    // An empty feed counts as ours: an older script of this run, which covers fewer feeds, may have just cleared it.
+    // An empty bridge feed counts as ours. An older script of this lease, which covers fewer feeds, may just have
+    // emptied it, and the other feeds must still be emptied.
     const holder = `(states('${bridgeFeed}') | from_json({})).get('run', '${this.run}')`;
     const { leaseMs, commandMs } = this.#timing;
     const waitFor = (ms: number) => [
       {
-        // Not local_only: the Supervisor comes in by a Unix socket, which has no address and so is not "local".
+        // `local_only` must be off. The Supervisor reaches Core through a Unix socket, which has no IP address, so Core
+        // does not count our call as local.
         wait_for_trigger: [{ trigger: "webhook", webhook_id: webhookId, allowed_methods: ["POST"], local_only: false }],
         timeout: ms / 1000,
       },

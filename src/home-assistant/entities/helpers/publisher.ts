@@ -6,11 +6,11 @@ import { BRIDGE_FEED, feedOf, formatFeed } from "./feed-format.ts";
 import type { FeedIds } from "./feeds.ts";
 
 export interface FeedPublisherOptions extends ProviderOptions {
-  /** The lease's id. */
+  /** The lease's id, which goes into the bridge's feed (see `Lease.run`). */
   run: string;
 }
 
-/** Keeps the feeds equal to what the receiver said, whoever else writes to them. */
+/** Writes the receiver's values to the feeds, and writes them again if anyone else changes a feed. */
 export class FeedPublisher extends Publisher {
   readonly #options: FeedPublisherOptions;
   readonly #watch: StateWatch;
@@ -35,7 +35,7 @@ export class FeedPublisher extends Publisher {
     await this.publish();
   }
 
-  /** Makes every entity unavailable, for good. */
+  /** Empties the feeds, which makes every entity unavailable, and stops publishing. */
   async withdraw(): Promise<void> {
     this.#withdrawn = true;
     await this.publish();

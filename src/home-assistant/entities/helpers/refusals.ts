@@ -1,15 +1,19 @@
 import { CommandError, type Control, isVolume, objectionTo, type Value } from "../../../receiver/receiver.ts";
 import { literal } from "./jinja.ts";
 
-/** A value that the daemon is sure to refuse, as template expressions of the variable `asked`. */
+/**
+ * One reason for which the daemon is sure to refuse a value, as two Jinja expressions of the variable `asked`: the
+ * condition, and the error message.
+ */
 export interface Refusal {
   readonly applies: string;
   readonly sentence: string;
 }
 
 /**
- * `objectionTo`, as far as Core does not check it already. `current` is the expression for the control's value.
- * What depends on the receiver, such as its own maximum or a zone being off, may change before the write.
+ * Repeats the daemon's checks (`objectionTo`) as templates, so that a helper's action can fail at once. It leaves out
+ * what Core checks itself, and what depends on the receiver, such as its own maximum volume or a zone being off, since
+ * that may change before the write. `current` is the expression for the control's present value.
  */
 export function refusalsOf(control: Control, current: string): Refusal[] {
   const { shape } = control;
@@ -27,7 +31,10 @@ export function refusalsOf(control: Control, current: string): Refusal[] {
 
 const GAP = "\0";
 
-/** The daemon's own sentence for `example`, with the value that was asked for in its place. */
+/**
+ * A Jinja expression for the daemon's own error message. `example` is a value that provokes that message, and the
+ * expression quotes the value that was really asked for in its place.
+ */
 function sentenceFor(control: Control, example: Value): string {
   const cause = objectionTo(control, example, { value: () => undefined }) ?? "";
   const [before = "", ...after] = CommandError.of("invalid", control, GAP, cause).message.split(GAP);

@@ -30,7 +30,7 @@ export interface ConfigEntry {
   created_at: number;
 }
 
-/** Template helpers, which Core lets one make and change only by filling in its forms over REST. */
+/** Makes and changes template helpers by filling in their setup forms over REST, since Core offers no other way. */
 export class TemplateFlows {
   readonly #session: CoreSession;
 
@@ -49,21 +49,21 @@ export class TemplateFlows {
     return this.#inFlow(CONFIG_FLOWS, "template", async (menu, submit) => {
       if (!menu.menu_options?.includes(domain)) return undefined;
       const form = await submit({ next_step_id: domain });
-      // Core takes a player's class only now, and HomeKit offers inputs and volume only with this one.
+      // A player's device class can be set only at creation. HomeKit offers inputs and volume only for "receiver".
       const takesClass = domain === "media_player" && form.data_schema?.some((field) => field.name === "device_class");
       const fixed = { name, ...(takesClass && { device_class: "receiver" }) };
       return finished(await submit({ ...answersTo(form, definition), ...fixed })).result?.entry_id;
     });
   }
 
-  /** Keeps the entity with its name, area and history. */
+  /** Updates a helper in place, so that its entity keeps its name, area and history. */
   update(configEntryId: string, definition: Definition): Promise<unknown> {
     return this.#inFlow(OPTIONS_FLOWS, configEntryId, async (form, submit) => {
       return finished(await submit(answersTo(form, definition)));
     });
   }
 
-  /** Opens a helper's form, only to read it. */
+  /** Reads our mark from a helper, if it has one. Core shows a helper's templates only in its options form. */
   readMark(configEntryId: string): Promise<Mark | undefined> {
     return this.#inFlow(OPTIONS_FLOWS, configEntryId, async (form) => {
       const mark = markIn(String(valuesIn(sectionOf(form)?.schema).availability));
@@ -89,7 +89,7 @@ export class TemplateFlows {
   }
 }
 
-/** Where `availability` sits. The section's name differs between versions of Core. */
+/** The form's collapsible section, which holds `availability`. Its name varies with Core, so it is found by type. */
 function sectionOf(form: FlowStep): FormField | undefined {
   return form.data_schema?.find(({ type }) => type === "expandable");
 }
@@ -100,7 +100,10 @@ function valuesIn(schema: FormField[] | null | undefined): Record<string, unknow
   );
 }
 
-/** Core empties every field that is not sent again, such as the device that the user has linked. */
+/**
+ * Fills in a form with our values on top of its present ones. Core clears every field that is not sent again, which
+ * would lose the user's settings, such as a linked device.
+ */
 function answersTo(form: FlowStep, { fields, availability }: Definition): object {
   const section = sectionOf(form);
   if (!section) throw new CoreError("unsupported", "AVR Bridge needs Home Assistant 2026.6 or later.");

@@ -28,7 +28,7 @@ export class TemplateHelpers {
   readonly #log: Logger;
   /** The revision that each helper has in Core, by config entry, as far as this connection has seen. */
   readonly #revisions = new Map<string, string | undefined>();
-  /** The config entries whose registry entries this connection has found or made complete. */
+  /** The helpers, by config entry, whose icon, label and exposure have been checked or set on this connection. */
   readonly #complete = new Set<string>();
   readonly #unsupportedDomains = new Set<string>();
 
@@ -49,7 +49,7 @@ export class TemplateHelpers {
 
     for (const configEntryId of existing.filter((entryId) => !known.has(entryId))) {
       const mark = await this.#readMark(configEntryId);
-      // Of two with the same mark the younger is a user's copy.
+      // If two helpers have the same mark, the newer is a copy that the user made. The list has the oldest first.
       if (mark && !helpers[mark.id]) helpers[mark.id] = { configEntryId, finished: false };
       else strangers.push(configEntryId);
     }
@@ -71,7 +71,7 @@ export class TemplateHelpers {
     this.#complete.add(configEntryId);
   }
 
-  /** Forgets the native entities that have their helpers again. */
+  /** Drops the saved settings of those native entities whose helpers have been set up again. */
   forgetNatives(): void {
     const { natives, helpers } = this.#inventory.value;
     const waiting = Object.entries(natives).filter(([id]) => !helpers[id]?.finished);
@@ -90,7 +90,8 @@ export class TemplateHelpers {
 
   async #readMark(configEntryId: string): Promise<Mark | undefined> {
     const mark = await this.#flows.readMark(configEntryId).catch((error: unknown) => {
-      // A user's helper whose form is broken must not hold up ours. Any other failure could lead to a twin.
+      // A user's helper with a broken form (HTTP 500) must not block ours, so it counts as unmarked. Any other failure
+      // is passed on: the helper could be ours, and we would then make a duplicate.
       if (error instanceof CoreError && error.code === "http_500") return undefined;
       throw error;
     });
@@ -115,7 +116,10 @@ export class TemplateHelpers {
     return record;
   }
 
-  /** Goes by the stamp in Core where there is one to expect, since our own record can be ahead of Core's disk. */
+  /**
+   * Gives a helper its first settings, unless it has them. The stamp in Core decides that (see stamp.ts), since our
+   * record may say "finished" for changes that Core lost in a crash. Helpers from before stamps go by the record.
+   */
   async #finish(entity: Entity, record: HelperRecord): Promise<void> {
     const { id } = entity;
     const { made, natives } = this.#inventory.value;
@@ -130,10 +134,11 @@ export class TemplateHelpers {
 
   async #setUp({ id, control }: Entity, configEntryId: string, before: RegistryEntry): Promise<void> {
     const { made, natives } = this.#inventory.value;
-    // One that was adopted from an earlier version has been through this, and what the user has changed since stays.
+    // Only a new helper gets our icon, label and exposure. One made by an earlier version has had them already, and
+    // what the user has changed since must stay.
     const isNew = !stampOf(before) && (made[id] !== undefined || isBare(before));
     if (isNew && control.guarded) await expose(this.#session, before.entity_id, ASSISTANTS, false);
-    // The label comes first, since the native entity may have had it too.
+    // Our label must exist before `#restore`, which skips missing labels: the native entity may have had it too.
     const label = isNew ? await ensureLabel(this.#session, this.#inventory) : undefined;
     await this.#restore(id, before.entity_id);
 
@@ -141,7 +146,8 @@ export class TemplateHelpers {
     const hasNativeLabels = natives[id] && entry.labels.length > 0;
     const labels = label && !hasNativeLabels ? [...entry.labels, label] : undefined;
     const icon = isNew && entry.icon === null ? control.icon : undefined;
-    // What held the id may have gone since, with the very restart that cut us short.
+    // What we noted at creation counts too. If a restart of Core interrupted this setup, the entity that held the id
+    // may have gone with that restart.
     const wasTaken = async () => made[id]?.idWasTaken || isTaken(this.#session, id);
     const displacement = await displacementOf(id, entry.entity_id, wasTaken);
     await updateEntry(this.#session, entry.entity_id, { labels, icon, ...stamp(displacement.displacedTo) });
@@ -154,11 +160,11 @@ export class TemplateHelpers {
     return entry;
   }
 
-  /** Gives a helper what its native entity had, if there was one. */
+  /** If the helper replaces a native entity, gives it that entity's settings and entity id. */
   async #restore(id: string, entityId: string): Promise<void> {
     const native = this.#inventory.value.natives[id];
     if (!native) return;
-    // An area or a label may have been deleted since, which must not cost the rest.
+    // Each setting is sent by itself and may be refused, so that a deleted area or label does not lose the others.
     const update = (changes: object) => updateEntry(this.#session, entityId, changes).catch(unlessRefused);
     for (const [options_domain, options] of Object.entries(native.options)) {
       if (KEPT_OPTIONS.includes(options_domain)) await update({ options_domain, options });

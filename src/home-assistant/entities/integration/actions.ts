@@ -19,7 +19,10 @@ export type Result = Pick<Outcome, "problem" | "isInvalid">;
 
 const DONE: Result = { problem: "", isInvalid: false };
 const STATE_AFTER: Record<string, string> = { playing: "playing", paused: "paused", stopped: "idle" };
-/** The time for a scene's next call to arrive. It is shorter than the wait of a scene's off, which must come last. */
+/**
+ * How long to wait for a scene's next call. It must be shorter than the delay of a scene's power-off (`sceneMs`), so
+ * that the playback is changed before the zone goes off.
+ */
 const NEXT_CALL_MS = 200;
 
 /** Carries out the actions of the native entities, for the length of one attachment. */
@@ -60,7 +63,10 @@ export class Actions {
     return result.finally(() => this.#routing.delete(result));
   }
 
-  /** The stream has no power of its own, so on plays it and off stops it. A scene sets its playback by other calls. */
+  /**
+   * Turns the stream's player on or off. It has no power of its own, so on means play and off means stop. A scene's on
+   * or off is ignored, since a scene sets the playback with separate calls.
+   */
   async #switchStream(command: NativeCommand): Promise<Result> {
     if (this.#commands.isOfScene(command.context)) return DONE;
     await this.#receiver.readNow("stream.state");
@@ -69,7 +75,10 @@ export class Actions {
     return this.carryOut({ ...command, field: "transport", value: command.value ? "playing" : "stopped" });
   }
 
-  /** A scene asks for the playback along with the zones' power and inputs, which decide what can be done about it. */
+  /**
+   * Waits until a scene's commands to switch zones on and choose inputs have ended. A scene sends them together with
+   * its playback command, and whether that one can work depends on them.
+   */
   async #untilRouted(context: string): Promise<void> {
     const underWay = () => [...this.#routing].flatMap(([result, one]) => (one === context ? [result] : []));
     do {
@@ -78,7 +87,10 @@ export class Actions {
     } while (underWay().length > 0 && !this.#attachment.ended.aborted);
   }
 
-  /** An action on an area reaches both the zone's player and the stream's, and must not skip or toggle twice. */
+  /**
+   * Changes the playback once, even if two players ask. An action on an area reaches both the zone's player and the
+   * stream's, and would otherwise skip two tracks or toggle twice.
+   */
   #changePlaybackOnce(command: NativeCommand, entity: Entity, control: Control): Promise<Result> {
     const twin = [...this.#playback].find(
       ({ command: { context, value, step }, askers }) =>
@@ -96,9 +108,11 @@ export class Actions {
     const receiver = this.#receiver;
     let value: Value | undefined = command.value;
     if (this.#commands.isOfScene(command.context) && value !== undefined) await this.#untilRouted(command.context);
-    // The playback is not pushed, and a phone may have changed it since the last poll.
+    // A toggle needs a fresh read. The receiver does not report playback changes by itself, and a phone may have paused
+    // it since the last poll.
     if (value === "toggle") value = (await receiver.readNow("stream.state")) === "Playing" ? "paused" : "playing";
-    // No key reaches a stream that only Zone 2 plays, but a scene that asks for what is so already has not failed.
+    // The playback keys work only in the main zone, so they cannot control a stream that only Zone 2 plays. A request
+    // for the state that the stream is already in, as from a scene, still succeeds.
     const hasNoKeys = receiver.value(TRANSPORT) === undefined;
     if (hasNoKeys && value !== undefined && (await receiver.readNow("stream.state")) !== undefined) {
       if (playbackOf(receiver) === STATE_AFTER[String(value)]) return DONE;

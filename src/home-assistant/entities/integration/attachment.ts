@@ -7,16 +7,19 @@ import type { ProviderOptions } from "../common/provider.ts";
 import { StatePublisher } from "./publisher.ts";
 import { STREAM } from "./stream.ts";
 
-/** The two halves are updated apart, so what this version means never changes. */
+/** The add-on and the integration are updated separately, so the meaning of this protocol version must never change. */
 export const PROTOCOL = 1;
-/** What we can do beyond 1.1.0. The integration answers with its own list, and one that does not is 1.1.0. */
+/**
+ * The features that the add-on has gained since 1.1.0. The integration answers with its own list, or not at all if it
+ * is version 1.1.0.
+ */
 const WE_CAN = ["toggle"];
 export type Ability =
-  /** It has a player whose state is the playback, and passes over a player's actions that do not apply now. */
+  /** The integration can show the stream's player, and skips playback actions on an area while nothing streams. */
   | "stream"
-  /** It has the domain `remote`, and can leave an entity disabled at first. */
+  /** The integration has the domain `remote`, and can make an entity that is disabled by default. */
   | "remote"
-  /** It takes `invalid` in a result. */
+  /** The integration accepts the key `invalid` in a result. */
   | "invalid";
 
 const REMOTE = nativeEntity("remote", "main.power", "both_zones");
@@ -43,13 +46,16 @@ const eventSchema = z.discriminatedUnion("type", [
 export type NativeCommand = z.infer<typeof commandSchema>;
 export type Question = NativeCommand | z.infer<typeof diagnosticsSchema>;
 
-/** One subscription to the integration. When it ends, the integration tells all who wait on it that they have failed. */
+/**
+ * One subscription to the integration, through which it sends us the entities' actions. When the subscription ends, the
+ * integration fails every action that is still waiting.
+ */
 export class Attachment {
   readonly publisher: StatePublisher;
 
   readonly #options: ProviderOptions;
   readonly #end = new AbortController();
-  /** Until then the integration is sure not to have given up on us. */
+  /** Until this time, the integration cannot have dropped us for silence. Each accepted heartbeat extends it. */
   #trustedUntil: number;
   #abilities: readonly string[] = [];
   #heartbeat: Promise<void> | undefined;
@@ -70,7 +76,7 @@ export class Attachment {
     return this.#abilities.includes(ability);
   }
 
-  /** The entities without a helper that this integration can show. */
+  /** The entities that exist only as native ones, as far as the installed version of the integration can show them. */
   get nativeOnly(): Entity[] {
     const hasRemote = this.can("remote") && this.#options.receiver.hasMenuKeys;
     return [...(this.can("stream") ? [STREAM] : []), ...(hasRemote ? [REMOTE] : [])];
@@ -95,7 +101,7 @@ export class Attachment {
       throw error;
     });
     const heartbeats = setInterval(() => void this.#beat(), timing.leaseMs / HEARTBEATS_IN_A_LEASE).unref();
-    // It may have ended already, if `detached` came right behind the result.
+    // `onAbort` also cleans up if the attachment has ended already, as when `detached` came right after the result.
     onAbort(this.ended, () => {
       clearInterval(heartbeats);
       unsubscribe();
@@ -103,8 +109,9 @@ export class Attachment {
   }
 
   /**
-   * Whether those whose commands have just come are still waiting. After a time without heartbeats only the integration
-   * can tell: if we stood still it has given up on us, and if Core stood still it has not.
+   * Whether the integration still counts us as attached, so that the callers of newly arrived commands are still
+   * waiting. After a gap in the heartbeats we have to ask it: if this process was stalled, the integration has failed
+   * those calls, but if Core was stalled, it has not.
    */
   async isStillHeard(): Promise<boolean> {
     while (performance.now() > this.#trustedUntil && !this.ended.aborted) await this.#beat();
@@ -116,7 +123,10 @@ export class Attachment {
     this.#end.abort();
   }
 
-  /** A daemon that hangs keeps its socket open, so only its silence tells. This adds nothing to the database. */
+  /**
+   * Sends a heartbeat. A daemon that hangs keeps its socket open, so the integration can notice that only by missing
+   * heartbeats. An empty update adds nothing to the user's database.
+   */
   #beat(): Promise<void> {
     const { session, timing, log } = this.#options;
     const sentAt = performance.now();

@@ -1,4 +1,4 @@
-// What the integration is told of devices and entities. It knows no control itself.
+// Describes our devices and entities to the integration, which has no knowledge of the receiver's controls itself.
 import { CONNECTION, isPower, isWritable, MENU_KEY, type Receiver, ZONE_NAMES } from "../../../receiver/receiver.ts";
 import type { Entity } from "../common/catalogue.ts";
 import type { Attachment } from "./attachment.ts";
@@ -6,7 +6,7 @@ import { describePresets } from "./presets.ts";
 import { controlsByField, labelsOf, transportFeaturesOf } from "./states.ts";
 import { STREAM } from "./stream.ts";
 
-/** Core puts a device's name before an entity's, which so gives the helpers' names. */
+/** Core puts the device's name before an entity's. With these, native entities get the same names as the helpers. */
 const DEVICE_NAMES = { main: "AVR", zone2: `AVR ${ZONE_NAMES.zone2}` };
 
 export function describeDevices({ identity, firmware }: Receiver, pageUrl: string | undefined) {
@@ -17,7 +17,7 @@ export function describeDevices({ identity, firmware }: Receiver, pageUrl: strin
 export function describeEntity(entity: Entity, receiver: Receiver, integration: Pick<Attachment, "can">) {
   const { id, name, domain, control } = entity;
   const { shape, zone } = control;
-  // A zone's switch and player have the same name, and stand side by side on the device's page.
+  // A zone's power switch gets its own icon, since it stands beside a player of the same name on the device's page.
   const icon = domain === "switch" && isPower(control) ? "mdi:power" : control.icon;
   const ownName = name.slice(DEVICE_NAMES[zone].length + 1).replace(/^./, (letter) => letter.toUpperCase());
   const described = { id, device: zone, name: ownName || null, icon, category: categoryOf(entity) };
@@ -34,14 +34,14 @@ export function describeEntity(entity: Entity, receiver: Receiver, integration: 
 }
 
 /**
- * HomeKit builds its accessory as Core starts, before we are there, and again whenever the features change. So lists and
- * features are described, and do not follow the input.
+ * A player's features and lists are part of its stored description, and do not vary with the input. HomeKit builds its
+ * accessory when Core starts, before we have attached, and rebuilds it whenever the features change.
  */
 function describePlayer(entity: Entity, receiver: Receiver, integration: Pick<Attachment, "can">) {
   const controls = controlsByField(entity, receiver);
   const transport = integration.can("stream") ? controls.get("transport") : undefined;
   const features = [...controls.keys(), ...(transport ? transportFeaturesOf(transport) : [])];
-  // homeassistant.turn_off fails for a whole area if one player in it cannot be switched.
+  // The stream's player claims "power", since homeassistant.turn_off fails for a whole area if one player lacks it.
   if (entity === STREAM) return { features: [...features, "power"] };
   const [sources, sound_modes] = ["source", "sound_mode"].map((field) => labelsOf(controls.get(field)));
   return { device_class: "receiver", features, sources, sound_modes, media: describePresets(receiver) };

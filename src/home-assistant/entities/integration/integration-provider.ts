@@ -28,7 +28,7 @@ export class IntegrationProvider implements EntityProvider {
   readonly #takeover: Takeover;
   readonly #underWay = new Set<Promise<unknown>>();
   #attachment: Attachment | undefined;
-  /** The entity id that each has now, by the one that it is meant to have. */
+  /** Each entity's current id in Core, keyed by its default id. */
   #entityIds: Record<string, string> = {};
   #pageUrl: string | undefined;
 
@@ -53,13 +53,14 @@ export class IntegrationProvider implements EntityProvider {
     const { session, receiver, inventory, level, pageUrl } = this.#options;
     // States come first: where the entities exist already, that is all it takes.
     await this.publish();
-    // The end of an attachment has asked for another review, which attaches anew.
+    // If the attachment has ended, it has already asked for another review, which will attach again.
     const attachment = this.#attachment;
     if (!attachment || attachment.ended.aborted) return;
     const nativeOnly = attachment.nativeOnly.filter((one) => isWithin(level, one));
     const wanted = [...selection.wanted, ...nativeOnly.filter(({ control }) => receiver.control(control.key))];
     const kept = [...selection.kept, ...nativeOnly.filter(({ control }) => receiver.presenceOf(control) !== "absent")];
-    // A crash of Core can take a helper's config entry and leave its entity, which the integration must hear of.
+    // The records are read before `takeStock` forgets deleted helpers. A crash of Core can lose a helper's config entry
+    // but keep its entity, and the integration must still be told to take that entity over.
     const recorded = inventory.value.helpers;
     await this.#helpers.takeStock();
     await this.#helpers.remove((id) => dropped.some((entity) => entity.id === id));
@@ -90,7 +91,7 @@ export class IntegrationProvider implements EntityProvider {
   }
 
   async withdraw(): Promise<void> {
-    // Callers are told why their command failed, rather than only that we are gone.
+    // Commands under way are answered first, so that their callers get the real result and not just "we are gone".
     await Promise.allSettled(this.#underWay);
     this.#attachment?.end();
     this.#settings.stop();

@@ -20,7 +20,7 @@ function stations(receiver: Receiver) {
   return shape?.kind === "choice" ? shape.choices : [];
 }
 
-/** The ids are those of `arcam_fmj`, so that its automations go on working. */
+/** Lists the presets. Their ids have the form that `arcam_fmj` uses, so that automations written for it still work. */
 export function describePresets(receiver: Receiver) {
   return stations(receiver).map(({ value, label }) => ({
     id: `preset:${value}`,
@@ -37,15 +37,16 @@ function bandHeardIn(zone: Zone, known: Values): string | undefined {
   return TUNER.find((band) => band === source);
 }
 
-/** With this id in its state, a scene brings the station back. */
+/** The media id of the preset that a zone is playing. It goes into the player's state, so a scene can restore it. */
 export function presetPlayingIn(zone: Zone, receiver: Receiver): string | undefined {
   const preset = bandHeardIn(zone, receiver) && receiver.value("tuner.preset");
   return preset ? `preset:${preset}` : undefined;
 }
 
 /**
- * What must be set for the zone to play it. An unknown name is refused before the input is touched. The zones share one
- * tuner, so for a zone that is off the preset would retune the other one, and must not be sent.
+ * The changes that make a zone play a preset: the input if needed, then the preset. An unknown name is refused before
+ * anything changes. Both zones share one tuner, so the preset is sent only once this zone is on and plays the tuner.
+ * Otherwise it would change the other zone's station.
  */
 export function changesToPlay(media: string, zone: Zone, preset: Control, receiver: Receiver): Change[] {
   const number = numberOf(media, preset, receiver);
@@ -53,7 +54,7 @@ export function changesToPlay(media: string, zone: Zone, preset: Control, receiv
   const tune = { control: preset, value: number, onlyFor: { zone, isReady: isTuned } };
   const source = receiver.control(`${zone}.source`);
   const heard = bandHeardIn(zone, receiver);
-  // While the preset's own band is not known, the one that a zone has is kept.
+  // If the preset's band is not known, we keep the band that this zone, or else the other one, is already on.
   const others = TUNER.find((one) => one === receiver.value(zone === "main" ? "zone2.source" : "main.source"));
   const band = stations(receiver).find(({ value }) => value === String(number))?.band ?? heard ?? others ?? "FM";
   if (band === heard || !source) return [tune];
@@ -67,7 +68,7 @@ function numberOf(media: string, preset: Control, receiver: Receiver): number {
   if (!named && /^([a-z][a-z+.-]*:\/)?\//.test(asked)) throw new CommandError("invalid", CANNOT_PLAY);
   // Alexa asks for a channel by its bare number.
   const number = Number(named?.value ?? /^(?:preset:)?(\d+)$/.exec(asked)?.[1]);
-  // A number that is not listed may have been stored since the names were read.
+  // Any valid number is accepted, even an unlisted one: the preset may have been stored since we read the names.
   if (!objectionTo(preset, number, receiver)) return number;
   const cure =
     known.length > 0

@@ -63,7 +63,7 @@ export class StatePublisher extends Publisher {
   #awaitsPlayback(state: EntityState): boolean {
     const isShown = (this.#shown.get(STREAM.id) ?? "null") !== "null";
     const waits = isShown && state !== null && state.playback === undefined && !this.#options.receiver.isUpToDate;
-    // The receiver does not announce that it has been asked everything.
+    // No event tells us when the last read has ended, so we check again shortly.
     if (waits) this.publishSoon();
     return waits;
   }
@@ -71,7 +71,7 @@ export class StatePublisher extends Publisher {
   #currentRows(): Row[] {
     const { receiver, level } = this.#options;
     if (this.#rows?.of !== receiver.controls) {
-      // One that the receiver no longer has is made unavailable, for as long as it may stay.
+      // Earlier entities stay in the list, so that one whose control has gone is published as unavailable.
       const entities = [
         ...(this.#rows?.rows ?? []).map(({ entity }) => entity),
         ...entitiesOf(receiver.controls),
@@ -84,7 +84,10 @@ export class StatePublisher extends Publisher {
     return this.#rows.rows;
   }
 
-  /** By control, the request that asked for its new value. Any other change is the remote's, and names nobody. */
+  /**
+   * For each control that has changed, finds the request that asked for the new value, so that the logbook can name its
+   * caller. A change that no request asked for, such as one made with the remote, is credited to nobody.
+   */
   #causes(): Map<string, number> {
     const { receiver } = this.#options;
     const causes = new Map<string, number>();
@@ -94,7 +97,7 @@ export class StatePublisher extends Publisher {
       const isAsked = value === undefined ? Math.sign(Number(now) - Number(before)) === step : now === value;
       if (isAsked || (value !== undefined && control.confirmedBy?.(value, now))) causes.set(control.key, number);
     }
-    // The playback keys have no entity, and show in this sensor.
+    // The playback control has no entity of its own. Its effect shows in the `playing.state` sensor.
     const transport = causes.get(TRANSPORT);
     if (transport !== undefined) causes.set("playing.state", transport);
     for (const { key } of receiver.controls) this.#values.set(key, receiver.value(key));

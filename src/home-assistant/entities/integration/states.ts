@@ -1,4 +1,4 @@
-// Between the receiver's values and the fields of a native entity, in both directions.
+// Converts between the receiver's values and the fields of a native entity's state, in both directions.
 import {
   type Control,
   labelOf,
@@ -19,10 +19,10 @@ const LONGEST_TEXT = 255;
 const NOW_PLAYING = ["title", "artist", "album", "station"];
 const LISTS: Record<string, string> = { value: "options", source: "sources", sound_mode: "sound_modes" };
 
-/** Null while it is unavailable. What the receiver has not told is left out. */
+/** An entity's fields, or null while it is unavailable. A value that the receiver has not reported is left out. */
 export type EntityState = Record<string, Value | string[] | undefined> | null;
 
-/** The control behind each field that the receiver has. */
+/** Maps each field of an entity to its control. Fields whose control this receiver lacks are left out. */
 export function controlsByField(entity: Entity, receiver: Receiver): Map<string, Control> {
   const { domain, control } = entity;
   const { zone } = control;
@@ -61,12 +61,12 @@ export function stateOf(entity: Entity, controls: ReadonlyMap<string, Control>, 
       if (control.shape.kind === "choice") state[LISTS[field] ?? field] = labelsOf(control, value);
     }
   }
-  // A card shows nothing but the title, and would be blank.
+  // A media card shows only the title, so without one it would be blank. The input's name stands in for it.
   if (state.power === true) state.title ??= inputHeardIn(zone, receiver);
   return state;
 }
 
-/** What is offered, and after that the current choice if it is not. */
+/** The labels to offer for a choice. A hidden choice is added at the end while it is the current one. */
 export function labelsOf(control: Control | undefined, current?: Value): string[] | undefined {
   if (control?.shape.kind !== "choice") return undefined;
   const { choices } = control.shape;
@@ -82,7 +82,10 @@ export function transportFeaturesOf({ shape }: Control): string[] {
   return [...states.map(({ value }) => value), "skip"];
 }
 
-/** What applies goes by the input alone, so that it is there as soon as the input has been chosen. */
+/**
+ * The playback's state and features, while the zone is on and has a network input. The features do not wait for the
+ * playback to be read, so that they can be used as soon as the input has been chosen.
+ */
 function transportOf(control: Control, receiver: Receiver): EntityState {
   const { key, zone } = control;
   const applies =
@@ -104,7 +107,10 @@ function toField(field: string, control: Control, value: Value): Value {
   return typeof value === "string" ? labelOf(control, value).slice(0, LONGEST_TEXT) : value;
 }
 
-/** A label that no choice has is passed on, for the receiver to refuse in its own words. */
+/**
+ * Converts a field's value to the control's. An unknown label is passed on unchanged, so that `Receiver` refuses it
+ * with its usual message.
+ */
 export function fromField(field: string, { shape }: Control, value: Value): Value {
   if (field === "volume") return Math.round(Number(value) * VOLUME_SCALE);
   const choices = shape.kind === "choice" ? shape.choices : [];

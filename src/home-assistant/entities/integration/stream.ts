@@ -1,4 +1,5 @@
-// The player for what the unit streams. Cards and Assist pause and skip only a player that is "playing", which a zone's never is.
+// A separate media player for what the unit streams. Dashboard cards and Assist pause and skip only a player whose
+// state is "playing", and a zone's player is only ever "on" or "off".
 import { NETWORK, powerKey, type Receiver, ZONES } from "../../../receiver/receiver.ts";
 import { type Entity, nativeEntity } from "../common/catalogue.ts";
 
@@ -10,7 +11,10 @@ export const STREAM_FIELDS = [
   ...["title", "artist", "album"].map((field) => [field, `stream.${field}`]),
 ];
 
-/** Between two tracks a unit is "Loading". Were that idle, every track would set off the triggers for playing. */
+/**
+ * The player's state for each of the receiver's. "Loading" comes between two tracks, and counts as playing so that
+ * automations on "started playing" do not fire at every track.
+ */
 const STATES: Record<string, string> = {
   Playing: "playing",
   Loading: "playing",
@@ -19,7 +23,7 @@ const STATES: Record<string, string> = {
   Browsing: "idle",
 };
 
-/** Undefined while the receiver has not told enough. */
+/** The stream player's state: "off" if no zone can be streaming, and undefined while that is not known yet. */
 export function playbackOf(receiver: Receiver): string | undefined {
   const state = receiver.value(STREAM.control.key);
   if (state !== undefined) return STATES[String(state)];

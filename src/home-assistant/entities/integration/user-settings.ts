@@ -10,18 +10,21 @@ interface RegistryChange {
   device_id?: string;
 }
 
-/** Notes what the user has made of each native entity. Deleting the entry takes that along, and its helper needs it. */
+/**
+ * Keeps a copy of the user's settings for each native entity, such as its name and area. Core removes them when the
+ * integration is deleted, and the helper that then replaces the entity should get them.
+ */
 export class UserSettings {
   readonly #options: ProviderOptions;
   readonly #subscriptions = new Map<string, Unsubscribe>();
-  /** The ids of our entities and devices, and those that the entities are meant to have. */
+  /** The ids whose registry changes concern us: our devices' ids, and our entities' current and default ids. */
   #ours = new Set<string | null | undefined>();
 
   constructor(options: ProviderOptions) {
     this.#options = options;
   }
 
-  /** `entityIds` are by the id that each is meant to have. */
+  /** Saves the current settings. `entityIds` maps each entity's default id to its current one. */
   async record(entityIds: Record<string, string>): Promise<void> {
     const { session, inventory } = this.#options;
     await this.#subscribe();
@@ -34,7 +37,7 @@ export class UserSettings {
     const natives: Record<string, NativeRecord> = {};
     for (const [id, entityId] of Object.entries(entityIds)) {
       const native = found.get(id);
-      // It was renamed, or went with the whole entry, while we were reading.
+      // The entity was renamed, or the integration deleted, while we were reading. The last complete copy is kept.
       if (!native) return this.#options.reviewAgain();
       const before = inventory.value.natives[id];
       natives[id] = { ...(before ?? (await displacementOf(id, entityId, (id) => isTaken(session, id)))), ...native };
