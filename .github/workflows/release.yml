@@ -33,6 +33,15 @@ jobs:
           echo "version=$version" >> "$GITHUB_OUTPUT"
           # An owner's name may have capitals, and an image's may not.
           echo "registry=ghcr.io/$GITHUB_REPOSITORY_OWNER" | tr '[:upper:]' '[:lower:]' >> "$GITHUB_OUTPUT"
+      # HACS installs the tagged tree and not the zip, so the address has to be committed.
+      - name: Check that the integration names this repository
+        id: publisher
+        run: |
+          address=$GITHUB_SERVER_URL/$GITHUB_REPOSITORY
+          if ! grep -qiF "\"documentation\": \"$address\"" custom_components/avr_bridge/manifest.json; then
+            echo "::error::The manifest does not name $address. Run scripts/set-publisher, commit, and tag again."
+            exit 1
+          fi
       - uses: home-assistant/builder/actions/prepare-multi-arch-matrix@2026.06.0
         id: matrix
         with:
@@ -40,6 +49,7 @@ jobs:
           image-name: ${{ env.IMAGE_NAME }}
           registry-prefix: ${{ steps.names.outputs.registry }}
 
+  # All of CI, which also builds and starts the image for each architecture.
   test:
     needs: prepare
     uses: ./.github/workflows/ci.yml
@@ -108,7 +118,6 @@ jobs:
       - name: Pack the integration
         id: integration
         run: |
-          scripts/address-integration "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
           cd custom_components/avr_bridge
           python3 -m zipfile --create ../../avr_bridge.zip ./*
       - name: Take the notes from the changelog

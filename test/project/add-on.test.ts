@@ -37,7 +37,7 @@ describe("the store", () => {
   });
 
   it("is asked for no permission but Home Assistant's API, and for nothing that is the default anyway", () => {
-    const { name, version, slug, description, options, schema, ...rest } = config;
+    const { name, version, slug, description, url, options, schema, ...rest } = config;
     expect(rest).toEqual({
       arch: ["aarch64", "amd64"],
       homeassistant: "2026.6.0",

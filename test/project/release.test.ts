@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { PNG } from "pngjs";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import manifest from "../../package.json" with { type: "json" };
@@ -37,17 +38,20 @@ describe("the integration", () => {
     expect(keysOf(texts(file.replace(".yaml", "")))).toEqual(keysOf(texts("en")));
   });
 
-  it("is packed with its files at the top, and with the repository's address in its manifest", () => {
+  it("has an icon and a logo of the sizes that Home Assistant asks of a brand", () => {
+    const picture = (name: string) => PNG.sync.read(readFileSync(projectPath(INTEGRATION, "brand", name)));
+    const [icon, logo] = [picture("icon.png"), picture("logo.png")];
+    expect([icon.width, icon.height]).toEqual([256, 256]);
+    expect(logo.height).toBeGreaterThanOrEqual(128);
+    expect(logo.height).toBeLessThanOrEqual(256);
+  });
+
+  it("is packed with its files at the top, and with the manifest that HACS installs", () => {
     const { path } = temporaryDirectory("release");
-    for (const part of [INTEGRATION, "scripts"]) cpSync(projectPath(part), join(path, part), { recursive: true });
-    const variables = { GITHUB_SERVER_URL: "https://example.org", GITHUB_REPOSITORY: "owner/name" };
-    expect(runStep("release", "integration", path, variables).status).toBe(0);
+    cpSync(projectPath(INTEGRATION), join(path, INTEGRATION), { recursive: true });
+    expect(runStep("release", "integration", path, {}).status).toBe(0);
     spawnSync("python3", ["-m", "zipfile", "--extract", "avr_bridge.zip", "unpacked"], { cwd: path });
-    expect(JSON.parse(readFileSync(join(path, "unpacked/manifest.json"), "utf8"))).toEqual({
-      ...integration,
-      documentation: "https://example.org/owner/name",
-      issue_tracker: "https://example.org/owner/name/issues",
-    });
+    expect(JSON.parse(readFileSync(join(path, "unpacked/manifest.json"), "utf8"))).toEqual(integration);
     expect(existsSync(join(path, "unpacked/translations/en.json"))).toBe(true);
   });
 });
@@ -88,6 +92,30 @@ describe("the release workflow", () => {
     const ci = read(jobs.test.uses);
     expect(parse(ci).on).toHaveProperty("workflow_call");
     expect(ci).toContain("uses: frenck/action-addon-linter@");
+  });
+
+  it("waits for CI to build the real image for each architecture, start it and ask it for /health", () => {
+    const { strategy, steps } = parse(read(jobs.test.uses)).jobs.image;
+    expect(strategy.matrix.include.map(({ arch }) => arch)).toEqual(config.arch);
+    expect(steps.flatMap(({ run }) => run ?? []).slice(0, 3)).toEqual([
+      expect.stringMatching(/^docker build --tag avr-bridge \.$/),
+      expect.stringMatching(/^docker run .* 127\.0\.0\.1:8099:8099 avr-bridge$/),
+      expect.stringMatching(/^curl --fail .* http:\/\/127\.0\.0\.1:8099\/health$/),
+    ]);
+  });
+
+  it("goes on only once this repository has been set as the publisher", () => {
+    const { path } = temporaryDirectory("release");
+    for (const part of [INTEGRATION, "scripts", "config.yaml", "repository.yaml", "README.md"]) {
+      cpSync(projectPath(part), join(path, part), { recursive: true });
+    }
+    const check = (GITHUB_REPOSITORY: string) =>
+      runStep("prepare", "publisher", path, { GITHUB_SERVER_URL: "https://github.com", GITHUB_REPOSITORY });
+    const refusal = { status: 1, stdout: expect.stringContaining("Run scripts/set-publisher") };
+    expect(check("OWNER/FORK")).toMatchObject(refusal);
+    spawnSync(join(path, "scripts/set-publisher"), ["https://github.com/owner/fork", "NAME"]);
+    expect(check("OWNER/FORK").status).toBe(0);
+    expect(check("OWNER/FOR")).toMatchObject(refusal);
   });
 
   it("builds an image for each architecture of the add-on", () => {
