@@ -1,11 +1,14 @@
 // Replays the Dockerfile in ordinary directories, so that it needs neither Docker nor root. That proves its paths,
 // its build and its commands, but not Alpine or s6. scripts/build-add-on-image goes a step further.
+import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { basename, join, posix } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { freePort } from "../rig/wait.ts";
 import { startSimulator } from "../simulator/index.ts";
 import { parseDockerfile, type Stage } from "./dockerfile.ts";
+import { yamlExamples } from "./manual.ts";
 import { exportHead, run, scratchDirectories, start, untilHealthy } from "./programs.ts";
 
 const newDirectory = scratchDirectories();
@@ -120,5 +123,35 @@ describe("the add-on's image", () => {
 
     expect(await container.stop()).toBe(0);
     await expect(healthCheck()).rejects.toThrow();
+  });
+
+  it("dials Home Assistant and keeps its data in the volume, with the environment of the manual's Compose file", async () => {
+    const { environment, volumes } = Object(yamlExamples().find((example) => "services" in example)).services[
+      "avr-bridge"
+    ];
+    const volume = join(image, volumes[0].split(":")[1]);
+    mkdirSync(volume);
+    onTestFinished(() => rmSync(volume, { recursive: true }));
+    // With an address of its own, the daemon searches no network.
+    writeFileSync(join(volume, "options.json"), JSON.stringify({ host: `127.0.0.1:${await freePort()}` }));
+    const paths: unknown[] = [];
+    const listener = createServer((request, response) => {
+      paths.push(request.url);
+      response.writeHead(502).end();
+    }).listen(0, "127.0.0.1");
+    onTestFinished(() => void listener.close());
+    await once(listener, "listening");
+    const HA_BASE_URL = environment.HA_BASE_URL.replace("8123", Object(listener.address()).port);
+    const port = await freePort();
+    const script = localise(readFileSync(join(image, ...commandOf("CMD")), "utf8"), port);
+
+    const container = start("bash", ["-euo", "pipefail", "-c", script], {
+      cwd: image,
+      env: { ...environment, HA_BASE_URL },
+    });
+    await untilHealthy(port);
+    await vi.waitFor(() => expect(paths).toContain("/api/websocket"), { timeout: 5000 });
+    expect(await container.stop()).toBe(0);
+    expect(readdirSync(volume)).toContain("state.json");
   });
 });

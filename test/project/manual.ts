@@ -10,6 +10,14 @@ export function yamlExamples(): Record<string, unknown>[] {
   return [...readManual().matchAll(/```yaml\n(.*?)```/gs)].map(([, text = ""]) => parse(text));
 }
 
+/** The first block of shell commands that begins with these words. */
+export function shellExample(beginning: string): string {
+  const blocks = [...readManual().matchAll(/```sh\n(.*?)```/gs)].map(([, text = ""]) => text);
+  const block = blocks.find((text) => text.startsWith(beginning));
+  if (!block) throw new Error(`The manual has no commands that begin with "${beginning}".`);
+  return block;
+}
+
 /** The manual's table of entities, as the table of controls has it. */
 export function tableOfEntities(): string {
   const entities = entitiesOf(allControls()).sort(

@@ -1,10 +1,10 @@
-import { existsSync, symlinkSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { projectPath } from "../rig/paths.ts";
 import { freePort } from "../rig/wait.ts";
 import { startSimulator } from "../simulator/index.ts";
+import { shellExample } from "./manual.ts";
 import { exportHead, run, scratchDirectories, start, untilHealthy } from "./programs.ts";
 
 const newDirectory = scratchDirectories();
@@ -21,29 +21,54 @@ async function findOldestNode(): Promise<string> {
   return join(directory, "node_modules/node/bin/node");
 }
 
-async function packHead(): Promise<string> {
+/** Leaves the package of the last commit in the directory, as a download from a release would. */
+async function downloadPackage(directory: string): Promise<void> {
   const cwd = newDirectory();
   await exportHead(cwd);
   symlinkSync(projectPath("node_modules"), join(cwd, "node_modules"));
-  return join(cwd, (await run("npm", ["pack", "--silent"], { cwd })).trim());
+  await run("npm", ["pack", "--pack-destination", directory], { cwd });
 }
+
+/** An environment in which `npm` is of this major version, and `node` is that of the tests. */
+async function withNpm(version: number) {
+  const directory = newDirectory();
+  await run("npm", ["install", "--prefix", directory, `npm@${version}`], { cwd: directory });
+  const env = {
+    PATH: [join(directory, "node_modules/.bin"), dirname(process.execPath), process.env.PATH].join(delimiter),
+  };
+  expect(await run("sh", ["-c", "npm --version"], { env })).toMatch(new RegExp(`^${version}\\.`));
+  return env;
+}
+
+let npm12: { PATH: string };
 
 beforeAll(async () => {
   nodes["20.20"] = await findOldestNode();
+  npm12 = await withNpm(12);
+});
+
+it("gets its own Node 24 from npm 12, which runs only the install scripts that are allowed", async () => {
+  const cwd = newDirectory();
+  const { allowScripts, devDependencies } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
+  writeFileSync(
+    join(cwd, "package.json"),
+    JSON.stringify({ allowScripts, devDependencies: { node: devDependencies.node } }),
+  );
+  await run("sh", ["-c", "npm install --include=dev"], { cwd, env: npm12 });
+  expect(await run(join(cwd, "node_modules/.bin/node"), ["--version"])).toBe(`v${devDependencies.node}\n`);
 });
 
 describe.each([
-  { origin: "npm pack", specifier: packHead },
-  {
-    origin: "a git URL",
-    specifier: async () => `git+${pathToFileURL(projectPath())}#${(await run("git", ["rev-parse", "HEAD"])).trim()}`,
-  },
-])("the package, installed elsewhere from $origin", ({ specifier }) => {
-  const cwd = newDirectory();
-  const installed = (program: string) => join(cwd, "node_modules/.bin", program);
+  { origin: "a release", commands: "npm install", npm: "the system's npm" },
+  { origin: "a git address", commands: "git clone", npm: "npm 12" },
+])("the package, installed from $origin by the manual's commands and $npm", ({ origin, commands, npm }) => {
+  const [cwd, prefix] = [newDirectory(), newDirectory()];
+  const installed = (program: string) => join(prefix, "bin", program);
 
   beforeAll(async () => {
-    await run("npm", ["install", "--prefix", cwd, await specifier()], { cwd, node: nodes["20.20"] });
+    if (origin === "a release") await downloadPackage(cwd);
+    const env = { REPOSITORY: projectPath(), npm_config_prefix: prefix, ...(npm === "npm 12" && npm12) };
+    await run("sh", ["-ec", shellExample(commands)], { cwd, env, node: nodes["20.20"] });
   });
 
   describe.each(["20.20", "24"] as const)("on Node %s", (version) => {
