@@ -76,8 +76,8 @@ export const MUTATIONS: Record<Rule, Edit[]> = {
     ["home-assistant/entities/integration/presets.ts", ", onlyFor: { zone, isReady: isTuned } }", " }"],
     [
       "home-assistant/entities/integration/presets.ts",
-      "if (isTuned(receiver) || !source)",
-      "if (!isOn(receiver) || isTuned(receiver) || !source)",
+      "if (band === heard || !source)",
+      "if (!isOn(zone, receiver) || band === heard || !source)",
     ],
   ],
   // Zone 2's own maximum is not heeded.
