@@ -125,8 +125,7 @@ test("the printed address and login lead to a dashboard that works the receiver,
 test("with --integration, the printed address leads to Zone 2's device, whose toggle switches it", async () => {
   const demo = startDemo({}, ["--integration"]);
   const page = await logIn(demo, "Devices");
-  // The row, which lies over its own text, takes the click.
-  await page.getByText("AVR Zone 2", { exact: true }).click({ force: true });
+  await page.locator("ha-config-entry-device-row", { hasText: "AVR Zone 2" }).click();
   await page.locator("ha-device-entities-card ha-entity-toggle ha-switch").first().click();
   await demo.waitForLog(/\[receiver] Zone 2 is on/);
 });
