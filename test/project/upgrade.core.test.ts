@@ -214,6 +214,8 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
       expect(response.status, route).not.toBe(404);
     }
 
+    // Core skips an action on an entity that is not available yet.
+    await client.waitForState("switch.avr_zone_2_mute", "off");
     const records = await Promise.all(Object.keys(names.events).map((type) => client.recordEvents(type)));
     await client.callService("switch", "turn_on", { entity_id: "switch.avr_zone_2_mute" });
     await client.runScript([{ event: "avr_bridge_command", event_data: { control: "zone2.volume", value: 99 } }]);
