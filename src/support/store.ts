@@ -134,8 +134,10 @@ export class Store {
         renameSync(`${this.#path}.new`, this.#path);
         this.#saved = text;
       }
-      if (this.#failing) this.#log.info(`${this.#path} is up to date again.`);
-      if (this.#failing) this.#troubles.clear("state_file");
+      if (this.#failing) {
+        this.#log.info(`${this.#path} is up to date again.`);
+        this.#troubles.clear("state_file");
+      }
     } catch (error) {
       const code = codeOf(error) ?? "no reason given";
       const cure = "Free some space, or make the data folder writable. AVR Bridge goes on and keeps trying.";
