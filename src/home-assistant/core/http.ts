@@ -47,6 +47,17 @@ export async function callHttp({ method, url, token, body, signal }: HttpCall): 
   }
 }
 
+export function jsonOf({ bytes }: HttpResult): unknown {
+  try {
+    return JSON.parse(bytes.toString());
+  } catch {
+    throw new CoreError(
+      "unreachable",
+      "Home Assistant's answer is not JSON. Check that no proxy answers in its place.",
+    );
+  }
+}
+
 async function readBody(response: AsyncIterable<Buffer>): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let length = 0;

@@ -4,7 +4,7 @@ import type { Logger } from "pino";
 import { onAbort } from "../../support/alarm.ts";
 import { coreApiUrl, type HomeAssistantAccess } from "./access.ts";
 import { CoreError, disconnected, timedOut, toCoreError } from "./errors.ts";
-import { callHttp, type HttpCall, type HttpResult } from "./http.ts";
+import { callHttp, type HttpCall, jsonOf } from "./http.ts";
 import { sendable } from "./sendable.ts";
 import { type CoreSocket, openSocket, starting } from "./socket.ts";
 import type { CoreTiming } from "./timing.ts";
@@ -122,15 +122,10 @@ export class CoreSession {
   }
 
   /** Calls the REST API, for what the WebSocket API cannot do. `path` is the part after `/api/`. */
-  async rest<Result = unknown>(method: HttpCall["method"], path: string, body?: unknown, options?: CallOptions) {
-    const { bytes } = await this.#http(method, path, body, options);
-    return JSON.parse(bytes.toString()) as Result;
-  }
-
-  #http(method: HttpCall["method"], path: string, body: unknown, options?: CallOptions): Promise<HttpResult> {
+  rest<Result = unknown>(method: HttpCall["method"], path: string, body?: unknown, options?: CallOptions) {
     const { access } = this.#options;
-    const url = coreApiUrl(access, path);
-    return this.#within(options, (signal) => callHttp({ method, url, token: access.token, body, signal }));
+    const call = { method, url: coreApiUrl(access, path), token: access.token, body };
+    return this.#within(options, async (signal) => jsonOf(await callHttp({ ...call, signal })) as Result);
   }
 
   /** Ends a call at its deadline, when its caller gives up, or at once when the connection drops. */

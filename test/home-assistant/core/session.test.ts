@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { createServer } from "node:http";
 import { expect, it, onTestFinished } from "vitest";
 import { WebSocketServer } from "ws";
 import { CoreSession } from "../../../src/home-assistant/core/session.ts";
@@ -7,9 +8,10 @@ import { recordedLog } from "../../rig/quick.ts";
 import { waitFor } from "../../rig/wait.ts";
 
 // What a broken proxy can do to the socket, and a real Core never does.
-async function sessionBehindProxy(misbehave) {
-  const proxy = new WebSocketServer({ host: "127.0.0.1", port: 0 });
-  onTestFinished(() => proxy.close());
+async function sessionBehindProxy(misbehave, restBody = "") {
+  const server = createServer((_, response) => response.end(restBody)).listen(0, "127.0.0.1");
+  const proxy = new WebSocketServer({ server });
+  onTestFinished(() => void server.close());
   const received = [];
   proxy.on("connection", (socket) => {
     socket.send(JSON.stringify({ type: "auth_ok", ha_version: "2026.12.2" }));
@@ -38,6 +40,14 @@ it.each([
   const lost = { code: "disconnected", stack: expect.any(String) };
   await expect(session.send({ type: "ping" })).rejects.toMatchObject(lost);
   await expect(session.subscribe({ type: "subscribe_events" }, () => {})).rejects.toMatchObject(lost);
+});
+
+it.each(["<html>Please sign in</html>", "", '{"cut": '])("names a REST answer of %j as no JSON", async (body) => {
+  const { session } = await sessionBehindProxy(() => {}, body);
+  await expect(session.rest("GET", "events")).rejects.toMatchObject({
+    code: "unreachable",
+    message: "Home Assistant's answer is not JSON. Check that no proxy answers in its place.",
+  });
 });
 
 it("takes a reply of 10 MiB", async () => {
