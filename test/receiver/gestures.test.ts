@@ -87,6 +87,19 @@ it("a dial that is turned above the receiver's own maximum holds up no other com
   await dial;
 });
 
+it.each([0, 100, 200, 300])("steps that only wait their turn on a slow unit all count (%i ms)", async (ms) => {
+  const { receiver, simulator } = await connected({ model: "AVR850", state: BOTH_ON, faults: { losesWithinMs: 225 } });
+  await sleep(60_000 + ms);
+  const commands = [
+    receiver.set("zone2.mute", true),
+    receiver.set("zone2.volume", 22),
+    receiver.step("main.volume", -2),
+    receiver.step("main.volume", -2),
+  ];
+  expect(await Promise.all(commands.map(codeOf))).toEqual(Array(4).fill("done"));
+  expect(simulator.state.main.volume).toBe(22);
+});
+
 describe("steps that the receiver is not ready for", () => {
   const AT_20 = { main: { volume: 20 } };
   const up = (receiver, options = {}) => receiver.step("main.volume", 1, options);

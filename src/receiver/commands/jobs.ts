@@ -166,7 +166,8 @@ export class Jobs {
       return job.markSeen(asks);
     }
     await this.#alarm.wait(session ? this.#waitMs(job, session) : Number.POSITIVE_INFINITY);
-    this.#fail(job, why.UNHEARD, job.stepsOlderThan(timing.unheardStepMs));
+    // Waiting for another job's first try says nothing about the receiver, so the turn judges those steps.
+    if (!session || wait !== "turn") this.#fail(job, why.UNHEARD, job.stepsOlderThan(timing.unheardStepMs));
   }
 
   /** Turning down never waits for a second try at turning up. */

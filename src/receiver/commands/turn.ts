@@ -159,12 +159,15 @@ export class Turn {
     this.#engine.fail(this.#job, UNHEARD, this.#job.stepsOlderThan(this.#areOldStepsOwed ? landingMs : unheardStepMs));
   }
 
-  /** Steps that waited for the receiver to be ready no longer count. Those behind a lost write get its time to land. */
+  /**
+   * Steps that waited for the receiver to be ready no longer count. Those that waited only for the link, behind other
+   * commands or a lost write, get as long as a write has to land.
+   */
   get #areOldStepsOwed(): boolean {
     const job = this.#job;
     const isProvenAwake = Boolean(job.retry?.setbacks);
     const metBusyZone = job.waitedAt(this.#engine.device.readiness.refusedAt(job.zone));
-    return isProvenAwake || (job.lastWrite !== undefined && !metBusyZone && !this.#wasWaking);
+    return isProvenAwake || (!metBusyZone && !this.#wasWaking);
   }
 
   /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */
