@@ -121,6 +121,32 @@ describe("an idle unit", () => {
   });
 });
 
+describe.each(["AVR30", "AVR450", "SA30"])("a silence of an %s that is too short to be an outage", (model) => {
+  it("has what changed meanwhile shown at once, and does not count against its pushes", async () => {
+    const { simulator, receiver } = await settled({ model });
+    simulator.faults.silent = true;
+    simulator.remote({ main: { volume: 38, mute: true }, sound: { balance: 3 } });
+    await msUntil(() => simulator.received.length === 2);
+    simulator.faults.silent = false;
+    const shown = () => ["main.volume", "main.mute", "sound.balance"].map((key) => receiver.value(key));
+    expect(await msUntil(() => shown().join() === "38,true,3")).toBeLessThan(8000);
+
+    await sleep(MINUTE_MS);
+    simulator.clearReceived();
+    await sleep(2 * MINUTE_MS);
+    expect([receiver.journal.counters.reconnections, receiver.link.pushes]).toEqual([0, true]);
+    expect(busiestMinute(simulator)).toBeLessThanOrEqual(60);
+  });
+});
+
+it("one lost request does not have everything read again", async () => {
+  const { simulator } = await settled({});
+  simulator.faults.ignoreNext = 1;
+  await sleep(MINUTE_MS);
+  expect(simulator.faults.ignoreNext).toBe(0);
+  expect(busiestMinute(simulator)).toBeLessThanOrEqual(60);
+});
+
 describe("a change that was not pushed", () => {
   it("makes polling quick again", async () => {
     const { simulator, shows } = await settled({ state: { zone2: { power: true } } });

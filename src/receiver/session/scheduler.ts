@@ -70,6 +70,12 @@ export class Scheduler {
     this.#alarm.ring();
   }
 
+  /** As after a reconnection, the values stay shown meanwhile, but none is relied on until it has been read. */
+  readAllAgain(): void {
+    this.#device.doubt(this.#device.state.answeredQueries);
+    for (const wish of this.#wishes.values()) if (wish.poll) wish.catchUp(performance.now());
+  }
+
   /** Has it read in its turn, and gives the reply. */
   async read(query: Request, { afterMs = 0, isPatient = false } = {}): Promise<Reply | undefined> {
     if (!this.#session) return undefined;

@@ -30,6 +30,7 @@ const UNANSWERED_BEFORE_SILENCE = 3;
 export interface SessionScheduler {
   notice(changes: Changes): void;
   readSoon(query: Request): void;
+  readAllAgain(): void;
   attendTo(query: Request): void;
 }
 
@@ -153,6 +154,8 @@ export class Session {
   }
 
   #hear(reply: Reply, origin: Origin): Changes {
+    // It is back after a silence, and whatever it pushed meanwhile may be lost.
+    if (this.#failedChecks > 0) this.#options.scheduler.readAllAgain();
     this.seemsGone = false;
     this.#unanswered = this.#failedChecks = 0;
     const isUnasked = origin === "unasked";
@@ -168,7 +171,7 @@ export class Session {
       if (this.#device.state.isAnswering(query)) this.readSoon(query);
       return NO_CHANGES;
     }
-    // No push is due for a change from before a refusal or a reconnection, or for one that came with a zone's power.
+    // No push is due for a change from before a refusal, a silence or a reconnection, or for one that came with a zone's power.
     const { state, readiness } = this.#device;
     const wasPushDue =
       state.isAnswering(query) && performance.now() - readiness.switchedAt >= this.#timing.afterSwitchingMs;
