@@ -1,8 +1,8 @@
 // The things that happen in a household, one at a time. Most only act, and leave the judging to the referee.
 
+import type { Dice } from "../../rig/dice.ts";
 import { sleep } from "../../rig/wait.ts";
 import type { Faults, ReceivedRequest } from "../../simulator/index.ts";
-import type { Dice } from "./dice.ts";
 import { AUDIO_FORMATS, SAMPLE_RATES } from "./facts.ts";
 import type { Household } from "./household.ts";
 import { LATE_MS } from "./scene.ts";

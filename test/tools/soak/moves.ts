@@ -1,7 +1,8 @@
 // What the people in the house do: actions in Home Assistant, and changes on the remote.
+
+import type { Dice } from "../../rig/dice.ts";
 import type { StatePatch } from "../../simulator/state.ts";
 import { CHOICES, LEVELS, onOff, ZONES, type Zone } from "./facts.ts";
-import type { Random } from "./random.ts";
 
 const SOURCES = ["CD", "BD", "NET", "FM", "STB"] as const;
 
@@ -17,13 +18,13 @@ export interface Action {
   switches?: string;
 }
 
-const drawZone = (random: Random) => random.pick(Object.keys(ZONES) as Zone[]);
-const drawVolume = (random: Random) => random.between(25, 75);
+const drawZone = (dice: Dice) => dice.pick(Object.keys(ZONES) as Zone[]);
+const drawVolume = (dice: Dice) => dice.between(25, 75);
 /** Mostly on, since a zone that is off refuses everything else. */
-const drawPower = (random: Random) => !random.oneIn(8);
+const drawPower = (dice: Dice) => !dice.oneIn(8);
 
-export function drawAction(random: Random): Action {
-  const zone = drawZone(random);
+export function drawAction(dice: Dice): Action {
+  const zone = drawZone(dice);
   const name = ZONES[zone];
   const player = (service: string, aim: Aim, data?: Action["data"]) => ({
     entity: `media_player.${name}`,
@@ -31,19 +32,19 @@ export function drawAction(random: Random): Action {
     aim,
     data,
   });
-  const [volume, source, mute] = [drawVolume(random), random.pick(SOURCES), random.oneIn(2)];
-  const step = random.pick([1, -1]);
-  const choice = random.pick(Object.values(CHOICES));
-  return random.pick([
-    turn(`${random.pick(["switch", "media_player"])}.${name}`, `${zone}.power`, drawPower(random)),
+  const [volume, source, mute] = [drawVolume(dice), dice.pick(SOURCES), dice.oneIn(2)];
+  const step = dice.pick([1, -1]);
+  const choice = dice.pick(Object.values(CHOICES));
+  return dice.pick([
+    turn(`${dice.pick(["switch", "media_player"])}.${name}`, `${zone}.power`, drawPower(dice)),
     turn(`switch.${name}_mute`, `${zone}.mute`, mute),
-    turn("switch.avr_direct_mode", "sound.direct", random.oneIn(2)),
+    turn("switch.avr_direct_mode", "sound.direct", dice.oneIn(2)),
     setNumber(`${name}_volume`, volume),
-    setNumber(`avr_${random.pick(Object.values(LEVELS))}`, random.between(-6, 6)),
-    setNumber("avr_lip_sync", 5 * random.between(0, 50)),
-    setNumber("avr_zone_2_switch_on_volume", random.between(40, 80)),
-    select(choice.entity, random.pick(choice.options)),
-    random.pick([
+    setNumber(`avr_${dice.pick(Object.values(LEVELS))}`, dice.between(-6, 6)),
+    setNumber("avr_lip_sync", 5 * dice.between(0, 50)),
+    setNumber("avr_zone_2_switch_on_volume", dice.between(40, 80)),
+    select(choice.entity, dice.pick(choice.options)),
+    dice.pick([
       select(`select.${name}_source`, source),
       player("select_source", { subject: `select.${name}_source`, value: source }, { source }),
     ]),
@@ -53,14 +54,14 @@ export function drawAction(random: Random): Action {
   ]);
 }
 
-export function drawRemoteChange(random: Random): StatePatch {
-  const zone = drawZone(random);
-  return random.pick([
-    { [zone]: { power: drawPower(random) } },
-    { [zone]: { volume: drawVolume(random) } },
-    { [zone]: { mute: random.oneIn(2) } },
-    { [zone]: { source: random.pick(SOURCES) } },
-    { sound: { [random.pick(Object.keys(LEVELS))]: random.between(-6, 6) } },
+export function drawRemoteChange(dice: Dice): StatePatch {
+  const zone = drawZone(dice);
+  return dice.pick([
+    { [zone]: { power: drawPower(dice) } },
+    { [zone]: { volume: drawVolume(dice) } },
+    { [zone]: { mute: dice.oneIn(2) } },
+    { [zone]: { source: dice.pick(SOURCES) } },
+    { sound: { [dice.pick(Object.keys(LEVELS))]: dice.between(-6, 6) } },
   ]);
 }
 

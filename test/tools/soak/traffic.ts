@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Dice } from "../../rig/dice.ts";
 import { type Caller, HelperCaller, NativeCaller } from "./callers.ts";
 import type { House } from "./house.ts";
 import { drawAction, drawRemoteChange } from "./moves.ts";
-import { Random } from "./random.ts";
 import type { Referee } from "./referee.ts";
 
 const ACTIONS_IN_A_BURST = 5;
@@ -14,8 +14,8 @@ const LONGEST_BURST_MS = 250;
 export class Traffic {
   readonly #house: House;
   readonly #caller: Caller;
-  readonly #actions: Random;
-  readonly #remote: Random;
+  readonly #actions: Dice;
+  readonly #remote: Dice;
   readonly #underWay = new Set<Promise<void>>();
   #bursts = 0;
   #remoteChanges = 0;
@@ -23,8 +23,8 @@ export class Traffic {
   constructor(house: House, referee: Referee, seed: string) {
     this.#house = house;
     this.#caller = new (house.hasIntegration ? NativeCaller : HelperCaller)(house.client, referee);
-    this.#actions = new Random(`actions ${seed}`);
-    this.#remote = new Random(`remote ${seed}`);
+    this.#actions = new Dice(`actions ${seed}`);
+    this.#remote = new Dice(`remote ${seed}`);
   }
 
   get counts(): Record<string, number> {
