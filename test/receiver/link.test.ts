@@ -6,11 +6,11 @@ import { Backoff } from "../../src/support/backoff.ts";
 import { QUICK_TIMING } from "../rig/quick.ts";
 import { simulatorForTest } from "../rig/receiver.ts";
 
-async function linkTo(options) {
+async function linkTo(options, linkOptions = {}) {
   const simulator = await simulatorForTest(options);
   const link = new Link(
     { transport: "tcp", hostname: simulator.host, port: simulator.tcpPort },
-    { timing: QUICK_TIMING },
+    { timing: QUICK_TIMING, ...linkOptions },
   );
   onTestFinished(() => link.close());
   return { simulator, link };
@@ -32,6 +32,17 @@ it("sends nothing outside the allow-list, whatever a caller passes", async () =>
   const { simulator, link } = await linkTo({});
   await expect(link.request({ zone: 1, command: 0x05, data: [0xaa, 0xaa] })).rejects.toThrow("allow-list");
   await link.request(read("main", Command.power));
+  expect(simulator.received).toHaveLength(1);
+});
+
+it("refuses a request whose turn comes when the unit is known as another family, and goes on", async () => {
+  let family = "hda";
+  const { simulator, link } = await linkTo({}, { familyNow: () => family });
+  const ofHdaOnly = link.request({ zone: 1, command: 0x0c, data: [0xf2] });
+  const ofAll = link.request(read("main", Command.power));
+  family = "450";
+  await expect(ofHdaOnly).rejects.toThrow("allow-list");
+  expect(await ofAll).toMatchObject({ command: Command.power });
   expect(simulator.received).toHaveLength(1);
 });
 

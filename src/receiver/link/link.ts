@@ -61,8 +61,8 @@ interface LinkEvents {
 
 interface Exchange extends RequestOptions {
   request: Request;
-  bytes: Uint8Array;
   resolve(reply: Reply | undefined): void;
+  reject(error: unknown): void;
   sentAt: number;
   /** The replies so far, while none can be trusted on its own. */
   doubted: Reply[];
@@ -137,12 +137,14 @@ export class Link extends EventEmitter<LinkEvents> {
     return series && new LinkError(series);
   }
 
-  /** Resolves with the reply, or with undefined when none came in time or the link ended. */
+  /**
+   * Resolves with the reply, or with undefined when none came in time or the link ended. Rejects a request that is not
+   * on the allow-list when its turn comes.
+   */
   async request(request: Request, options: RequestOptions = {}): Promise<Reply | undefined> {
-    const bytes = encodeRequest(request, this.#options.familyNow?.());
     if (this.ended.aborted) return undefined;
-    return new Promise((resolve) => {
-      this.#waiting.push({ ...options, request, bytes, resolve, sentAt: 0, doubted: [] });
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ ...options, request, resolve, reject, sentAt: 0, doubted: [] });
       this.#sendNext();
     });
   }
@@ -181,17 +183,28 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   #sendNext(): void {
-    if (!this.#ready) return;
-    const exchange = this.#takeNext();
-    if (!exchange) return;
+    while (this.#ready) {
+      const exchange = this.#takeNext();
+      if (!exchange) return;
+      try {
+        const request = exchange.onTurn ? exchange.onTurn() : exchange.request;
+        if (request) this.#send(Object.assign(exchange, { request }));
+        else exchange.resolve(undefined);
+      } catch (error) {
+        exchange.reject(error);
+      }
+    }
+  }
 
+  #send(exchange: Exchange): void {
+    const bytes = encodeRequest(exchange.request, this.#options.familyNow?.());
     this.#ready = false;
     this.#inFlight = exchange;
     exchange.sentAt = performance.now();
-    this.#pace.sent();
-    this.#transport.send(exchange.bytes);
-    this.#report({ direction: "sent", frame: exchange.request, bytes: exchange.bytes });
     this.#after(exchange.brief ? this.#briefMs : this.#options.timing.replyMs, () => this.#timeOut(exchange));
+    this.#pace.sent();
+    this.#transport.send(bytes);
+    this.#report({ direction: "sent", frame: exchange.request, bytes });
   }
 
   #takeNext(): Exchange | undefined {
@@ -203,11 +216,7 @@ export class Link extends EventEmitter<LinkEvents> {
     if (!exchange) return undefined;
     this.#overtakings = ordinary && ordinary !== exchange ? this.#overtakings + 1 : 0;
     waiting.splice(waiting.indexOf(exchange), 1);
-    const request = exchange.onTurn ? exchange.onTurn() : exchange.request;
-    if (request)
-      return Object.assign(exchange, { request, bytes: encodeRequest(request, this.#options.familyNow?.()) });
-    exchange.resolve(undefined);
-    return this.#takeNext();
+    return exchange;
   }
 
   #sendNextAfter(ms: number): void {

@@ -86,8 +86,8 @@ export const MUTATIONS: Record<Rule, Edit[]> = {
   oneFrame: [
     [
       LINK,
-      "if (!this.#ready) return;",
-      "if (!this.#ready && this.#inFlight) this.#transport.send(this.#inFlight.bytes); if (!this.#ready) return;",
+      "while (this.#ready) {",
+      "if (this.#inFlight) this.#transport.send(encodeRequest(this.#inFlight.request, this.#options.familyNow?.())); while (this.#ready) {",
     ],
   ],
   allowList: [
