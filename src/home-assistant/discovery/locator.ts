@@ -5,17 +5,15 @@ import {
   addressesOf,
   explainForeign,
   type Finding,
-  type ForeignSeries,
   foreignByModel,
   formatAddress,
-  isForeign,
   parseAddress,
   type Receiver,
 } from "../../receiver/receiver.ts";
 import { Alarm } from "../../support/alarm.ts";
 import { messageOf } from "../../support/errors.ts";
 import { seemsAmplifier } from "./amplifiers.ts";
-import type { Candidate } from "./device-cache.ts";
+import { Candidates, type CandidateView } from "./candidates.ts";
 import { Notifier, type NotifierOptions, type Problem } from "./notifier.ts";
 import { Probes, type Target } from "./probes.ts";
 import { DEFAULT_DISCOVERY_TIMING, type DiscoveryTiming, Search, type SearchState } from "./search.ts";
@@ -25,16 +23,6 @@ export interface LocatorOptions extends NotifierOptions {
   receiver: Receiver;
   hostOption: Address | undefined;
   timing?: Partial<DiscoveryTiming> | undefined;
-}
-
-export interface CandidateView extends Target, Pick<Candidate, "name" | "maker" | "model"> {
-  /** Whether the unit answered when we connected to it. Undefined until that has been tried. */
-  answered: boolean | undefined;
-  inUse: boolean;
-  /** Amplifiers and streamers are listed for the user to choose, but are never selected automatically. */
-  isAmplifier: boolean;
-  /** Set for a unit that speaks another protocol, and so cannot be used. */
-  foreign?: { series: ForeignSeries; explanation: string } | undefined;
 }
 
 export interface LocatorView {
@@ -56,6 +44,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
   readonly #selection: Selection;
   readonly #search: Search;
   readonly #probes: Probes;
+  readonly #candidates: Candidates;
   readonly #notifier: Notifier;
   readonly #wakeUp = new Alarm();
   readonly #stop = new AbortController();
@@ -77,6 +66,12 @@ export class Locator extends EventEmitter<{ change: [] }> {
       timing,
       rememberedUdn: () => this.#selection.udn,
       onChange: this.#refresh,
+    });
+    this.#candidates = new Candidates({
+      devices: this.#search.devices,
+      probes: this.#probes,
+      selection: this.#selection,
+      receiver: options.receiver,
     });
   }
 
@@ -104,7 +99,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     return {
       origin: hostOption ? "option" : this.#selection.origin,
       search: this.#search.state,
-      candidates: this.#search.devices.candidates.map((candidate) => this.#describe(candidate)),
+      candidates: this.#candidates.all,
       address: receiver.address && formatAddress(receiver.address),
     };
   }
@@ -131,9 +126,9 @@ export class Locator extends EventEmitter<{ change: [] }> {
   }
 
   #addressOf(udn: string): Address {
-    const candidate = this.#search.devices.candidate(udn);
+    const candidate = this.#candidates.all.find((one) => one.udn === udn);
     if (!candidate) throw new Error("That receiver is no longer on the network.");
-    return { hostname: this.#describe(candidate).hostname };
+    return { hostname: candidate.hostname };
   }
 
   #isConnectedTo(address: Address): boolean {
@@ -188,7 +183,9 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const all = this.#search.devices.candidates
       // Models known to speak another protocol are never probed: our bytes could mean something else to them.
       .filter(({ model }) => !foreignByModel(model))
-      .filter((candidate) => !this.#isInUse(candidate) || !(status.connected || status.kind === "connecting"))
+      .filter(
+        (candidate) => !this.#candidates.isInUse(candidate) || !(status.connected || status.kind === "connecting"),
+      )
       .flatMap(({ udn, hostnames }) => hostnames.map((hostname) => ({ udn, hostname })))
       .filter(({ hostname }) => hostname !== address?.hostname);
     this.#probes.keepOnly(all);
@@ -202,7 +199,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const { origin, udn } = this.#selection;
     if (udn) this.#follow(udn);
     if (udn || origin !== "none") return;
-    const [only, another] = this.#answeringReceivers;
+    const [only, another] = this.#candidates.answeringReceivers;
     if (!only || another) return;
     this.#options.log.info(`Found the receiver "${only.name}" at ${only.hostname}.`);
     this.#selection.use("discovered", only.udn, { hostname: only.hostname }, { anotherUnit: true });
@@ -233,7 +230,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const usable = candidates.filter(({ foreign }) => !foreign);
     if (usable.length === 0) return candidates[0]?.foreign?.series ?? "none";
     if (usable.every((candidate) => candidate.isAmplifier)) return "amplifier";
-    return this.#answeringReceivers.length > 0 ? "several" : "silent";
+    return this.#candidates.answeringReceivers.length > 0 ? "several" : "silent";
   }
 
   /**
@@ -244,44 +241,7 @@ export class Locator extends EventEmitter<{ change: [] }> {
     const { origin, candidates } = this.view;
     const announcedModel = candidates.find(({ inUse }) => inUse)?.model ?? "";
     const isUnchosen = origin === "discovered" && seemsAmplifier(this.#options.receiver.identity, announcedModel);
-    return isUnchosen && this.#answeringReceivers.length > 0 ? "unchosen_amplifier" : undefined;
-  }
-
-  get #answeringReceivers(): CandidateView[] {
-    return this.view.candidates.filter((candidate) => candidate.answered && !candidate.isAmplifier);
-  }
-
-  #describe(candidate: Candidate): CandidateView {
-    const { hostnames, ...about } = candidate;
-    const { udn, model } = about;
-    const { address, status, identity } = this.#options.receiver;
-    if (address && this.#isInUse(candidate)) {
-      const answered = status.kind === "connecting" || this.#isReleased ? undefined : status.connected;
-      return {
-        ...about,
-        hostname: address.hostname,
-        answered,
-        inUse: true,
-        isAmplifier: seemsAmplifier(identity, model),
-        foreign: answered === false ? foreignView(model, isForeign(status.kind) ? status.kind : undefined) : undefined,
-      };
-    }
-    const hostname = hostnames.find((one) => this.#probes.answered({ udn, hostname: one })) ?? hostnames[0];
-    const answered = this.#probes.answered({ udn, hostname });
-    const found = this.#probes.finding({ udn, hostname });
-    return {
-      ...about,
-      hostname,
-      answered,
-      inUse: false,
-      isAmplifier: seemsAmplifier(found.identity, model),
-      foreign: foreignView(model, found.foreign),
-    };
-  }
-
-  #isInUse({ udn }: Candidate): boolean {
-    const { address } = this.#options.receiver;
-    return address !== undefined && udn === (this.#selection.udn ?? this.#search.devices.udnAt(address.hostname));
+    return isUnchosen && this.#candidates.answeringReceivers.length > 0 ? "unchosen_amplifier" : undefined;
   }
 
   get #isReleased(): boolean {
@@ -308,11 +268,6 @@ export class Locator extends EventEmitter<{ change: [] }> {
     this.#lastViewJson = seen;
     this.emit("change");
   }
-}
-
-function foreignView(announcedModel: string, byFrames: ForeignSeries | undefined): CandidateView["foreign"] {
-  const series = foreignByModel(announcedModel) ?? byFrames;
-  return series && { series, explanation: explainForeign(series) };
 }
 
 function typedAddress(text: string): Address {
