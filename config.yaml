@@ -1,5 +1,5 @@
 name: AVR Bridge
-version: "1.1.0"
+version: "1.2.0"
 slug: avr_bridge
 description: Arcam, AudioControl and JBL Synthesis receivers, with every change confirmed by the receiver
 arch:
