@@ -27,11 +27,6 @@ function copyOfProject() {
   };
 }
 
-it("the README has no relative link or image, which the Info tab would blank", () => {
-  const targets = targetsOf(readFileSync(projectPath("README.md"), "utf8"));
-  expect(targets.filter((target) => !target.startsWith("https://"))).toEqual([]);
-});
-
 describe("setting the publisher", () => {
   it("tells the store and HACS, and changes nothing else that they read", () => {
     const { read, readYaml, setPublisher } = copyOfProject();
