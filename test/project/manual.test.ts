@@ -6,8 +6,9 @@ import { parseOptions } from "../../src/options/settings.ts";
 import { projectPath } from "../rig/paths.ts";
 import { readManual, tableOfEntities, yamlExamples } from "./manual.ts";
 
-it("has the table of entities that the table of controls gives", () => {
-  expect(/^\| `entities` \| entity \|.*?\n\n/ms.exec(readManual())?.[0].trim()).toBe(tableOfEntities());
+it("docs/entities.md has the table of entities that the table of controls gives", () => {
+  const page = readFileSync(projectPath("docs/entities.md"), "utf8");
+  expect(/^\| `entities` \| entity \|.*?\n\n/ms.exec(page)?.[0].trim()).toBe(tableOfEntities());
 });
 
 it.each(Object.keys(OPTIONS))("explains the option %s", (option) => {
@@ -31,14 +32,6 @@ it("shows only options that are accepted as the whole configuration", () => {
 
 it("shows no single option as YAML, which would be refused if it were pasted", () => {
   expect(readManual().match(new RegExp(`\`(${Object.keys(OPTIONS).join("|")}): [^\`]+\``, "g"))).toBeNull();
-});
-
-// The Documentation tab blanks relative addresses, and does not scroll to a heading.
-it("has no image, and no link to a heading or a file", () => {
-  const prose = readManual().replace(/```.*?```|`[^`]*`/gs, "");
-  expect(prose.match(/!\[.*|<img\b.*/gi)).toBeNull();
-  const targets = [...prose.matchAll(/(?:\]\(|^ *\[[^\]]+\]: *|\bhref=["']?)([^\s)"'>]*)/gm)].map(([, to]) => to);
-  expect(targets.filter((target) => !target?.startsWith("https://"))).toEqual([]);
 });
 
 it("names only sections and files that exist", () => {

@@ -18,7 +18,7 @@ export function shellExample(beginning: string): string {
   return block;
 }
 
-/** The manual's table of entities, as the table of controls has it. */
+/** The table in docs/entities.md, as the table of controls has it. */
 export function tableOfEntities(): string {
   const entities = entitiesOf(allControls()).sort(
     (a, b) => LEVELS.indexOf(levelOf(a.control)) - LEVELS.indexOf(levelOf(b.control)),
@@ -30,7 +30,7 @@ export function tableOfEntities(): string {
   return ["| `entities` | entity | control | values |", "|---|---|---|---|", ...rows].join("\n");
 }
 
-/** Families differ in their choices, and the manual gives those of the one with the most. */
+/** Families differ in their choices, and the table gives those of the one with the most. */
 function longestChoices(key: string): string[] {
   const lists = allVariants().map((row) => (row.key === key && row.shape.kind === "choice" ? row.shape.choices : []));
   return lists.reduce((most, list) => (list.length > most.length ? list : most)).map(({ label }) => label);
