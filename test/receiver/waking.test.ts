@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { connected, waitFor } from "../rig/virtual.ts";
+import { connected, sleep, waitFor } from "../rig/virtual.ts";
 import type { Faults } from "../simulator/index.ts";
 
 const ASLEEP = { main: { power: false }, zone2: { power: false } };
@@ -114,4 +114,19 @@ describe("a zone that the other takes along unannounced", () => {
     await shows("main.power", false);
     expect(receiver.link.pushes).toBe(true);
   });
+});
+
+it("a refused write of the volume that a zone has anyway does not pass for the end of its wake", async () => {
+  const state = { zone2: { power: false, volume: 42 } };
+  const faults = { wakeMs: 12_000, wakeAnswersReads: true };
+  const { simulator, receiver } = await connected({ model: "AVR550", state, faults });
+  await receiver.set("zone2.power", true);
+  const dial = [];
+  for (const volume of [...Array(30).keys()].flatMap(() => [41, 42, 43])) {
+    dial.push(receiver.set("zone2.volume", volume).catch(() => {}));
+    await sleep(30);
+  }
+  await receiver.set("zone2.volume", 54);
+  await Promise.all(dial);
+  expect(simulator.state.zone2.volume).toBe(54);
 });

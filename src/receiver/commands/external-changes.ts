@@ -16,7 +16,7 @@ export interface ExternalChange {
 interface Past {
   lastKnown?: Value | undefined;
   changedAt: number;
-  lastWrite?: { control: Control; value: Value; at: number };
+  lastWrite?: { control: Control; value: Value; at: number; isChange: boolean };
   tookWriteAt: number;
 }
 
@@ -54,7 +54,7 @@ export class ExternalChanges {
 
   wrote(control: Control, value: Value): void {
     const at = performance.now();
-    this.#pastOf(control).lastWrite = { control, value, at };
+    this.#pastOf(control).lastWrite = { control, value, at, isChange: value !== this.#device.state.value(control.key) };
     if (this.#isComingOn(control)) this.#comingOnAt[control.zone] = at;
   }
 
@@ -63,8 +63,10 @@ export class ExternalChanges {
     this.#pastOf(control).lastWrite = undefined;
   }
 
+  /** A write of the value that it had anyway is confirmed even if it was refused, so that shows nothing. */
   tookWrite(control: Control): void {
-    this.#pastOf(control).tookWriteAt = performance.now();
+    const past = this.#pastOf(control);
+    if (past.lastWrite?.isChange) past.tookWriteAt = performance.now();
   }
 
   #judge(control: Control, wasPushed: boolean): ExternalChange | undefined {
