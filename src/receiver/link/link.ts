@@ -1,11 +1,12 @@
 import { EventEmitter } from "node:events";
-import { Command, isRead, type Reply, type Request, Status, sameBytes, topicOf } from "../../protocol/commands.ts";
+import { isRead, type Reply, type Request, topicOf } from "../../protocol/commands.ts";
 import type { Family } from "../../protocol/families.ts";
 import { foreignByFrames } from "../../protocol/foreign.ts";
 import { encodeReply, encodeRequest, FrameDecoder } from "../../protocol/frames.ts";
 import { isGarbled } from "../../protocol/lengths.ts";
 import { onAbort, pause } from "../../support/alarm.ts";
 import { addressesOf, type NameOptions } from "./names.ts";
+import { OverdueReplies } from "./overdue.ts";
 import { Pace } from "./pace.ts";
 import { LinkError, toLinkError } from "./problems.ts";
 import type { Timing } from "./timing.ts";
@@ -19,9 +20,6 @@ const MOST_OVERTAKINGS = 3;
 const MOST_BYTES_A_SECOND = 8 * 1024;
 /** Enough for several frames of another protocol, however long. */
 const MOST_FIRST_BYTES = 1024;
-
-/** Replies to these do not say what they answer: 0x2F a read or a write, and 0x64 which field of a track. */
-const AMBIGUOUS: ReadonlySet<number> = new Set([Command.zone2Settings, Command.nowPlaying]);
 
 export interface RequestOptions {
   /** A user's command, which goes ahead of polling. */
@@ -85,13 +83,9 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly #firstBytes: number[] = [];
   readonly #end = new AbortController();
   readonly #waiting: Exchange[] = [];
-  /** The topics of requests that timed out, whose reply may still come. */
-  readonly #owed = new Set<number>();
-  /** For each ambiguous topic, until when a reply may belong to an earlier request. */
-  readonly #suspectUntil = new Map<number, number>();
+  readonly #overdue: OverdueReplies;
   #inFlight: Exchange | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #lastReply: Reply | undefined;
   #overtakings = 0;
   #ready = false;
   #roundTripMs = 0;
@@ -103,6 +97,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.endpoint = endpoint;
     this.#options = options;
     this.#pace = options.pace ?? new Pace(options.timing);
+    this.#overdue = new OverdueReplies(options.timing.replyMs);
     this.#awaitOpening();
     const listener: TransportListener = {
       lookUp: () => {
@@ -240,8 +235,8 @@ export class Link extends EventEmitter<LinkEvents> {
 
   #handle(reply: Reply): void {
     this.heardAt = performance.now();
-    const late = this.#owed.delete(topicOf(reply));
     const exchange = this.#inFlight && ends(this.#inFlight, reply) ? this.#inFlight : undefined;
+    const late = this.#overdue.hear(reply, exchange?.request);
     const roundTripMs = exchange && !late ? this.heardAt - exchange.sentAt : undefined;
     this.#report({
       direction: "received",
@@ -251,8 +246,6 @@ export class Link extends EventEmitter<LinkEvents> {
       unasked: !exchange && !late,
     });
 
-    if (this.#isStranger(reply, exchange)) this.#suspect(reply);
-    this.#lastReply = reply;
     if (exchange) this.#pace.answered(exchange.request);
 
     if (!exchange) {
@@ -261,7 +254,7 @@ export class Link extends EventEmitter<LinkEvents> {
       // As good as no answer, so whoever asked will ask again. The real one may still come.
       this.#sendNextAfter(this.#gapMs);
       this.#giveUp(exchange);
-    } else if (this.#isDoubtful(exchange, reply, late)) {
+    } else if (this.#overdue.isDoubtful(exchange.request, reply, exchange.doubted.at(-1), late)) {
       this.#askAgain(exchange, reply);
     } else {
       this.#roundTripMs = roundTripMs ?? this.#roundTripMs;
@@ -269,27 +262,6 @@ export class Link extends EventEmitter<LinkEvents> {
       this.emit("reply", reply, exchange.request);
       exchange.resolve(reply);
     }
-  }
-
-  /**
-   * Whether these Zone 2 settings may be a reply to another client, as some units send those to all. If they have ended a
-   * write of ours, the real acknowledgement is still to come, and would pass for the answer to the next read.
-   */
-  #isStranger(reply: Reply, exchange: Exchange | undefined): boolean {
-    if (reply.command !== Command.zone2Settings || reply.status !== Status.ok) return false;
-    if (!exchange) return !isSame(reply, this.#lastReply);
-    return !isRead(exchange.request) && !sameBytes(reply.data, exchange.request.data);
-  }
-
-  #suspect(frame: Request): void {
-    this.#suspectUntil.set(topicOf(frame), performance.now() + this.#options.timing.replyMs);
-  }
-
-  /** Whether a read must be sent again. One overdue frame can spoil only one reply, so two that agree are believed. */
-  #isDoubtful({ request, doubted }: Exchange, reply: Reply, late: boolean): boolean {
-    if (!AMBIGUOUS.has(request.command) || !isRead(request)) return false;
-    if (doubted.length > 0) return !isSame(reply, doubted.at(-1));
-    return late || performance.now() < (this.#suspectUntil.get(topicOf(request)) ?? 0);
   }
 
   #askAgain(exchange: Exchange, reply: Reply): void {
@@ -307,12 +279,12 @@ export class Link extends EventEmitter<LinkEvents> {
     this.#pace.lost(exchange.request);
     // A read that was let in now might be ignored too, and keep a command waiting for another second.
     this.#overtakings = 0;
-    this.#owed.add(topicOf(exchange.request));
+    this.#overdue.timedOut(exchange.request);
     this.#giveUp(exchange);
   }
 
   #giveUp(exchange: Exchange): void {
-    this.#suspect(exchange.request);
+    this.#overdue.suspect(exchange.request);
     this.emit("unanswered", exchange.request);
     exchange.resolve(undefined);
   }
@@ -326,10 +298,6 @@ export class Link extends EventEmitter<LinkEvents> {
     clearTimeout(this.#timer);
     if (!this.ended.aborted) this.#timer = setTimeout(action, ms);
   }
-}
-
-function isSame(reply: Reply, other: Reply | undefined): boolean {
-  return reply.status === other?.status && topicOf(reply) === topicOf(other) && sameBytes(reply.data, other.data);
 }
 
 function ends({ request, leadsTo }: Exchange, reply: Reply): boolean {

@@ -166,13 +166,19 @@ export class Session {
       if (isUnasked && this.#hintsAtNewSettings(reply)) this.readSoon(READ_ZONE2_SETTINGS);
       return NO_CHANGES;
     }
-    if (isGarbled(reply, this.#device.profile.family)) {
+    const { state, readiness, profile } = this.#device;
+    if (isGarbled(reply, profile.family)) {
       // It may have been a push. A query that is failing already has its own retries, with pauses between them.
-      if (this.#device.state.isAnswering(query)) this.readSoon(query);
+      if (state.isAnswering(query)) this.readSoon(query);
+      return NO_CHANGES;
+    }
+    if (origin === "late" && state.isAnswering(query) && !sameBytes(reply.data, state.data(query))) {
+      // It is either a push, or an overdue reply that is older than what we know. Only a new read can tell.
+      this.#device.doubt([query]);
+      this.readSoon(query);
       return NO_CHANGES;
     }
     // No push is due for a change from before a refusal, a silence or a reconnection, or for one that came with a zone's power.
-    const { state, readiness } = this.#device;
     const wasPushDue =
       state.isAnswering(query) && performance.now() - readiness.switchedAt >= this.#timing.afterSwitchingMs;
     const changes = this.#device.hear(query, reply, isUnasked);
