@@ -116,7 +116,10 @@ export class CommandJudge {
         // An unmute or a source may fail with a volume.
         (other.key === `${zone}.volume` && key !== other.key && key !== power && (other.error || isOpen(other))),
     );
-    const isTouched = this.#wishes.touches.some(({ at }) => at > askedAt - UNSEEN_MS);
+    const isTouched =
+      this.#wishes.touches.some(({ at }) => at > askedAt - UNSEEN_MS) ||
+      // A change whose push was lost is first seen when the command reads back, and passes for a newer one.
+      (this.#wishes.unpushed.has(key) && Boolean(wish.error?.includes("on the receiver meanwhile")));
     const isOn =
       key === power ||
       facts.since(askedAt).every((values) => values[power]) ||

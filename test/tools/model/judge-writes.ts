@@ -87,8 +87,9 @@ export class WriteJudge {
     const isTouched = touch !== undefined && touch.order > (newest?.order ?? 0);
     // An unmute on the remote that only a read finds looks just like the effect of such a write.
     const isHidden = isTouched && !touch.noticedAt && performance.now() - touch.at < EFFECT_MS;
-    const isWanted =
-      (isTouched && touch.value === true) || (newest?.value === true && !newest.error && (!isTouched || isHidden));
+    // A call of set_zone fails as a whole, also when its mute was made.
+    const wasMuted = newest?.value === true && (!newest.error || (newest.isPart && newest.writtenAt !== undefined));
+    const isWanted = (isTouched && touch.value === true) || (wasMuted && (!isTouched || isHidden));
     if (key.endsWith("mute") && value === true && (isWanted || this.#scene.facts.now[key] === true)) return;
 
     if (own.some(({ isOverruled }) => isOverruled)) story.broken("lastWord", `${what} after the remote's change`);
@@ -114,9 +115,10 @@ export class WriteJudge {
     // Steps whose frame an awake unit has lost are still owed after that silence.
     const isOwed =
       now > facts.wokeAt + (quirks.wakeMs ?? 0) + STEP_LIFE_MS && this.#frames.metSilenceSince(now - STEP_LIFE_MS);
-    const fresh = ups.filter(({ askedAt }) => now - askedAt <= STEP_LIFE_MS * (isOwed ? 2 : 1));
-    // A single step may wait for its zone to wake.
-    const steps = (ups.length === 1 ? ups : fresh).reduce((sum, { steps = 0 }) => sum + steps, 0);
+    // The newest step may wait for as long as any command.
+    const steps = ups
+      .filter((up) => up === ups.at(-1) || now - up.askedAt <= STEP_LIFE_MS * (isOwed ? 2 : 1))
+      .reduce((sum, { steps = 0 }) => sum + steps, 0);
     const isRepeat = this.#wishes.writes.some(
       (write) => write.key === key && write.value === volume && write.at >= (ups[0]?.askedAt ?? now),
     );

@@ -35,8 +35,6 @@ export class Referee {
   #commandsEndedAt = 0;
   /** The port on which the engine has had a push, and no reason since to doubt that they come. */
   #pushingPort: string | undefined;
-  /** What the remote last changed during a fault. That push may be lost without a sign, until a poll finds the change. */
-  readonly #mayBeUnpushed = new Set<string>();
 
   constructor(scene: Scene) {
     this.#scene = scene;
@@ -104,8 +102,10 @@ export class Referee {
     const at = performance.now();
     if (facts.now[key] === value) return;
     this.wishes.touches.push({ key, value, at, order: this.wishes.nextOrder() });
-    if (this.#scene.troubleEndedAt > at) this.#mayBeUnpushed.add(key);
-    else this.#mayBeUnpushed.delete(key);
+    if (this.#scene.troubleEndedAt > at) this.wishes.unpushed.add(key);
+    else this.wishes.unpushed.delete(key);
+    // A read may also set out while the push is on its way.
+    setTimeout(() => this.#frames.mayBeReply(key) && this.wishes.unpushed.add(key), 2);
     // A push that meets a read of the same value looks like its reply, and so like a change that was not pushed.
     if (at < calmAt || this.#frames.mayBeReply(key)) this.#pushingPort = undefined;
     else if (!quirks.noPushes) {
@@ -153,7 +153,7 @@ export class Referee {
     const plays = (zone: string, sources: RegExp) =>
       facts.now[`${zone}.power`] && sources.test(String(facts.now[`${zone}.source`]));
     const forSecondPlayer = plays("main", /FM|DAB/) && plays("zone2", /NET|USB/) ? STREAM_BESIDE_TUNER : 0;
-    const hasMissedPush = this.#mayBeUnpushed.size > 0 && receiver.link.pushes === false;
+    const hasMissedPush = this.wishes.unpushed.size > 0 && receiver.link.pushes === false;
     const knowsOfPushes =
       !hasMissedPush && this.#pushingPort !== undefined && this.#pushingPort === receiver.link.transport;
     const budget = BUDGET[knowsOfPushes ? "withPushes" : "without"][state] + forSecondPlayer;

@@ -41,6 +41,8 @@ export class Wishes {
   touches: Touch[] = [];
   writes: { key: string; value: Value; at: number }[] = [];
   readonly open = new Set<Wish>();
+  /** What the remote last changed without a push that could be told as one. The engine finds that only by a read. */
+  readonly unpushed = new Set<string>();
   #order = 0;
 
   nextOrder(): number {
