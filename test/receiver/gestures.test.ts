@@ -125,6 +125,18 @@ describe("steps that the receiver is not ready for", () => {
     expect(simulator.state.main.volume).toBeLessThan(26);
   });
 
+  it.each([
+    ["a late reply", { lateNextReplyMs: 2400 }, 2300],
+    ["a lost request", { ignoreNext: 1 }, 2800],
+  ])("count for a second only, while a poll is held up by %s", async (_, faults, heldMs) => {
+    const { receiver, simulator } = await connected({ state: AT_20, receiver: { pollIntervalMs: 0 } });
+    Object.assign(simulator.faults, faults);
+    void receiver.readNow("sound.bass");
+    await sleep(50);
+    await repeat(heldMs / 100, 100, () => up(receiver));
+    expect(simulator.state.main.volume).toBeLessThanOrEqual(30);
+  });
+
   it("leave with a caller who gives up", async () => {
     const { receiver, simulator, writes } = await connected({ state: AT_20 });
     simulator.faults.busy = true;

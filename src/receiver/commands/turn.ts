@@ -160,14 +160,15 @@ export class Turn {
   }
 
   /**
-   * Steps that waited for the receiver to be ready no longer count. Those that waited only for the link, behind other
-   * commands or a lost write, get as long as a write has to land.
+   * Steps that waited for the receiver no longer count. Those that waited only behind other commands, or behind a lost
+   * write of their own, get as long as a write has to land.
    */
   get #areOldStepsOwed(): boolean {
     const job = this.#job;
     const isProvenAwake = Boolean(job.retry?.setbacks);
     const metBusyZone = job.waitedAt(this.#engine.device.readiness.refusedAt(job.zone));
-    return isProvenAwake || (!metBusyZone && !this.#wasWaking);
+    const metStall = job.lastWrite === undefined && job.waitedAt(this.#session.link.stalledAt);
+    return isProvenAwake || !(metBusyZone || metStall || this.#wasWaking);
   }
 
   /** What we know may be stale, so a zone is not called off, nor a source wrong, without asking. */

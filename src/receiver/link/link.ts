@@ -74,6 +74,8 @@ export class Link extends EventEmitter<LinkEvents> {
   readonly endpoint: Endpoint;
   /** When the last valid frame arrived, if one has. */
   heardAt: number | undefined;
+  /** When a request last timed out, or was answered only after more than the brief wait. */
+  stalledAt = Number.NEGATIVE_INFINITY;
 
   readonly #options: LinkOptions;
   readonly #transport: Transport;
@@ -238,6 +240,7 @@ export class Link extends EventEmitter<LinkEvents> {
     const exchange = this.#inFlight && ends(this.#inFlight, reply) ? this.#inFlight : undefined;
     const late = this.#overdue.hear(reply, exchange?.request);
     const roundTripMs = exchange && !late ? this.heardAt - exchange.sentAt : undefined;
+    if (exchange && this.heardAt - exchange.sentAt > this.#briefMs) this.stalledAt = this.heardAt;
     this.#report({
       direction: "received",
       frame: reply,
@@ -275,6 +278,7 @@ export class Link extends EventEmitter<LinkEvents> {
     for (const reply of this.#decoder.flush()) this.#handle(reply);
     if (this.#inFlight !== exchange) return;
 
+    this.stalledAt = performance.now();
     this.#sendNextAfter(this.#pace.restMs);
     this.#pace.lost(exchange.request);
     // A read that was let in now might be ignored too, and keep a command waiting for another second.
