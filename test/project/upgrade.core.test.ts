@@ -97,7 +97,8 @@ describe.each(RELEASES)("after an upgrade from %s", (version) => {
     await home.start({ host: home.address });
 
     await home.expectSameEntities();
-    const { labelId, ...ledger } = home.state.homeAssistant;
+    // `made` only tells which setups a power cut may have undone, and has no mark in Core.
+    const { labelId, made, ...ledger } = home.state.homeAssistant;
     expect(home.savedState().homeAssistant).toMatchObject(ledger);
     expect(await home.client.send({ type: "config/label_registry/list" })).toMatchObject([{ label_id: labelId }]);
     await home.client.callService("switch", "turn_off", { entity_id: "switch.avr_zone_2" });
