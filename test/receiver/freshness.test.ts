@@ -110,6 +110,17 @@ describe("an idle unit", () => {
     expect(simulator.received).toEqual([]);
   });
 
+  it("has no setting read twice in a row because the other zone has come on or gone off", async () => {
+    const { simulator } = await settled({});
+    await sleep(5 * MINUTE_MS);
+    for (const power of [true, false, true]) {
+      simulator.remote({ zone2: { power } });
+      await sleep(7 * MINUTE_MS);
+    }
+    const bass = simulator.received.filter(({ command }) => command === 0x36).map(({ at }) => at);
+    expect(Math.min(...bass.slice(1).map((at, index) => at - bass[index]))).toBeGreaterThan(4.9 * MINUTE_MS);
+  });
+
   it("is still known to push after a reconnection", async () => {
     const { simulator, receiver } = await settled({});
     simulator.dropConnections();

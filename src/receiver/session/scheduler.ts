@@ -127,7 +127,8 @@ export class Scheduler {
     for (const poll of plan.values()) {
       const wish = this.#wishes.for(poll.query);
       const before = wish.poll;
-      wish.poll = poll;
+      // It keeps its slot, or it would be read in the old one and again in the new one.
+      wish.poll = before?.periodMs === poll.periodMs ? { ...poll, slotMs: before.slotMs } : poll;
       const isKnown = state.isAnswering(poll.query) && profile.answerTo(poll.query) === "yes";
       time += 1 / (plan.size + 1);
       if (isKnown ? before?.isCovered && !poll.isCovered : !before || hasOpened) wish.catchUp(time);
