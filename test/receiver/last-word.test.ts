@@ -295,3 +295,22 @@ it("a mute on the remote ends an unmute that waits, although a mute of ours was 
   expect(await unmute).toMatch(/on the receiver meanwhile/);
   expect(simulator.state.main.mute).toBe(true);
 });
+
+it("an unmute on the remote stands when the write that it met was refused", async () => {
+  const { simulator, receiver } = await connected({ receiver: { pollIntervalMs: 0 } });
+  await sleep(10_000);
+  simulator.faults.busy = true;
+  const source = receiver.set("main.source", "NET");
+  await sleep(1000);
+  simulator.remote({ main: { mute: true } });
+  const stopListening = simulator.onRequest(({ command }) => {
+    if (command !== 0x08) return;
+    stopListening();
+    simulator.remote({ main: { mute: false } });
+  });
+  await sleep(3000);
+  simulator.faults.busy = false;
+  await source;
+  await sleep(5000);
+  expect(simulator.state.main.mute).toBe(false);
+});

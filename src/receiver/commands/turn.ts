@@ -44,7 +44,7 @@ export interface Engine {
 
 /** Takes a job one try further, and decides whether there is to be another. */
 export class Turn {
-  /** What it wrote while the zone was muted, if it did. */
+  /** What it wrote while the zone was muted, unless the receiver refused that. */
   writtenWhileMuted: Wish | undefined;
 
   readonly #engine: Engine;
@@ -76,7 +76,10 @@ export class Turn {
         job.markSeen();
         engine.changes.wrote(job.control, wish.value);
       },
-      refused: () => engine.changes.wasRefused(job.control),
+      refused: () => {
+        this.writtenWhileMuted = undefined;
+        engine.changes.wasRefused(job.control);
+      },
       takesItsTime() {
         if (job.state.is === "new") job.state = { is: "underWay" };
         engine.reconsider();
