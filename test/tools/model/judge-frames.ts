@@ -54,9 +54,9 @@ export class FrameJudge {
   readonly #scene: Scene;
   readonly #allowed: RegExp[];
   readonly #seen = new Map<string, Request>();
-  #previous = { at: 0, isAnswered: true, key: "" };
+  #previous = { at: 0, isAnswered: true };
   /** A probe of the other port may come between two requests on this one. */
-  readonly #lastOn = new WeakMap<object, { hex: string; at: number }>();
+  readonly #lastOn = new Map<object, { hex: string; at: number; key: string }>();
 
   constructor(scene: Scene) {
     const { simulator, facts, story } = scene;
@@ -78,9 +78,9 @@ export class FrameJudge {
     if (performance.now() - this.#previous.at >= this.#scene.simulator.latencyMs) this.#previous.isAnswered = true;
   }
 
-  /** Whether a push of this value could be taken for the reply to the last request. */
+  /** Whether a push of this value could be taken for the reply to the last request on some connection. */
   mayBeReply(key: string): boolean {
-    return this.#previous.key === key && performance.now() - this.#previous.at <= 3000;
+    return [...this.#lastOn.values()].some((last) => last.key === key && performance.now() - last.at <= 3000);
   }
 
   /** Whether the link has had to sit out a silence since then. */
@@ -94,8 +94,8 @@ export class FrameJudge {
     const write = request && this.#writeIn(request, connection);
     if (!this.#previous.isAnswered) this.#unansweredAt = performance.now();
     const key = write?.key ?? `${request?.zone === 2 ? "zone2" : "main"}.${BASICS[request?.command ?? ""]}`;
-    this.#previous = { at: performance.now(), isAnswered: false, key };
-    this.#lastOn.set(connection, { hex: request?.hex ?? "", at: performance.now() });
+    this.#previous = { at: performance.now(), isAnswered: false };
+    this.#lastOn.set(connection, { hex: request?.hex ?? "", at: performance.now(), key });
     this.sent++;
     return write;
   }

@@ -59,7 +59,8 @@ export class Referee {
     const pipe = openPipe(endpoint, {
       ...listener,
       received: (bytes) => {
-        this.#frames.heard();
+        // What comes right after a press on the remote is its push, and answers nothing.
+        if (performance.now() - (this.wishes.touches.at(-1)?.at ?? 0) > 1) this.#frames.heard();
         listener.received(bytes);
       },
     });
