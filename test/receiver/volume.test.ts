@@ -64,6 +64,20 @@ describe.each([
 
 describe("Zone 2's volume", () => {
   it.each([
+    [ONLY_2F, 20],
+    [{}, 17],
+  ])("goes down by steps as far as it can, with %j to %i", async (faults, lowest) => {
+    const { receiver, simulator } = await connected({ faults, state: { zone2: { power: true, volume: 22 } } });
+    await Promise.all(Array.from({ length: 5 }, () => receiver.step("zone2.volume", -1)));
+    expect(simulator.state.zone2.volume).toBe(lowest);
+  });
+
+  it("says why a step down from 20 is refused where only the Zone 2 settings answer", async () => {
+    const { receiver } = await connected({ faults: ONLY_2F, state: { zone2: { power: true, volume: 20 } } });
+    await expect(receiver.step("zone2.volume", -1)).rejects.toThrow("takes only 20 to 83");
+  });
+
+  it.each([
     [{ faults: ONLY_2F, state: ZONE_2_ON }, "this receiver takes only 20 to 83."],
     [{}, "Zone 2 is off, and until it is on it takes only 20 to 83."],
   ])("is refused below 20, never rounded up, with %j", async (setup, cause) => {

@@ -1,5 +1,7 @@
 // What those who wait on one control want of it, taken together.
+import { READ_ZONE2_SETTINGS, ZONE2_VOLUME_RANGE } from "../../protocol/zone2-settings.ts";
 import { type Control, isVolume, type Known, type Value } from "../controls/control.ts";
+import { READ_VOLUME } from "../model/readiness.ts";
 import type { Ask } from "./ask.ts";
 import { volumeLimit } from "./validate.ts";
 
@@ -28,6 +30,7 @@ export function reckon(control: Control, asks: readonly Ask[], known: Known): Re
 
   const { max } = volumeLimit(control, known);
   const now = known.value(control.key) as number | undefined;
+  const floor = floorOfSteps(control, known);
   const [taken, tooLoud]: [Ask[], Ask[]] = [[], []];
   let level = now;
   let meetsLimit = false;
@@ -41,10 +44,19 @@ export function reckon(control: Control, asks: readonly Ask[], known: Known): Re
     if (ask.steps === 0 ? wanted > ceiling : ask.steps > 0 && from === ceiling) {
       tooLoud.push(ask);
     } else {
-      level = Math.max(0, Math.min(wanted, ceiling));
+      level = Math.max(ask.steps !== 0 && Number(from) >= floor ? floor : 0, Math.min(wanted, ceiling));
       taken.push(ask);
     }
   }
   const wish = level !== undefined && taken.length > 0 ? { value: level, asks: taken } : undefined;
   return { wish, tooLoud, meetsLimit };
+}
+
+/**
+ * Where steps down stop. The Zone 2 settings go no lower than 20, and a held key should get that far rather than fail
+ * as a whole. Once the zone is there, a further step fails and says why.
+ */
+function floorOfSteps({ key, zone, zone2Setting }: Control, known: Known): number {
+  const hasOnlySettings = zone2Setting && known.data(READ_ZONE2_SETTINGS) && !known.data(READ_VOLUME[zone]);
+  return hasOnlySettings && known.value(key) !== ZONE2_VOLUME_RANGE.min ? ZONE2_VOLUME_RANGE.min : 0;
 }
