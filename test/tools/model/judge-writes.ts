@@ -148,7 +148,8 @@ export class WriteJudge {
     const isOwners =
       touch &&
       (touch.order > lower.order ||
-        (receiver.value(volumeKey) !== facts.now[volumeKey] && touch.at > lower.askedAt - 6000));
+        (receiver.value(volumeKey) !== facts.now[volumeKey] &&
+          (touch.at > lower.askedAt - 6000 || this.#wishes.unpushed.has(volumeKey))));
     if (isOwners || later.some(({ steps }) => steps !== undefined)) return;
     const wanted = Math.max(...later.map((other) => Number(other.value)));
     if (Number(facts.now[volumeKey]) > wanted) {

@@ -120,6 +120,7 @@ export class Referee {
   async settle(): Promise<void> {
     const scene = this.#scene;
     const endedAt = performance.now();
+    const port = scene.receiver.link.transport;
     while (this.wishes.open.size > 0 && performance.now() - endedAt < 60_000) await sleep(250);
     const tookMs = performance.now() - endedAt;
     if (this.wishes.open.size > 0) scene.story.broken("settles", `${this.wishes.open.size} commands never ended`);
@@ -129,8 +130,11 @@ export class Referee {
     const before = this.requests;
     await sleep(4000);
     const count = this.requests - before;
-    // A wake or a new input is followed by reads of its own.
-    const isUndisturbed = endedAt > scene.calmAt && this.wishes.all.every(({ key }) => /volume|mute/.test(key));
+    // A wake, a new input or a move to the other port is followed by reads of its own.
+    const isUndisturbed =
+      endedAt > scene.calmAt &&
+      port === scene.receiver.link.transport &&
+      this.wishes.all.every(({ key }) => /volume|mute/.test(key));
     if (
       isUndisturbed &&
       this.wishes.all.length > 0 &&
