@@ -271,3 +271,16 @@ describe("commands that follow each other without a pause, as from a script's lo
     await Promise.all(loops);
   });
 });
+
+it("a mute is put back after a volume that had to outlast an outage", async () => {
+  const { simulator, receiver } = await connected({ faults: { volumeClearsMute: true } });
+  await sleep(10_000);
+  const volume = receiver.step("main.volume", 5);
+  await receiver.set("main.mute", true);
+  simulator.faults.silent = true;
+  await waitFor(() => !receiver.status.connected);
+  simulator.faults.silent = false;
+  await volume;
+  await sleep(5000);
+  expect(simulator.state.main).toMatchObject({ volume: 45, mute: true });
+});

@@ -44,7 +44,7 @@ export interface Engine {
 
 /** Takes a job one try further, and decides whether there is to be another. */
 export class Turn {
-  /** What it wrote while the zone was muted, unless the receiver refused that. */
+  /** What it wrote while the zone may have been muted, unless the receiver refused that. */
   writtenWhileMuted: Wish | undefined;
 
   readonly #engine: Engine;
@@ -70,7 +70,7 @@ export class Turn {
         !engine.mustWait(job) &&
         !this.#mustReadVolume,
       sending: (wish) => {
-        if (engine.device.state.value(`${job.zone}.mute`) === true) this.writtenWhileMuted = wish;
+        if (this.#mayBeMuted) this.writtenWhileMuted = wish;
         job.lastWrite = wish;
         job.givesWayUntil = undefined;
         job.markSeen();
@@ -128,6 +128,13 @@ export class Turn {
     ways.worked(job, way);
     if (written) changes.tookWrite(job.control);
     return { is: "done", wish: confirmed };
+  }
+
+  /** After an outage, a write may go out before the mute has been read again. */
+  get #mayBeMuted(): boolean {
+    const { state } = this.#engine.device;
+    const isMuted = state.value(`${this.#job.zone}.mute`);
+    return isMuted === undefined ? ownQueryOf(this.#job.control, this.#session, state) !== undefined : isMuted === true;
   }
 
   /** Steps start from the receiver's word, and nothing is allowed or refused at a limit by values that may be stale. */
