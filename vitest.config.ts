@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { LongFirstSequencer } from "./test/rig/sequencer.ts";
 
 const MINUTE = 60_000;
 
@@ -6,6 +7,7 @@ const MINUTE = 60_000;
 export default defineConfig({
   test: {
     globalSetup: "test/rig/setup-build.ts",
+    sequence: { sequencer: LongFirstSequencer },
     projects: [
       {
         extends: false,
