@@ -56,7 +56,9 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
   });
 
   it("return from each action with the state right, or fail with our sentence alone, for every user", async () => {
-    const { core, client, simulator } = await ready({ latencyMs: 30 }, { entities: "all" });
+    // The failures below follow a power-on, so each must outlast the patience for a waking zone.
+    const tuning = { timing: { ...QUICK_TIMING, commandMs: 20_000 } };
+    const { core, client, simulator } = await ready({ latencyMs: 30 }, { entities: "all" }, { tuning });
     const player = (name: string) => `state_attr('${PLAYER}', '${name}')`;
     for (const [entity_id, service, data, expected, template = `states('${entity_id}')`] of [
       [PLAYER, "turn_on", {}, "on", `states('${SWITCH}')`],
