@@ -29,7 +29,7 @@ export default defineConfig({
           include: ["test/**/*.core.test.ts"],
           globalSetup: "test/rig/setup-core.ts",
           // They mostly wait. Each worker has Cores of its own, so files never meet in one.
-          maxWorkers: 3,
+          maxWorkers: 4,
           testTimeout: 4 * MINUTE,
           hookTimeout: 4 * MINUTE,
           sequence: { groupOrder: 2 },

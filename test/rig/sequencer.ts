@@ -1,7 +1,7 @@
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 /** Small files that take long. On a fresh clone Vitest starts the largest files first, and would end waiting for these. */
-const SMALL_BUT_LONG = /\/(model|handover-crash\.core|discovery\.core|stalls\.core)\.test\.ts$/;
+const SMALL_BUT_LONG = /\/(handover-crash|discovery|stalls)\.core\.test\.ts$/;
 
 export class LongFirstSequencer extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
