@@ -66,16 +66,22 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     return `input_text.${id}`;
   };
 
-  test("the code with which someone arms the alarm is not told, but how to give one is", async () => {
-    const entity_id = "alarm_control_panel.security";
-    const trigger = { trigger: "event", event_type: "call_service", event_data: { domain: "alarm_control_panel" } };
+  /** What an assistant hears of a call's data. The call is repeated, since nothing tells when its wait has begun. */
+  async function overhear(domain: string, service: string, data: object) {
+    const trigger = { trigger: "event", event_type: "call_service", event_data: { domain } };
     let heard: unknown;
     const waiting = home.call("wait_for_trigger", { trigger }).then((answer) => (heard = answer));
     await waitFor(async () => {
-      await home.client.callService("alarm_control_panel", "alarm_disarm", { entity_id, code: "1234" });
+      await home.client.callService(domain, service, data);
       return heard;
     });
-    expect((await waiting).trigger.event.data.service_data).toEqual({ entity_id, code: "(removed)" });
+    return (await waiting).trigger.event.data.service_data;
+  }
+
+  test("the code with which someone arms the alarm is not told, but how to give one is", async () => {
+    const entity_id = "alarm_control_panel.security";
+    const heard = await overhear("alarm_control_panel", "alarm_disarm", { entity_id, code: "1234" });
+    expect(heard).toEqual({ entity_id, code: "(removed)" });
     expect((await home.call("get_state", { entity_id })).attributes).toMatchObject({ code_format: "number" });
     const { fields } = await home.call("describe_service", { domain: "alarm_control_panel", service: "alarm_disarm" });
     expect(fields.code).toMatchObject({ description: expect.stringMatching(/code/i), selector: { text: {} } });
@@ -86,14 +92,8 @@ describe.each([LATEST_CORE, OLDEST_CORE])("reading Core %s", (version) => {
     ["text", "Door code: 4711"],
   ])("a call that sets a text in %s mode is overheard as %s", async (mode, value) => {
     const entity_id = await createText({ name: "MCP typed", mode });
-    const trigger = { trigger: "event", event_type: "call_service", event_data: { domain: "input_text" } };
-    let heard: unknown;
-    const waiting = home.call("wait_for_trigger", { trigger }).then((answer) => (heard = answer));
-    await waitFor(async () => {
-      await home.client.callService("input_text", "set_value", { entity_id, value: "Door code: 4711" });
-      return heard;
-    });
-    expect((await waiting).trigger.event.data.service_data).toEqual({ entity_id, value });
+    const heard = await overhear("input_text", "set_value", { entity_id, value: "Door code: 4711" });
+    expect(heard).toEqual({ entity_id, value });
   });
 
   test("a password is in no state, history, logbook, log or error", async () => {
