@@ -5,6 +5,7 @@ import { WebSocket } from "ws";
 import { type Client, connectClient } from "../rig/core/client.ts";
 import { type Core, OLDEST_CORE, startCore } from "../rig/core/core.ts";
 import { sharedCore } from "../rig/core/shared-core.ts";
+import { setUpHome } from "../rig/home.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor/supervisor.ts";
 import { waitFor } from "../rig/wait.ts";
 
@@ -236,5 +237,29 @@ describe("the stand-in Supervisor", () => {
     const { socket } = await authenticate();
     supervisor.dropSockets();
     expect((await once(socket, "close"))[0]).toBe(1006);
+  });
+});
+
+describe("a home has not settled halfway through the daemon's set-up", () => {
+  const STALL_MS = 800;
+  const isHelperForm = ({ body }) => body?.name !== undefined;
+  const isFeed = ({ message }) => message?.type === "input_text/create";
+
+  test.each([
+    ["a REST call", isHelperForm],
+    ["a command", isFeed],
+  ])("while Core is slow to answer %s", async (_, isTheMoment) => {
+    const home = await setUpHome();
+    const [held, released] = [Promise.withResolvers(), Promise.withResolvers()];
+    home.supervisor.onRequest((request) => {
+      if (!isTheMoment(request)) return;
+      held.resolve();
+      return released.promise;
+    });
+    await home.bridge();
+    await held.promise;
+    setTimeout(released.resolve, STALL_MS);
+    await home.settled();
+    expect(await home.helpers()).toHaveLength(6);
   });
 });

@@ -17,6 +17,9 @@ const QUICK: BridgeSettings["tuning"] = {
   coreTiming: { firstRetryMs: 50, longestRetryMs: 500, takeoverMs: 1000 },
 };
 
+/** Half a second, at `waitFor`'s pace. */
+const QUIET_LOOKS = 20;
+
 export interface HomeOptions extends SimulatorOptions {
   /** Of Core. */
   version?: string;
@@ -86,21 +89,26 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
       return (await client.registry()).find(({ entity_id }) => entity_id === entityId);
     },
 
-    /** Waits until the daemon has nothing more to set up: apart from its lease, it then sends Core nothing. */
+    /**
+     * Waits until the daemon has nothing more to set up: apart from its lease, it then sends Core nothing and awaits
+     * nothing. The quiet is counted in looks, not by the clock, since a busy machine can hold this process still.
+     */
     async settled() {
-      const activity = () =>
-        [supervisor.requests.length, supervisor.commands.filter((command) => !isHeartbeat(command)).length].join();
-      let [last, since] = ["", 0];
+      const activity = () => [supervisor.requests.length, supervisor.commands.filter(isWork).length].join();
+      const awaited = () => [...supervisor.unanswered].filter(isWork);
+      let [last, quietLooks] = ["", 0];
       await waitFor(
         () => {
-          if (activity() !== last) [last, since] = [activity(), Date.now()];
-          return supervisor.commands.length > 0 && Date.now() - since > 500;
+          quietLooks = activity() === last && awaited().length === 0 ? quietLooks + 1 : 0;
+          last = activity();
+          return supervisor.commands.length > 0 && quietLooks >= QUIET_LOOKS;
         },
-        { timeoutMs: 60_000, what: "the daemon to finish setting up" },
+        { timeoutMs: 60_000, what: () => `the daemon to finish setting up; it awaits ${JSON.stringify(awaited())}` },
       );
     },
   };
 }
 
-const isHeartbeat = ({ type, changes }: { type: string; changes?: unknown[] }) =>
-  ["execute_script", "webhook/handle", "ping"].includes(type) || changes?.length === 0;
+/** Anything but the lease, a ping, or a sign of life for the integration. */
+const isWork = ({ type = "", changes }: { type?: string; changes?: unknown[] }) =>
+  !["execute_script", "webhook/handle", "ping"].includes(type) && changes?.length !== 0;

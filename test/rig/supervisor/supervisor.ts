@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import { isIPv6 } from "node:net";
-import type { Duplex } from "node:stream";
+import { type Duplex, finished } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { WebSocketServer } from "ws";
 import type { Core } from "../core/core.ts";
@@ -35,6 +35,8 @@ export interface Supervisor {
   readonly requests: HttpRequest[];
   /** The latest WebSocket messages from add-ons, apart from the handshake. */
   readonly commands: Command[];
+  /** The REST calls and WebSocket messages whose sender still waits for a reply. */
+  readonly unanswered: Set<HttpRequest | Command>;
   /** The latest announcements, including those that `relay` dropped. */
   readonly discoveries: Discovery[];
   readonly relay: DiscoveryRelay;
@@ -67,6 +69,7 @@ export async function startSupervisor(
     faults,
     requests: [],
     commands: [],
+    unanswered: new Set(),
     discoveries: [],
     relay: new DiscoveryRelay(),
     selfInfo: { slug: "local_avr_bridge", hostname: "local-avr-bridge", network: { "8099/tcp": null } },
@@ -100,6 +103,8 @@ export async function startSupervisor(
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const body = await buffer(request);
     const call = record("rest", request, parseBody(body));
+    supervisor.unanswered.add(call);
+    finished(response, () => supervisor.unanswered.delete(call));
     const { method, path } = call;
     if (/^\/core\/api\/hassio[/_]/.test(path)) return refuse(response, 403);
     if (request.headers.authorization?.split(" ").at(-1) !== token) return refuse(response, 401);
@@ -123,8 +128,10 @@ export async function startSupervisor(
     socket.on("error", () => {});
     if (!WEBSOCKET_PATHS.includes(record("upgrade", request).path)) return refuseUpgrade(socket, 404);
     if (!(await isCoreAvailable())) return refuseUpgrade(socket, 502);
+    const onCommand = (command: Command) => supervisor.unanswered.add(append(supervisor.commands, command));
+    const onAnswered = (command: Command) => supervisor.unanswered.delete(command);
     sockets.handleUpgrade(request, socket, head, (addOn) =>
-      proxyWebSocket(addOn, { core, token, faults, onCommand: (command) => append(supervisor.commands, command) }),
+      proxyWebSocket(addOn, { core, token, faults, onCommand, onAnswered }),
     );
   }
 

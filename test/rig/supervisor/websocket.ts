@@ -11,6 +11,8 @@ export interface WebSocketProxy {
   token: string;
   faults: Faults;
   onCommand(command: Command): void;
+  /** Also called for a command whose socket has closed, since nobody waits for it then. */
+  onAnswered(command: Command): void;
 }
 
 /** Serves one add-on's socket. The Supervisor does the handshake itself, and only then turns to Core. */
@@ -34,7 +36,7 @@ export function proxyWebSocket(addOn: WebSocket, proxy: WebSocketProxy): void {
   });
 }
 
-function relay(addOn: WebSocket, { core, faults, onCommand }: WebSocketProxy): void {
+function relay(addOn: WebSocket, { core, faults, onCommand, onAnswered }: WebSocketProxy): void {
   const upstream = new WebSocket(`ws+unix:${core.socketPath}:/api/websocket`, {
     maxPayload: MAX_BYTES_FROM_CORE,
     perMessageDeflate: false,
@@ -43,17 +45,23 @@ function relay(addOn: WebSocket, { core, faults, onCommand }: WebSocketProxy): v
   addOn.on("close", () => upstream.close());
   keepAlive(addOn, upstream, faults);
 
+  const awaited = new Map<Command["id"], Command>();
+  addOn.on("close", () => awaited.forEach(onAnswered));
+
   // Commands wait for Core's greeting, its own auth_ok, and then for each other: Core insists on rising ids.
   let queue = new Promise<void>((resolve) => {
     upstream.once("message", () => {
-      upstream.on("message", (data, binary) => faults.blackhole || addOn.send(data, { binary }));
+      upstream.on("message", (data) => faults.blackhole || tell(String(data)));
       resolve();
     });
   });
   addOn.on("message", (data) => {
     const text = String(data);
     const command = parse(text);
-    if (command) onCommand(command);
+    if (command) {
+      awaited.set(command.id, command);
+      onCommand(command);
+    }
     if (!faults.blackhole && !faults.dropsOurs) queue = queue.then(() => forward(text, command));
   });
 
@@ -61,8 +69,19 @@ function relay(addOn: WebSocket, { core, faults, onCommand }: WebSocketProxy): v
     if (command) await faults.announce({ kind: "command", time: Date.now(), message: command });
     if (faults.blackhole || addOn.readyState !== WebSocket.OPEN) return;
     const error = command && refusal(command, faults);
-    if (error) send(addOn, { id: command.id, type: "result", success: false, error });
+    if (error) tell(JSON.stringify({ id: command.id, type: "result", success: false, error }));
     else upstream.send(text);
+  }
+
+  function tell(text: string): void {
+    addOn.send(text);
+    // Core may send several messages at once, as a list.
+    for (const { id, type } of [JSON.parse(text) as Command | Command[]].flat()) {
+      const command = type !== "event" && awaited.get(id);
+      if (!command) continue;
+      awaited.delete(id);
+      onAnswered(command);
+    }
   }
 }
 
