@@ -30,7 +30,9 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
         await say(`Set ${name} volume to 45 percent`, { volume: 45 });
         await say(`${name} volume up`, { volume: 46 });
       }
-      expect((await client.say(`Set ${name} volume to 100 percent`)).type).toBe("error");
+      // On a busy machine the refusal can come after Assist has answered, so this may take another try.
+      await waitFor(async () => (await client.say(`Set ${name} volume to 100 percent`)).type === "error");
+      expect(simulator.state[zone].volume).toBeLessThan(60);
       await say(hasPlayers ? `Mute ${name}` : `Turn on ${name} mute`, { mute: true });
       await say(hasPlayers ? `Unmute ${name}` : `Turn off ${name} mute`, { mute: false });
       await say(`Turn off ${name}`, { power: false });

@@ -38,9 +38,11 @@ describe.each([LATEST_CORE, OLDEST_CORE])("the stream's player on Core %s", (ver
     });
 
     await client.say("pause the music in the lounge");
-    expect((await client.state(STREAM)).state).toBe("paused");
+    await client.waitForState(STREAM, "paused");
     expect(await client.say("resume the music in the lounge")).toMatchObject({ type: "action_done" });
+    await client.waitForState(STREAM, "playing");
     expect(await client.say("next track in the lounge")).toMatchObject({ type: "action_done" });
+    await waitFor(() => keysSent(simulator).length >= 3);
     await inLounge("media_previous_track");
     await inLounge("media_play_pause");
     expect(keysSent(simulator)).toEqual(["10 30", "10 35", "10 0B", "10 21", "10 30"]);

@@ -136,7 +136,10 @@ export class Client extends CoreConnection {
     return { events, stop };
   }
 
-  /** Says something to Assist, and gives the kind of its answer with the words. */
+  /**
+   * Says something to Assist, and gives the kind of its answer with the words. Assist waits only 0.2 s for an action,
+   * and then calls it done while it runs on. So wait for its effect.
+   */
   async say(text: string): Promise<{ type: string; speech?: string }> {
     type Reply = { response: { response_type: string; speech: { plain?: { speech: string } } } };
     const { response } = await this.send<Reply>({ type: "conversation/process", text, language: "en" });
