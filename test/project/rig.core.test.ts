@@ -262,4 +262,14 @@ describe("a home has not settled halfway through the daemon's set-up", () => {
     await home.settled();
     expect(await home.helpers()).toHaveLength(6);
   });
+
+  test("while the daemon's process stands still", async () => {
+    const home = await setUpHome();
+    const { pid } = await home.daemon();
+    await new Promise((resolve) => home.supervisor.onRequest((request) => isHelperForm(request) && resolve(request)));
+    process.kill(pid, "SIGSTOP");
+    setTimeout(() => process.kill(pid, "SIGCONT"), STALL_MS);
+    await home.settled();
+    expect(await home.helpers()).toHaveLength(6);
+  });
 });

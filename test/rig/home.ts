@@ -5,7 +5,7 @@ import type { SimulatorOptions } from "../simulator/index.ts";
 import { connectClient } from "./core/client.ts";
 import type { Core } from "./core/core.ts";
 import { sharedCore } from "./core/shared-core.ts";
-import { type DaemonOptions, spawnDaemon } from "./daemon.ts";
+import { type Daemon, type DaemonOptions, spawnDaemon } from "./daemon.ts";
 import { temporaryDirectory } from "./process.ts";
 import { QUICK_TIMING, recordedLog } from "./quick.ts";
 import { simulatorForTest } from "./receiver.ts";
@@ -43,6 +43,7 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
   const simulator = await simulatorForTest({ latencyMs: 10, ...simulatorOptions });
   const dataDir = temporaryDirectory("data").path;
   const host = `${simulator.host}:${simulator.model.amplifier ? simulator.tcpPort : simulator.websocketPort}`;
+  const daemons: Daemon[] = [];
 
   return {
     core,
@@ -76,6 +77,7 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
         ...settings,
       });
       onTestFinished(async () => void (await daemon.stop("SIGKILL")));
+      daemons.push(daemon);
       return daemon;
     },
 
@@ -91,15 +93,18 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
 
     /**
      * Waits until the daemon has nothing more to set up: apart from its lease, it then sends Core nothing and awaits
-     * nothing. The quiet is counted in looks, not by the clock, since a busy machine can hold this process still.
+     * nothing. A busy machine or a slow disk can hold a process still, which must not pass for quiet. So the quiet is
+     * counted in looks, not by the clock, and each look waits for a daemon that has a process of its own.
      */
     async settled() {
       const activity = () => [supervisor.requests.length, supervisor.commands.filter(isWork).length].join();
       const awaited = () => [...supervisor.unanswered].filter(isWork);
       let [last, quietLooks] = ["", 0];
       await waitFor(
-        () => {
-          quietLooks = activity() === last && awaited().length === 0 ? quietLooks + 1 : 0;
+        async () => {
+          const areUp = await Promise.all(daemons.filter((daemon) => daemon.isRunning()).map(isUp));
+          const isQuiet = areUp.every(Boolean) && activity() === last && awaited().length === 0;
+          quietLooks = isQuiet ? quietLooks + 1 : 0;
           last = activity();
           return supervisor.commands.length > 0 && quietLooks >= QUIET_LOOKS;
         },
@@ -108,6 +113,12 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
     },
   };
 }
+
+const isUp = ({ url }: Daemon) =>
+  fetch(`${url}/health`, { method: "HEAD" }).then(
+    ({ ok }) => ok,
+    () => false,
+  );
 
 /** Anything but the lease, a ping, or a sign of life for the integration. */
 const isWork = ({ type = "", changes }: { type?: string; changes?: unknown[] }) =>
