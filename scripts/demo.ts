@@ -7,7 +7,7 @@ import { build } from "../test/rig/build.ts";
 import { connectClient } from "../test/rig/core/client.ts";
 import { type Core, LATEST_CORE, LOGIN, startCore } from "../test/rig/core/core.ts";
 import { installCore } from "../test/rig/core/install.ts";
-import { type Daemon, spawnDaemon } from "../test/rig/daemon.ts";
+import { type Daemon, isHealthy, spawnDaemon } from "../test/rig/daemon.ts";
 import { createDashboard } from "../test/rig/dashboard.ts";
 import { startIngress } from "../test/rig/supervisor/ingress.ts";
 import { type Supervisor, startSupervisor } from "../test/rig/supervisor/supervisor.ts";
@@ -86,8 +86,7 @@ async function startBridge(host: string, supervisor: Supervisor | undefined): Pr
   stops.unshift(daemon.stop);
   void daemon.exited.then(({ code, signal }) => stopEverything(`AVR Bridge ended with ${signal ?? code}.`, 1));
 
-  const isHealthy = async () => (await fetch(`${daemon.url}/health`).catch(() => undefined))?.ok;
-  await waitFor(isHealthy, { timeoutMs: START_TIMEOUT_MS, what: "AVR Bridge to listen" });
+  await waitFor(() => isHealthy(daemon), { timeoutMs: START_TIMEOUT_MS, what: "AVR Bridge to listen" });
   return daemon;
 }
 

@@ -6,8 +6,9 @@ import { type Client, connectClient } from "../rig/core/client.ts";
 import { type Core, OLDEST_CORE, startCore } from "../rig/core/core.ts";
 import { sharedCore } from "../rig/core/shared-core.ts";
 import { setUpHome } from "../rig/home.ts";
+import { stall } from "../rig/process.ts";
 import { type Supervisor, startSupervisor } from "../rig/supervisor/supervisor.ts";
-import { waitFor } from "../rig/wait.ts";
+import { sleep, waitFor } from "../rig/wait.ts";
 
 let core: Core;
 let client: Client;
@@ -265,11 +266,11 @@ describe("a home has not settled halfway through the daemon's set-up", () => {
 
   test("while the daemon's process stands still", async () => {
     const home = await setUpHome();
-    const { pid } = await home.daemon();
+    const daemon = await home.daemon();
     await new Promise((resolve) => home.supervisor.onRequest((request) => isHelperForm(request) && resolve(request)));
-    process.kill(pid, "SIGSTOP");
-    setTimeout(() => process.kill(pid, "SIGCONT"), STALL_MS);
+    const stalled = stall(daemon, () => sleep(STALL_MS));
     await home.settled();
     expect(await home.helpers()).toHaveLength(6);
+    await stalled;
   });
 });

@@ -47,3 +47,8 @@ export async function spawnDaemon({
   );
   return { ...daemon, url: `http://${address}`, dataDir };
 }
+
+export async function isHealthy({ url }: Daemon): Promise<boolean> {
+  const response = await fetch(`${url}/health`).catch(() => undefined);
+  return response?.ok ?? false;
+}

@@ -5,7 +5,7 @@ import type { SimulatorOptions } from "../simulator/index.ts";
 import { connectClient } from "./core/client.ts";
 import type { Core } from "./core/core.ts";
 import { sharedCore } from "./core/shared-core.ts";
-import { type Daemon, type DaemonOptions, spawnDaemon } from "./daemon.ts";
+import { type Daemon, type DaemonOptions, isHealthy, spawnDaemon } from "./daemon.ts";
 import { temporaryDirectory } from "./process.ts";
 import { QUICK_TIMING, recordedLog } from "./quick.ts";
 import { simulatorForTest } from "./receiver.ts";
@@ -102,10 +102,11 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
       let [last, quietLooks] = ["", 0];
       await waitFor(
         async () => {
-          const areUp = await Promise.all(daemons.filter((daemon) => daemon.isRunning()).map(isUp));
-          const isQuiet = areUp.every(Boolean) && activity() === last && awaited().length === 0;
+          const areUp = await Promise.all(daemons.filter((daemon) => daemon.isRunning()).map(isHealthy));
+          const now = activity();
+          const isQuiet = areUp.every(Boolean) && now === last && awaited().length === 0;
           quietLooks = isQuiet ? quietLooks + 1 : 0;
-          last = activity();
+          last = now;
           return supervisor.commands.length > 0 && quietLooks >= QUIET_LOOKS;
         },
         { timeoutMs: 60_000, what: () => `the daemon to finish setting up; it awaits ${JSON.stringify(awaited())}` },
@@ -113,12 +114,6 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
     },
   };
 }
-
-const isUp = ({ url }: Daemon) =>
-  fetch(`${url}/health`, { method: "HEAD" }).then(
-    ({ ok }) => ok,
-    () => false,
-  );
 
 /** Anything but the lease, a ping, or a sign of life for the integration. */
 const isWork = ({ type = "", changes }: { type?: string; changes?: unknown[] }) =>

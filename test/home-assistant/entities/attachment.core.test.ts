@@ -5,7 +5,7 @@ import { connectClient, connectOrdinaryUser } from "../../rig/core/client.ts";
 import { LATEST_CORE, OLDEST_CORE } from "../../rig/core/core.ts";
 import { setUpHome } from "../../rig/home.ts";
 import { act, failureOf, setUpHousehold } from "../../rig/household.ts";
-import { temporaryDirectory } from "../../rig/process.ts";
+import { stall, temporaryDirectory } from "../../rig/process.ts";
 import { simulatorForTest } from "../../rig/receiver.ts";
 import { waitFor } from "../../rig/wait.ts";
 
@@ -26,11 +26,11 @@ describe.each([LATEST_CORE, OLDEST_CORE])("the integration on Core %s", (version
     await settled();
     const { states } = await client.recordStates(SWITCH);
 
-    process.kill(pid, "SIGSTOP");
-    const unheard = failureOf(act(client, VOLUME, "set_value", { value: 70 }));
-    await client.waitForState(SWITCH, "unavailable", 20_000);
-    expect(await unheard).toContain(NOT_CONNECTED);
-    process.kill(pid, "SIGCONT");
+    await stall({ pid }, async () => {
+      const unheard = failureOf(act(client, VOLUME, "set_value", { value: 70 }));
+      await client.waitForState(SWITCH, "unavailable", 20_000);
+      expect(await unheard).toContain(NOT_CONNECTED);
+    });
     await client.waitForState(SWITCH, "on");
     await settled();
     expect(simulator.state.zone2.volume).toBe(30);
