@@ -53,6 +53,8 @@ export function startVirtualTime({ limitMs }: { limitMs: number }): VirtualTime 
     ended: run(),
     stop() {
       running = false;
+      // The library has noted on its own function how to put the real one back.
+      clock.setTimeout = setTimer;
       clock.uninstall();
     },
   };

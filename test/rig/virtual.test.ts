@@ -82,6 +82,13 @@ test.each(["SA30", "AVR30"])("an %s can send six frames unasked at a new track",
   expect(heard.join()).toMatch(/Title.*Artist.*Suite/s);
 });
 
+test("the real clock is back after a run", () => {
+  const clockParts = () => [setTimeout, clearTimeout, setInterval, clearInterval, Date, performance.now];
+  const real = clockParts();
+  startVirtualTime({ limitMs: 1000 }).stop();
+  expect(clockParts()).toEqual(real);
+});
+
 test("a run that goes on for ever, or never yields, is ended", async () => {
   const endless = startVirtualTime({ limitMs: 60_000 });
   setInterval(() => {}, 1000);
