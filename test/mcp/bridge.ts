@@ -3,8 +3,8 @@ import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options/settings.ts";
+import { newDataFolder } from "../rig/data-folder.ts";
 import { connectAssistant, type Era, MCP_TOKEN } from "../rig/mcp.ts";
-import { temporaryDirectory } from "../rig/process.ts";
 import { QUICK_TIMING, recordedLog } from "../rig/quick.ts";
 import { simulatorForTest } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
@@ -26,7 +26,7 @@ export async function bridgeForTest({ options, settings, mcpCallMs, connected = 
   const parsed = parseOptions({ host: simulator.host, poll_interval: 0.2, mcp_token: MCP_TOKEN, ...options });
   const bridge = await startBridge({
     options: parsed,
-    dataDir: temporaryDirectory("data").path,
+    dataDir: newDataFolder(),
     listen: { host: "127.0.0.1", port: 0 },
     homeAssistant: undefined,
     log,

@@ -4,7 +4,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { foreignByFrames, foreignByModel } from "../../src/protocol/foreign.ts";
 import { Receiver } from "../../src/receiver/receiver.ts";
 import { Store } from "../../src/support/store.ts";
-import { temporaryDirectory } from "../rig/process.ts";
+import { newDataFolder } from "../rig/data-folder.ts";
 import { QUICK_TIMING, recordedLog } from "../rig/quick.ts";
 import { waitFor } from "../rig/wait.ts";
 
@@ -22,7 +22,7 @@ async function dialUnit(answer) {
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { log, linesWith } = recordedLog();
-  const store = new Store(temporaryDirectory("data").path, log);
+  const store = new Store(newDataFolder(), log);
   const address = { hostname: "127.0.0.1", port: server.address().port };
   const setup = { transport: "tcp", maxVolume: 80, pollIntervalMs: 200, sources: [], timing: QUICK_TIMING };
   const receiver = new Receiver({ ...setup, address, store, log });

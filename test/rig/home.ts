@@ -6,7 +6,7 @@ import { connectClient } from "./core/client.ts";
 import type { Core } from "./core/core.ts";
 import { sharedCore } from "./core/shared-core.ts";
 import { type Daemon, type DaemonOptions, isHealthy, spawnDaemon } from "./daemon.ts";
-import { temporaryDirectory } from "./process.ts";
+import { newDataFolder } from "./data-folder.ts";
 import { QUICK_TIMING, recordedLog } from "./quick.ts";
 import { simulatorForTest } from "./receiver.ts";
 import { startSupervisor } from "./supervisor/supervisor.ts";
@@ -41,7 +41,7 @@ export async function setUpHome({ version, core: ownCore, ...simulatorOptions }:
     await client.removeAllHelpers().finally(() => client.close());
   });
   const simulator = await simulatorForTest({ latencyMs: 10, ...simulatorOptions });
-  const dataDir = temporaryDirectory("data").path;
+  const dataDir = newDataFolder();
   const host = `${simulator.host}:${simulator.model.amplifier ? simulator.tcpPort : simulator.websocketPort}`;
   const daemons: Daemon[] = [];
 

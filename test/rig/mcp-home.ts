@@ -3,8 +3,8 @@ import { type BridgeSettings, startBridge } from "../../src/bridge.ts";
 import { parseOptions } from "../../src/options/settings.ts";
 import { connectClient } from "./core/client.ts";
 import type { Core } from "./core/core.ts";
+import { newDataFolder } from "./data-folder.ts";
 import { type Assistant, connectAssistant, MCP_TOKEN } from "./mcp.ts";
-import { temporaryDirectory } from "./process.ts";
 import { recordedLog } from "./quick.ts";
 import { startSupervisor } from "./supervisor/supervisor.ts";
 import { waitFor } from "./wait.ts";
@@ -19,7 +19,7 @@ async function startHome(core: Core, level: string, tuning: BridgeSettings["tuni
   const { log, linesWith } = recordedLog();
   const bridge = await startBridge({
     options: parseOptions({ entities: "none", mcp_token: MCP_TOKEN, mcp_home_assistant: level }),
-    dataDir: temporaryDirectory("data").path,
+    dataDir: newDataFolder(),
     listen: { host: "127.0.0.1", port: 0 },
     homeAssistant: { kind: "supervisor", url: supervisor.url, token: supervisor.token },
     log,

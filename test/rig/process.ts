@@ -97,8 +97,8 @@ export function spawnOwned(command: string, args: string[], { name, env, log }: 
 }
 
 /** A new folder that is removed on request, or else when this process ends. */
-export function temporaryDirectory(prefix: string): { path: string; remove(): Promise<void> } {
-  const path = mkdtempSync(join(tmpdir(), `avr-bridge-${prefix}-`));
+export function temporaryDirectory(prefix: string, parent = tmpdir()): { path: string; remove(): Promise<void> } {
+  const path = mkdtempSync(join(parent, `avr-bridge-${prefix}-`));
   const cancel = whenWeAreGone('rm -rf -- "$1"', path);
   return {
     path,
