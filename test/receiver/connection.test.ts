@@ -21,6 +21,14 @@ describe("transport: auto", () => {
     expect(rig.receiver.value("zone2.power")).toBe(false);
   });
 
+  it("moves to the port that pushes, over a second socket that it then keeps", async () => {
+    const { simulator, receiver, shows } = await connected({ faults: { noPushesOn: "websocket" } });
+    simulator.remote({ main: { volume: 44 } });
+    await shows("main.volume", 44);
+    await waitFor(() => receiver.link.transport === "tcp" && simulator.connections === 1);
+    expect(receiver.value("main.volume")).toBe(44);
+  });
+
   it("does not search when the address has a port", async () => {
     const { simulator } = await wireUp({ faults: { websocketOnly2F: true } });
     const ports = { websocket: 1, tcp: simulator.tcpPort };

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { DEFAULT_TIMING } from "../../src/receiver/link/timing.ts";
+import * as onSockets from "../rig/receiver.ts";
+import { connected, waitFor } from "../rig/virtual.ts";
 
 const QUIET = { pollIntervalMs: 0 };
 const report = async (receiver) => JSON.parse(JSON.stringify(await receiver.diagnostics()));
@@ -59,6 +60,8 @@ it("tells which port answers what, whether it pushes, and whether the two volume
   const { receiver, simulator, shows } = await connected({
     faults: { websocketOnly2F: true },
     state: { zone2: { power: true } },
+    // A push that meets a poll of the same value looks like the poll's answer, and proves nothing.
+    receiver: QUIET,
   });
   simulator.remote({ main: { volume: 41 } });
   await shows("main.volume", 41);
@@ -76,7 +79,10 @@ it.each([false, true])(
   "asks for the firmware, two settings and a pong, and only reads, with noPong %s",
   async (noPong) => {
     const rawReplies = { 4: [0xf1, 1, 62], 41: [...Array(29).fill(0), 2], 46: [0, 0, 0, 0, 1] };
-    const { receiver, simulator } = await connected({ faults: { noPong, rawReplies }, receiver: QUIET });
+    const { receiver, simulator } = await onSockets.connected({
+      faults: { noPong, rawReplies },
+      receiver: { ...QUIET, timing: DEFAULT_TIMING },
+    });
     expect((await report(receiver)).askedNow).toEqual({
       firmware: "1.62",
       menuOnScreen: "00",

@@ -1,21 +1,14 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, it, onTestFinished } from "vitest";
-import { receiverFor, recordedLog } from "../rig/quick.ts";
-import { connected } from "../rig/receiver.ts";
-import { waitFor } from "../rig/wait.ts";
+import { describe, expect, it } from "vitest";
+import { DEFAULT_TIMING } from "../../src/receiver/link/timing.ts";
+import { connected, sleep, waitFor } from "../rig/virtual.ts";
 import type { Faults } from "../simulator/index.ts";
 
 type Rig = Awaited<ReturnType<typeof connected>>;
 
-const options = {
-  pollIntervalMs: 50,
-  timing: { briefReplyMs: 100, replyMs: 300, portCheckMs: 100, latePushMs: 100, afterWriteMs: 100 },
-};
-
 async function afterMissedChange(faults: Faults) {
-  const rig = await connected({ faults, state: { zone2: { power: true } }, receiver: options });
+  const rig = await connected({ faults, state: { zone2: { power: true } } });
   const histories = ["main.power", "zone2.power", "main.source"].map(rig.history);
   rig.simulator.remote({ zone2: { volume: 44 } });
   await rig.shows("zone2.volume", 44);
@@ -25,12 +18,11 @@ async function afterMissedChange(faults: Faults) {
 const isOnTcp = ({ receiver }: Rig) => waitFor(() => receiver.link.transport === "tcp" && receiver.isUpToDate);
 const portsAsked = ({ simulator }: Rig) => [...new Set(simulator.received.map(({ transport }) => transport))];
 
-async function restart({ receiver, simulator, dataDir }: Rig) {
+async function restart({ receiver, simulator, newReceiver }: Rig) {
   receiver.stop();
   await waitFor(() => simulator.connections === 0);
   simulator.clearReceived();
-  const next = receiverFor(simulator, dataDir, recordedLog().log, options);
-  onTestFinished(() => next.stop());
+  const next = newReceiver();
   next.start();
   await waitFor(() => next.isUpToDate);
   return next;
@@ -50,11 +42,11 @@ describe("transport: auto, after a change that only a poll found", () => {
   });
 
   it("fails no command by moving", async () => {
-    const { receiver } = await afterMissedChange({ noPushesOn: "websocket", keyStatusDelayMs: 50 });
+    const { receiver } = await afterMissedChange({ noPushesOn: "websocket", keyStatusDelayMs: 500 });
     for (let mute = true; receiver.link.transport !== "tcp"; mute = !mute) {
       await receiver.set("main.mute", mute);
       // A port is left only in a gap between writes.
-      await sleep(2 * options.timing.afterWriteMs);
+      await sleep(2 * DEFAULT_TIMING.afterWriteMs);
     }
     await receiver.set("main.volume", 20);
   });
@@ -107,7 +99,7 @@ describe("transport: auto, after a change that only a poll found", () => {
 
   it("opens no second socket on the port in use, which would end the first on an AVR850", async () => {
     const faults = { noPushes: true, newClientEndsOld: true };
-    const { simulator, receiver, shows, requests } = await connected({ model: "AVR850", faults, receiver: options });
+    const { simulator, receiver, shows, requests } = await connected({ model: "AVR850", faults });
     const { observed } = await receiver.diagnostics();
     const triesOfOtherPort = observed.ports.websocket.ended.refused;
     simulator.remote({ main: { volume: 44 } });
@@ -118,7 +110,7 @@ describe("transport: auto, after a change that only a poll found", () => {
   });
 
   it("does not hold it against a port that a poll overtook its push", async () => {
-    const { simulator, receiver, shows } = await connected({ receiver: { pollIntervalMs: 50 } });
+    const { simulator, receiver, shows } = await connected();
     simulator.state.zone2.power = true;
     await shows("zone2.power", true);
     expect(receiver.link.pushes).toBe(false);

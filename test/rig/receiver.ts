@@ -1,7 +1,7 @@
 import { onTestFinished } from "vitest";
 import type { ReceiverOptions } from "../../src/receiver/receiver.ts";
 import { type SimulatorOptions, startSimulator } from "../simulator/index.ts";
-import { temporaryDirectory } from "./process.ts";
+import { newDataFolder } from "./data-folder.ts";
 import { receiverFor, recordedLog } from "./quick.ts";
 import { waitFor as waitInRealTime } from "./wait.ts";
 
@@ -27,19 +27,22 @@ export function rigOn({ waitFor, ...ground }: Ground) {
   }
 
   /** Our side of the link and a simulator, joined. It has not been started. */
-  async function wireUp({ receiver: options, dataDir = temporaryDirectory("data").path, ...rest }: Setup = {}) {
+  async function wireUp({ receiver: options, dataDir = newDataFolder(), ...rest }: Setup = {}) {
     const simulator = await simulatorForTest(rest);
     const { log, lines, linesWith } = recordedLog();
-    const receiver = receiverFor(simulator, dataDir, log, {
-      ...ground.receiver,
-      ...options,
-      timing: { ...ground.receiver?.timing, ...options?.timing },
-    });
-    onTestFinished(() => receiver.stop());
+    const newReceiver = () => {
+      const timing = { ...ground.receiver?.timing, ...options?.timing };
+      const made = receiverFor(simulator, dataDir, log, { ...ground.receiver, ...options, timing });
+      onTestFinished(() => made.stop());
+      return made;
+    };
+    const receiver = newReceiver();
 
     return {
       simulator,
       receiver,
+      /** Another with the same options and data folder, as after a restart. It has not been started. */
+      newReceiver,
       dataDir,
       lines,
       linesWith,
