@@ -3,6 +3,13 @@ import { LongFirstSequencer } from "./test/rig/sequencer.ts";
 
 const MINUTE = 60_000;
 
+const IN_EVERY_PROJECT = {
+  // A worker goes on from file to file with the code that it has loaded. So a test leaves nothing global changed.
+  isolate: false,
+  // Vitest's own single second is too short for a busy machine.
+  expect: { poll: { timeout: MINUTE / 2 } },
+};
+
 // The projects run one after the other, so that Core and image builds do not starve the tests that measure time.
 export default defineConfig({
   test: {
@@ -12,11 +19,12 @@ export default defineConfig({
       {
         extends: false,
         test: {
+          ...IN_EVERY_PROJECT,
           name: "fast",
           include: ["test/**/*.test.ts"],
           exclude: ["**/*.core.test.ts", "**/*.slow.test.ts"],
-          testTimeout: MINUTE / 2,
-          hookTimeout: MINUTE / 2,
+          testTimeout: MINUTE,
+          hookTimeout: MINUTE,
           // They mostly wait on sockets, so more can run at once than there are cores.
           maxWorkers: 8,
           sequence: { groupOrder: 1 },
@@ -25,6 +33,7 @@ export default defineConfig({
       {
         extends: false,
         test: {
+          ...IN_EVERY_PROJECT,
           name: "core",
           include: ["test/**/*.core.test.ts"],
           globalSetup: "test/rig/setup-core.ts",
@@ -38,6 +47,7 @@ export default defineConfig({
       {
         extends: false,
         test: {
+          ...IN_EVERY_PROJECT,
           name: "slow",
           include: ["test/**/*.slow.test.ts"],
           fileParallelism: false,

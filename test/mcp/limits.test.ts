@@ -61,7 +61,7 @@ it("refuses in words what breaks a limit, in every argument of every tool", asyn
       await fc.assert(refuses, { seed, numRuns: 1, endOnFailure: true });
     }
   }
-}, 30_000);
+});
 
 it("states the length of every text in its schema, and holds to it", async () => {
   const { failure, places } = await withAllTools();
@@ -87,7 +87,7 @@ it("answers any value within the limits briefly, and never with a failure of its
     expect(answer.length).toBeLessThan(4000);
   });
   await fc.assert(answers, { seed: 1, numRuns: 150, endOnFailure: true });
-}, 30_000);
+});
 
 it("refuses a name of an argument that is too long, and nesting too deep for a client to write", async () => {
   const { failure, url } = await withAllTools();

@@ -254,5 +254,5 @@ it("can be framed by Home Assistant's frontend, and follows its theme", async ()
   await page.locator("home-assistant").evaluate((element) => {
     element.dispatchEvent(new CustomEvent("settheme", { detail: { dark: true } }));
   });
-  await expect.poll(looks, { timeout: 10_000 }).toEqual(["rgb(28, 28, 28)", "dark"]);
+  await expect.poll(looks).toEqual(["rgb(28, 28, 28)", "dark"]);
 });

@@ -38,7 +38,7 @@ describe("the controls", () => {
     await volume(page).fill("55");
     await page.getByRole("button", { name: "Lower Subwoofer trim" }).click();
     await expect
-      .poll(() => simulator.state, { timeout: 10_000 })
+      .poll(() => simulator.state)
       .toMatchObject({ zone2: { power: true, source: "CD" }, main: { volume: 55 }, sound: { subwooferTrim: -0.5 } });
 
     simulator.remote({ main: { volume: 20, mute: true }, zone2: { source: "FM" } });
@@ -135,7 +135,7 @@ describe("an action's result", () => {
     expect(await alert(page, "only as far as 55").count()).toBe(1);
 
     simulator.remote({ main: { power: false } });
-    await expect.poll(() => page.getByRole("alert").count(), { timeout: 10_000 }).toBe(0);
+    await expect.poll(() => page.getByRole("alert").count()).toBe(0);
   });
 
   it("outlasts its row when the receiver falls silent, and the address in use is then no success", async () => {
@@ -153,7 +153,7 @@ describe("an action's result", () => {
     await waitFor(() => mistyped.connections > 0);
     const address = `${simulator.host}:${simulator.websocketPort}`;
     await connectTo(address);
-    await expect.poll(() => bass(page).inputValue(), { timeout: 10_000 }).toBe("0");
+    await expect.poll(() => bass(page).inputValue()).toBe("0");
     await unfold(page, "Receiver's address");
     expect([mistyped.connections, await page.getByRole("alert").count()]).toEqual([0, 0]);
 
@@ -186,7 +186,7 @@ describe("an action's result", () => {
 
   it("never comes of a step from an unknown value, and the remote leaves typing alone", async () => {
     const { page, simulator, receiver } = await setUp({ state: { sound: { bass: 2 } } });
-    await expect.poll(() => bass(page).inputValue(), { timeout: 10_000 }).toBe("2");
+    await expect.poll(() => bass(page).inputValue()).toBe("2");
     await bass(page).fill("7");
     simulator.remote({ sound: { bass: 4 }, main: { volume: 41 } });
     await waitFor(() => receiver.value("sound.bass") === 4);

@@ -49,7 +49,7 @@ it("shows a trouble of every topic on the page, in the log and in the diagnostic
   expect(await diagnosed()).toMatchObject(samples);
 
   for (const { topic } of samples) troubles.clear(topic);
-  await expect.poll(() => page.getByText(/^Bad /).count(), { timeout: 10_000 }).toBe(0);
+  await expect.poll(() => page.getByText(/^Bad /).count()).toBe(0);
   expect(await diagnosed()).toEqual([]);
 });
 
@@ -71,11 +71,11 @@ it("blames nobody for a silence until a new try has shown the cause", async () =
   const told = [];
   troubles.on("change", () => told.push(...troubles.all.filter(({ tone }) => tone === "error")));
   simulator.faults.silent = true;
-  await expect.poll(() => told.length, { timeout: 20_000 }).toBe(2);
+  await expect.poll(() => told.length).toBe(2);
   expect(told.map(({ cure }) => cure)).toEqual(["The cause is not known yet.", expect.stringContaining("Dirac Live")]);
   expect(linesWith(/WARN.*No connection/)).toHaveLength(2);
   simulator.faults.silent = false;
-  await expect.poll(() => [receiver.status.kind, troubles.all], { timeout: 20_000 }).toEqual(["connected", []]);
+  await expect.poll(() => [receiver.status.kind, troubles.all]).toEqual(["connected", []]);
 });
 
 it("says why a typed address does not work, and what is missing while the connection is off", async () => {

@@ -54,7 +54,7 @@ async function expectCtrlCToEnd(demo: OwnedProcess, programs: string[]): Promise
   await pressCtrlC(demo);
   expect(demo.output()).toMatch(/Stopping…\n$/);
   const survivors = () => runningProcesses().filter(({ pid }) => started.some((child) => child.pid === pid));
-  await expect.poll(survivors, { timeout: 5000 }).toEqual([]);
+  await expect.poll(survivors).toEqual([]);
 }
 
 /** Opens the address that is printed after this label, with the printed login. */

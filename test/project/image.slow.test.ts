@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { basename, join, posix } from "node:path";
-import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { freePort } from "../rig/wait.ts";
 import { startSimulator } from "../simulator/index.ts";
 import { parseDockerfile, type Stage } from "./dockerfile.ts";
@@ -119,7 +119,7 @@ describe("the add-on's image", () => {
     const container = start("bash", ["-euo", "pipefail", "-c", localise(script, port)], { cwd: image, env });
     await untilHealthy(port);
     await healthCheck();
-    await vi.waitFor(() => expect(simulator.received).not.toEqual([]), { timeout: 5000 });
+    await expect.poll(() => simulator.received).not.toEqual([]);
 
     expect(await container.stop()).toBe(0);
     await expect(healthCheck()).rejects.toThrow();
@@ -150,7 +150,7 @@ describe("the add-on's image", () => {
       env: { ...environment, HA_BASE_URL },
     });
     await untilHealthy(port);
-    await vi.waitFor(() => expect(paths).toContain("/api/websocket"), { timeout: 5000 });
+    await expect.poll(() => paths).toContain("/api/websocket");
     expect(await container.stop()).toBe(0);
     expect(readdirSync(volume)).toContain("state.json");
   });

@@ -1,5 +1,5 @@
 import { connect, createServer } from "node:net";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { projectPath } from "../rig/paths.ts";
 import { freePort, listenOnFreePort } from "../rig/wait.ts";
 import { scratchDirectories, start, untilHealthy } from "./programs.ts";
@@ -77,7 +77,7 @@ describe("the daemon's process", () => {
       const daemon = await startDaemon({ preload: `process.on("SIGUSR2", () => { ${fault} })` });
       await untilHealthy(daemon.port);
       daemon.child.kill("SIGUSR2");
-      await vi.waitFor(() => expect(daemon.output()).toMatch(/ERROR .*stray/), { timeout: 5000 });
+      await expect.poll(() => daemon.output()).toMatch(/ERROR .*stray/);
       await untilHealthy(daemon.port);
     },
   );

@@ -60,7 +60,7 @@ it("warns when a silent unit shows its protocol, keeps to that through silence, 
   expect(linesWith(/WARN.*Radia/)).toHaveLength(1);
   frame = RADIA + RADIA + OURS[0];
   await waitFor(() => receiver.status.connected);
-}, 15_000);
+});
 
 it("does not call a unit foreign that has answered, even if every frame then loses its zone", async () => {
   let frame = OURS[0];
@@ -71,7 +71,7 @@ it("does not call a unit foreign that has answered, even if every frame then los
   await waitFor(() => unit.connections > connections + 1);
   expect(receiver.status.kind).toBe("silent");
   expect(linesWith(/Radia/)).toEqual([]);
-}, 15_000);
+});
 
 it("takes no frames of ours for foreign, wherever they are cut", () => {
   const cuts = OURS.map(bytes).flatMap((frame) => frame.map((_, end) => frame.slice(0, end + 1)));

@@ -13,7 +13,6 @@ import { waitFor } from "../../rig/wait.ts";
 const MAIN = "media_player.avr_main_zone";
 const STREAM = "media_player.avr_stream";
 const RELEASED = projectPath("test/fixtures/1.1.0");
-const PATIENCE = { timeout: 15_000 };
 const { host, ...OPTIONS } = readRelease("1.1.0").options;
 
 let core: Core;
@@ -61,7 +60,7 @@ it("the integration of 1.1.0 does all that it did with today's daemon, and gets 
   await act(MAIN, "play_media", { media_content_type: "music", media_content_id: "preset:2" });
   expect([main.source, tuner.preset]).toEqual(["FM", 2]);
   const browse = () => client.send({ type: "media_player/browse_media", entity_id: MAIN });
-  await expect.poll(async () => (await browse()).children.map(({ title }) => title), PATIENCE).toContain("CLASSIC");
+  await expect.poll(async () => (await browse()).children.map(({ title }) => title)).toContain("CLASSIC");
   const { data } = await client.rest("GET", `/api/diagnostics/config_entry/${entryId}`);
   expect(data.homeAssistant.entities.kind).toBe("integration");
   expect([running.linesWith(/WARN|ERROR/), complaintsOfCore()]).toEqual([[], []]);
@@ -129,16 +128,16 @@ it("after its update, HomeKit has the inputs from Core's start, and all three ke
 
   const channel = { channel: { number: "3" }, channelMetadata: {} };
   expect(await alexa.direct(MAIN, "ChannelController", "ChangeChannel", channel)).toBe("Response");
-  await expect.poll(() => [main.source, tuner.preset], PATIENCE).toEqual(["DAB", 3]);
+  await expect.poll(() => [main.source, tuner.preset]).toEqual(["DAB", 3]);
   expect(complaintsOfCore()).toEqual([]);
   // Core offers Google on and off for every player. For the stream, off means stop.
   expect(await google.execute(STREAM, "OnOff", { on: false })).toMatchObject({ status: "SUCCESS" });
 
   // The current input is always listed, also one that the option `sources` leaves out: first DAB, and then CD.
   const rebuilds = async () => (await homeKit.look(MAIN)).rebuilds;
-  await expect.poll(rebuilds, PATIENCE).toBe(1);
+  await expect.poll(rebuilds).toBe(1);
   simulator.remote({ main: { source: "CD" } });
-  await expect.poll(rebuilds, PATIENCE).toBe(2);
+  await expect.poll(rebuilds).toBe(2);
 
   // Helpers have no player for the stream.
   await client.deleteIntegration();

@@ -62,7 +62,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("the integration on Core %s", (version
     const history = { type: "history/history_during_period", start_time, entity_ids: [SWITCH] };
     const recorded = async () =>
       (await client.send({ ...history, include_start_time_state: false }))[SWITCH]?.map(({ s }) => s);
-    await expect.poll(recorded, { timeout: 30_000 }).toEqual(["unavailable", "off"]);
+    await expect.poll(recorded).toEqual(["unavailable", "off"]);
   });
 
   it("refuses a second daemon in words, which disturbs nothing", async () => {

@@ -5,7 +5,6 @@ import { launchBrowser, openHomeAssistant } from "../../rig/browser.ts";
 import { createDashboard, dashboardToggle } from "../../rig/dashboard.ts";
 import { failureOf, KINDS, setUpHousehold } from "../../rig/household.ts";
 
-const PATIENCE = { timeout: 20_000 };
 const MAIN_ZONE_ON = ["Main zone On", "Volume 40", "Source", "Mute Off"];
 
 let browser;
@@ -32,7 +31,7 @@ it.each(KINDS)("with %s, the tiles work Zone 2, and show only what is known in e
     const texts = await page.locator("hui-tile-card ha-tile-info:visible").allTextContents();
     return texts.map((text) => text.trim().replace(/\s+/g, " "));
   };
-  const shows = (...texts: string[]) => expect.poll(tiles, PATIENCE).toEqual(texts);
+  const shows = (...texts: string[]) => expect.poll(tiles).toEqual(texts);
   const tile = (name: string) => page.locator("hui-tile-card", { hasText: name }).first();
 
   async function expectFixedVolumeToBeNamed() {
@@ -40,10 +39,10 @@ it.each(KINDS)("with %s, the tiles work Zone 2, and show only what is known in e
     simulator.remote({ zone2: { fixedVolume: true } });
     const failure = await failureOf(act("number.avr_zone_2_volume", "set_value", { value: 45 }));
     const told = async () => (kind === "helpers" ? JSON.stringify(await client.notifications()) : failure);
-    await expect.poll(told, PATIENCE).toContain("its volume is fixed");
+    await expect.poll(told).toContain("its volume is fixed");
     simulator.remote({ zone2: { fixedVolume: false } });
     await act("number.avr_zone_2_volume", "set_value", { value: zone2.volume + 1 });
-    await expect.poll(() => client.notifications(), PATIENCE).toEqual([]);
+    await expect.poll(() => client.notifications()).toEqual([]);
   }
 
   await dashboardToggle(page).waitFor();
@@ -86,7 +85,7 @@ it("a media card pauses, plays and skips the stream, and a zone's card and dialo
   await client.waitForState("media_player.avr_stream", "playing");
   await press("Next track");
   const keys = () => simulator.received.filter(({ command }) => command === 0x08).map(({ hex }) => hex.slice(12, 17));
-  await expect.poll(keys, PATIENCE).toEqual(["10 30", "10 35", "10 0B"]);
+  await expect.poll(keys).toEqual(["10 30", "10 35", "10 0B"]);
   await stream.getByText("Clair de lune").waitFor({ state: "detached" });
   await stream.getByText((await attributes("media_player.avr_stream")).media_title).waitFor();
 

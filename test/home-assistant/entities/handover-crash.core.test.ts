@@ -26,7 +26,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("on Core %s", (version) => {
       for (const [name, text] of stale) writeFileSync(path(name), text);
       await core.start();
       await untilAll(platform);
-      await expect.poll(() => settings(), { timeout: 10_000 }).toEqual(before);
+      await expect.poll(() => settings()).toEqual(before);
     }
 
     await core.stop();

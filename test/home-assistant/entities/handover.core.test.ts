@@ -147,7 +147,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("on Core %s", (version) => {
     await client.addIntegration();
     const bridge = await run({ entities: "all" });
 
-    await expect.poll(() => idsOf("input_text"), { timeout: 30_000 }).toEqual([]);
+    await expect.poll(() => idsOf("input_text")).toEqual([]);
     const natives = ours.map(({ id, entity_id }) => expect.objectContaining({ id, entity_id, platform: "avr_bridge" }));
     expect(await client.registry()).toEqual(expect.arrayContaining(natives));
     expect(await idsOf("template")).toEqual([USERS_HELPER.id]);
@@ -189,6 +189,6 @@ describe.each([LATEST_CORE, OLDEST_CORE])("on Core %s", (version) => {
     for (const id of [SWITCH, SOURCE]) expect(await template(`area_name('${id}')`)).toBe("Attic");
     await client.deleteIntegration();
     const disabled = { platform: "template", disabled_by: "user" };
-    await expect.poll(() => entry(SWITCH), { timeout: 20_000 }).toMatchObject(disabled);
+    await expect.poll(() => entry(SWITCH)).toMatchObject(disabled);
   });
 });

@@ -72,7 +72,7 @@ export function homesOn(version: string) {
       const expected = isNative
         ? { natives: ids, helpers: [], entries: 0, feeds: 0 }
         : { natives: [], helpers: ids, entries: ids.length, feeds: 2 };
-      await expect.poll(look, { timeout: 20_000 }).toEqual(expected);
+      await expect.poll(look).toEqual(expected);
       await client.waitForState(power, home.simulator.state.zone2.power ? "on" : "off");
       await home.settled();
     }

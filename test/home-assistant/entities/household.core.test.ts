@@ -23,7 +23,7 @@ describe.each(HOMES)("$kind on Core $version", ({ kind, version }) => {
     ] as const) {
       async function say(words: string, result: object) {
         expect(await client.say(words), words).toMatchObject({ type: "action_done" });
-        await expect.poll(() => simulator.state[zone], { timeout: 10_000, message: words }).toMatchObject(result);
+        await expect.poll(() => simulator.state[zone], { message: words }).toMatchObject(result);
       }
       await say(`Turn on ${name}`, { power: true });
       if (hasPlayers) {

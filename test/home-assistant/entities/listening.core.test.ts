@@ -7,7 +7,6 @@ const MAIN = "media_player.avr_main_zone";
 const ZONE_2 = "media_player.avr_zone_2";
 /** Pause, previous, next, stop and play. */
 const TRANSPORT = 1 | 16 | 32 | 4096 | 16384;
-const PATIENCE = { timeout: 15_000 };
 
 describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
   const ready = (setup = {}, entities = "both_zones") =>
@@ -53,7 +52,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("listening on Core %s", (version) => {
     await play(ZONE_2, "preset:2");
     expect([zone2.source, tuner.preset]).toEqual(["FM", 2]);
     await expect
-      .poll(async () => (await browse()).map(({ title }) => title), PATIENCE)
+      .poll(async () => (await browse()).map(({ title }) => title))
       .toEqual(["CLASSIC", "JAZZ FM", "101.05 MHz"]);
     await play(ZONE_2, (await browse())[2].media_content_id);
     expect(tuner.preset).toBe(4);

@@ -13,7 +13,6 @@ const VOLUME = "number.avr_zone_2_volume";
 const SOURCE = "select.avr_zone_2_source";
 const MUTE = "switch.avr_zone_2_mute";
 const ZONE_2_ON = { zone2: { power: true } };
-const PATIENCE = { timeout: 15_000 };
 
 describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version) => {
   const ready = (setup = {}, options = {}, settings = {}) =>
@@ -32,7 +31,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
       configuration_url: expect.stringMatching(/^homeassistant:\/\/app\/\w*avr_bridge$/),
     };
     const byName = async () => Object.fromEntries((await devices()).map((device) => [device.name, device]));
-    await expect.poll(byName, PATIENCE).toEqual({
+    await expect.poll(byName).toEqual({
       AVR: expect.objectContaining(details),
       "AVR Zone 2": expect.objectContaining(details),
     });
@@ -161,8 +160,8 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
     const playing = async (id: string) =>
       Object.fromEntries(Object.entries(await attributes(id)).filter(([name]) => name in { ...song, ...radio }));
     async function shows(zone2: object, main: object) {
-      await expect.poll(() => playing(PLAYER), PATIENCE).toEqual(zone2);
-      if (entities === "both_zones") await expect.poll(() => playing(MAIN_PLAYER), PATIENCE).toEqual(main);
+      await expect.poll(() => playing(PLAYER)).toEqual(zone2);
+      if (entities === "both_zones") await expect.poll(() => playing(MAIN_PLAYER)).toEqual(main);
     }
     await shows(song, { media_title: "BD" });
     simulator.remote({ zone2: { source: "DAB" } });
@@ -202,7 +201,7 @@ describe.each([LATEST_CORE, OLDEST_CORE])("native entities on Core %s", (version
         .filter(({ state }) => state !== "unknown")
         .map(({ state, context_user_id }) => [state, context_user_id]);
     for (const id of [SWITCH, PLAYER]) {
-      await expect.poll(activity(id), PATIENCE).toEqual([
+      await expect.poll(activity(id)).toEqual([
         ["on", owner],
         ["off", undefined],
       ]);

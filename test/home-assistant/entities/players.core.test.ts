@@ -10,7 +10,6 @@ import { waitFor } from "../../rig/wait.ts";
 const MAIN = "media_player.avr_main_zone";
 const STREAM = "media_player.avr_stream";
 const ON_NET = { main: { source: "NET" } };
-const PATIENCE = { timeout: 15_000 };
 
 const ready = (setup = {}, options = {}) =>
   setUpHousehold({ kind: "integration", ...setup }, { entities: "both_zones", ...options });
@@ -64,7 +63,7 @@ it("the stream's player shows what Zone 2 streams, also beside the tuner", async
   for (const source of ["BD", "FM"]) {
     await act(MAIN, "select_source", { source });
     simulator.remote({ network: { title: `Beside ${source}` } });
-    await expect.poll(async () => (await attributes(STREAM)).media_title, PATIENCE).toBe(`Beside ${source}`);
+    await expect.poll(async () => (await attributes(STREAM)).media_title).toBe(`Beside ${source}`);
     expect((await client.state(STREAM)).state).toBe("playing");
   }
   await act(STREAM, "media_play");
@@ -113,7 +112,7 @@ it("scenes of all the devices' entities, as the editor makes them, follow each o
     await client.waitForState("switch.avr_zone_2", zones.zone2.power ? "on" : "off");
     await client.waitForState("switch.avr_main_zone", zones.main.power ? "on" : "off");
     await client.waitForState(STREAM, playback);
-    await expect.poll(() => running.receiver.isUpToDate, PATIENCE).toBe(true);
+    await expect.poll(() => running.receiver.isUpToDate).toBe(true);
     await client.callService("scene", "create", { scene_id, snapshot_entities: ordinary });
   }
   for (const name of ["garden", "music", "garden", "night", "music", "night"]) {
@@ -177,7 +176,7 @@ it.each([
   expect((await attributes(MAIN)).sound_mode).toBe(sound_mode);
   await client.callService("scene", "create", { scene_id: "film", snapshot_entities: [MAIN] });
   simulator.remote({ main: { volume: 69 }, signal: { channels: after } });
-  await expect.poll(async () => (await attributes(MAIN)).sound_mode ?? sound_mode, PATIENCE).not.toBe(sound_mode);
+  await expect.poll(async () => (await attributes(MAIN)).sound_mode ?? sound_mode).not.toBe(sound_mode);
   await act("scene.film", "turn_on");
   expect(simulator.state.main.volume).toBe(30);
   expect(keysSent(simulator)).toEqual([]);
@@ -228,7 +227,7 @@ describe("the menu keys", () => {
   it.each(KINDS)("are sent by the event, with %s", async (kind) => {
     const { client, simulator } = await ready({ kind });
     await client.runScript([{ event: "avr_bridge_command", event_data: { control: "main.key", value: "ok" } }]);
-    await expect.poll(() => keysSent(simulator), PATIENCE).toEqual(["10 57"]);
+    await expect.poll(() => keysSent(simulator)).toEqual(["10 57"]);
   });
 });
 
@@ -270,6 +269,6 @@ describe("as a Core integration would,", () => {
     await running.stop();
     await client.waitForState(MAIN, "unavailable");
     await bridge({ entities: "both_zones" });
-    await expect.poll(() => lines().slice(before), PATIENCE).toEqual(["add-on is gone", "add-on is back"]);
+    await expect.poll(() => lines().slice(before)).toEqual(["add-on is gone", "add-on is back"]);
   });
 });

@@ -145,7 +145,7 @@ test("a native player's playback, sound mode and presets are done when confirmed
 test("get_receiver tells what the household calls a zone, also while Core does not answer", async () => {
   const { client, supervisor, area_id, call, entry } = await setUp("off");
   const zones = async () => (await call("get_receiver")).zones;
-  const tells = (names: object) => expect.poll(zones, { timeout: 10_000 }).toMatchObject({ zone2: names });
+  const tells = (names: object) => expect.poll(zones).toMatchObject({ zone2: names });
   await tells({ name: "AVR Zone 2" });
   expect((await zones()).zone2).not.toHaveProperty("area");
 
