@@ -2,6 +2,9 @@ import { describe, expect, it } from "vitest";
 import { connected, wireUp } from "../rig/receiver.ts";
 import { waitFor } from "../rig/wait.ts";
 
+/** A unit that answers only 0x2F is asked on its other port now and then, which would pass for a search. */
+const NO_PROBES = { timing: { probeMs: 3_600_000 } };
+
 const transportsOf = async ({ simulator, requests }) => {
   await requests(1);
   return [...new Set(simulator.received.map(({ transport }) => transport))];
@@ -15,7 +18,7 @@ describe("transport: auto", () => {
     ["returns to the WebSocket when TCP is refused", { websocketOnly2F: true, refuseTcp: true }, "websocket"],
     ["returns to the WebSocket when TCP answers no more", { only2F: true }, "websocket"],
   ])("%s", async (_, faults, transport) => {
-    const rig = await connected({ faults });
+    const rig = await connected({ faults, receiver: NO_PROBES });
     expect(await transportsOf(rig)).toEqual([transport]);
     await waitFor(() => rig.simulator.connections === 1);
     expect(rig.receiver.value("zone2.power")).toBe(false);
@@ -59,7 +62,7 @@ describe("transport: auto", () => {
   });
 
   it("does not search again after a socket that merely dropped", async () => {
-    const rig = await connected({ faults: { only2F: true } });
+    const rig = await connected({ faults: { only2F: true }, receiver: NO_PROBES });
     const power = rig.history("zone2.power");
     rig.simulator.dropConnections();
     await rig.requests(8);
