@@ -1,8 +1,6 @@
-import { existsSync, mkdtempSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { temporaryDirectory } from "./process.ts";
-
-const MEMORY = "/dev/shm";
 
 let parent: string | undefined;
 
@@ -12,6 +10,15 @@ let parent: string | undefined;
  * A test of the state file itself takes a `temporaryDirectory`, which is on the disk.
  */
 export function newDataFolder(): string {
-  parent ??= temporaryDirectory("data", existsSync(MEMORY) ? MEMORY : undefined).path;
+  parent ??= newParent().path;
   return mkdtempSync(join(parent, "data-"));
+}
+
+function newParent() {
+  try {
+    return temporaryDirectory("data", "/dev/shm");
+  } catch {
+    // macOS has no such folder, and a sandbox may not let us write there.
+    return temporaryDirectory("data");
+  }
 }
