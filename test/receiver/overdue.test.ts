@@ -42,3 +42,59 @@ describe("a push after a lost reply", () => {
     expect([receiver.value("main.volume"), receiver.link.pushes]).toEqual([27, true]);
   });
 });
+
+describe("a frame that may be an overdue reply, while a command waits for the link", () => {
+  const AT_REST = { state: { main: { volume: 40, source: "BD" } }, receiver: { pollIntervalMs: 0 } };
+
+  /** Lets a read of the control time out, and then holds the link up with a request that is ignored. */
+  async function stallAfterReading({ simulator, receiver }, key: string) {
+    await receiver.readNow(key);
+    simulator.faults.ignoreNext = 1;
+    void receiver.readNow("main.power");
+    await sleep(10);
+  }
+
+  it.each([
+    { field: "volume", asked: 54, chosen: 45 },
+    { field: "source", asked: "CD", chosen: "AV" },
+  ])("ends the command if it brings another $field, since it may be the remote's", async ({ field, asked, chosen }) => {
+    const rig = await connected(AT_REST);
+    const { simulator, receiver, writes } = rig;
+    await sleep(10_000);
+    simulator.faults.ignoreNext = 1;
+    await stallAfterReading(rig, `main.${field}`);
+
+    const failure = receiver.set(`main.${field}`, asked).catch((error) => error.message);
+    await sleep(10);
+    simulator.remote({ main: { [field]: chosen } });
+    await sleep(10_000);
+    expect([simulator.state.main[field], writes()]).toEqual([chosen, []]);
+    expect(await failure).toMatch(/on the receiver meanwhile/);
+  });
+
+  it("lets the command through if it brings the value that was known", async () => {
+    const rig = await connected(AT_REST);
+    await sleep(10_000);
+    rig.simulator.faults.lateNextReplyMs = 3500;
+    await stallAfterReading(rig, "main.volume");
+    await rig.receiver.set("main.volume", 54);
+    expect(rig.simulator.state.main.volume).toBe(54);
+  });
+
+  it("lets the command through on a port that is known not to push, where it can only be older", async () => {
+    const onOnePort = { ...AT_REST.receiver, transport: "websocket" };
+    const rig = await connected({ ...AT_REST, receiver: onOnePort, faults: { noPushes: true } });
+    const { simulator, receiver } = rig;
+    await sleep(10_000);
+    simulator.remote({ main: { volume: 42 } });
+    await receiver.readNow("main.volume");
+    await sleep(60_000);
+    expect(receiver.link.pushes).toBe(false);
+
+    simulator.remote({ main: { volume: 45 } });
+    simulator.faults.lateNextReplyMs = 3500;
+    await stallAfterReading(rig, "main.volume");
+    await receiver.set("main.volume", 54);
+    expect(simulator.state.main.volume).toBe(54);
+  });
+});

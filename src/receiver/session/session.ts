@@ -181,7 +181,9 @@ export class Session {
     // No push is due for a change from before a refusal, a silence or a reconnection, or for one that came with a zone's power.
     const wasPushDue =
       state.isAnswering(query) && performance.now() - readiness.switchedAt >= this.#timing.afterSwitchingMs;
-    const changes = this.#device.hear(query, reply, isUnasked);
+    // A frame that may be a push or an overdue reply counts as a push, so that no waiting command overrules the remote.
+    const countsAsPush = isUnasked || (origin === "late" && this.evidence.pushes !== false);
+    const changes = this.#device.hear(query, reply, countsAsPush);
     if (reply.command === Command.inputName && this.#device.hasNewInputName) this.readSoon(READ_SOURCE.main);
     this.#judgePort(query, reply);
     if (origin !== "late" && !this.isWriting) {
