@@ -77,7 +77,7 @@ export class WriteJudge {
   }
 
   #judgeUnwanted({ key, value }: Write): void {
-    const { story } = this.#scene;
+    const { facts, story } = this.#scene;
     const open = [...this.#wishes.open];
     const own = open.filter((wish) => wish.key === key);
     const [newest] = this.#wishes.newest(key);
@@ -87,10 +87,11 @@ export class WriteJudge {
     const isTouched = touch !== undefined && touch.order > (newest?.order ?? 0);
     // An unmute on the remote that only a read finds looks just like the effect of such a write.
     const isHidden = isTouched && !touch.noticedAt && performance.now() - touch.at < EFFECT_MS;
-    // A call of set_zone fails as a whole, also when its mute was made.
-    const wasMuted = newest?.value === true && (!newest.error || (newest.isPart && newest.writtenAt !== undefined));
+    // A call of set_zone fails as a whole, also when its mute was made, or was on already.
+    const wasMuted =
+      newest?.value === true && (!newest.error || (newest.isPart && facts.had(key, true, newest.askedAt)));
     const isWanted = (isTouched && touch.value === true) || (wasMuted && (!isTouched || isHidden));
-    if (key.endsWith("mute") && value === true && (isWanted || this.#scene.facts.now[key] === true)) return;
+    if (key.endsWith("mute") && value === true && (isWanted || facts.now[key] === true)) return;
 
     if (own.some(({ isOverruled }) => isOverruled)) story.broken("lastWord", `${what} after the remote's change`);
     else if (own.length > 0) story.broken("last", `${what} for a command that a newer one had replaced`);
