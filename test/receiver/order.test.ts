@@ -248,20 +248,23 @@ describe("a preset", () => {
   });
 });
 
-describe("commands that follow each other without a pause, as from a script's loop,", () => {
+describe.each([
+  { course: "rise", volumeAt: (turn) => 10 + turn },
+  { course: "fall", volumeAt: (turn) => 80 - turn },
+  { course: "go up and down", volumeAt: (turn) => 20 + (turn % 2) },
+])("volumes that $course without a pause, as from a script's loop,", ({ volumeAt }) => {
   it.each([
-    ["an unmute", "main.mute", false, ["main", "zone2"]],
-    ["an unmute", "main.mute", false, ["main"]],
-    ["a louder volume", "main.volume", 40, ["zone2"]],
-    ["a source", "main.source", "CD", ["zone2"]],
-  ])("do not hold up %s for long (%s %s, beside %s)", async (_, key, value, zones) => {
-    const state = { main: { mute: true, volume: 20 }, zone2: { power: true, volume: 80 } };
-    const { receiver } = await connected({ state });
+    ["main.mute", false, ["main", "zone2"]],
+    ["main.mute", false, ["main"]],
+    ["main.source", "CD", ["main"]],
+    ["main.source", "CD", ["zone2"]],
+    ["main.volume", 80, ["zone2"]],
+  ])("do not hold up %s %s for long, in %s", async (key, value, zones) => {
+    const volume = volumeAt(0);
+    const { receiver } = await connected({ state: { main: { mute: true, volume }, zone2: { power: true, volume } } });
     let isDone = false;
     const loops = zones.map(async (zone) => {
-      for (let turn = 1; !isDone && turn < 60; turn++) {
-        await receiver.set(`${zone}.volume`, zone === "main" ? 20 + turn : 80 - turn);
-      }
+      for (let turn = 1; !isDone && turn < 70; turn++) await receiver.set(`${zone}.volume`, volumeAt(turn));
     });
     await sleep(300);
     const askedAt = performance.now();
@@ -270,6 +273,25 @@ describe("commands that follow each other without a pause, as from a script's lo
     expect(performance.now() - askedAt).toBeLessThan(3000);
     await Promise.all(loops);
   });
+});
+
+it.each([
+  { key: "main.mute", value: false, mute: true, expected: ["BD 20"] },
+  { key: "main.source", value: "CD", mute: false, expected: ["BD 60", "BD 20", "CD 20"] },
+])("$key $value that has waited through a stall still lets a newer, lower volume go first", async (example) => {
+  const { key, value, mute, expected } = example;
+  const state = { main: { mute, source: "BD", volume: 60 }, zone2: { power: true, volume: 40 } };
+  const rig = await connected({ state, receiver: { pollIntervalMs: 0 } });
+  const { receiver, simulator } = rig;
+  await sleep(10_000);
+  simulator.faults.ignoreNext = 1;
+  void receiver.readNow("main.power");
+  await sleep(10);
+  const waiting = [receiver.set("zone2.volume", 30), receiver.set(key, value)];
+  await sleep(2000);
+  const heard = heardIn("main", rig);
+  await Promise.all([...waiting, receiver.set("main.volume", 20)]);
+  expect(heard).toEqual(expected);
 });
 
 it("a mute is put back after a volume that had to outlast an outage", async () => {

@@ -62,7 +62,7 @@ export class Job {
   /** Oldest first: one value, which several may have asked for, and for a volume the steps that came after it. */
   asks: readonly Ask[] = [];
   lastWrite: Wish | undefined;
-  /** Set while it waits for nothing but its turn. What is asked after this time no longer goes before it. */
+  /** Set while it waits for nothing but its turn. After this time, each control may go before it only once more. */
   givesWayUntil: number | undefined;
 
   readonly #known: Known;

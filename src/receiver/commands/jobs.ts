@@ -28,6 +28,7 @@ export class Jobs {
   readonly #host: JobsHost;
   readonly #alarm = new Alarm();
   readonly #jobs = new Map<string, Job>();
+  readonly #endedAt = new Map<string, number>();
   /** When each zone was muted, by us or on the remote, unless somebody has unmuted it since. */
   readonly #mutedAt = { main: Number.NEGATIVE_INFINITY, zone2: Number.NEGATIVE_INFINITY };
 
@@ -126,12 +127,13 @@ export class Jobs {
       if (job.asks.length > 0) await pause(0);
     }
     this.#jobs.delete(job.control.key);
+    this.#endedAt.set(job.control.key, performance.now());
   }
 
   get #situation(): Situation {
     const session = this.#session;
     const canWrite = (job: Job) => session !== undefined && this.#engine.ways.canWrite(job, session);
-    return { jobs: this.#wanted, known: this.#engine.device.state, canWrite };
+    return { jobs: this.#wanted, known: this.#engine.device.state, canWrite, endedAt: this.#endedAt };
   }
 
   #waitOf(job: Job): Wait | undefined {

@@ -9,6 +9,8 @@ export interface Situation {
   jobs: readonly Job[];
   known: Known;
   canWrite(job: Job): boolean;
+  /** When the last job of each control ended, by its key. */
+  endedAt: ReadonlyMap<string, number>;
 }
 
 const PLACES = [
@@ -39,21 +41,39 @@ export type Wait = "turn" | "dependency";
  */
 export function waitOf(job: Job, situation: Situation): Wait | undefined {
   const before: Job[] = [];
-  let isTurnTaken = false;
+  const onFirstTry: Job[] = [];
   for (const { one, place } of inOrder(situation)) {
     const isAside = !situation.canWrite(one) && situation.jobs.some((other) => mayUnblock(other, one));
     const isSilence = place === "silence";
     const isHeld =
       isAside ||
-      // An unmute would play at a volume that is no longer wanted, also while the lower one cannot be written.
-      (one.unmutes && situation.jobs.some((other) => other.zone === one.zone && other.lowersVolume)) ||
+      // A lower volume on its first try goes first anyway. Any other must be waited for until it has ended.
+      situation.jobs.some((other) => !onFirstTry.includes(other) && wouldBeTooLoudBefore(one, other, before)) ||
       (!isSilence && before.some((earlier) => dependsOn(one, earlier, situation.known)));
-    if (one === job) return isHeld ? "dependency" : isTurnTaken && !isSilence ? "turn" : undefined;
+    if (one === job) {
+      if (isHeld) return "dependency";
+      return !isSilence && onFirstTry.some((other) => givesWayTo(job, other, situation)) ? "turn" : undefined;
+    }
     if (!isAside) before.push(one);
-    const isInTime = isSilence || (one.asks[0]?.at ?? 0) <= (job.givesWayUntil ?? Number.POSITIVE_INFINITY);
-    isTurnTaken ||= !isHeld && one.state.is === "new" && isInTime;
+    if (!isHeld && one.state.is === "new") onFirstTry.push(one);
   }
   return undefined;
+}
+
+/** Once a job has given way for long enough, each control may go first only once more. An off or a mute always may. */
+function givesWayTo(job: Job, other: Job, situation: Situation): boolean {
+  const hasHadItsTurn =
+    (situation.endedAt.get(other.control.key) ?? 0) > (job.givesWayUntil ?? Number.POSITIVE_INFINITY);
+  return !hasHadItsTurn || placeOf(other, situation) === "silence";
+}
+
+/**
+ * Whether an unmute or a new source would play at a volume that `other` is about to lower. An unmute waits for that even
+ * while the lower volume cannot be written.
+ */
+function wouldBeTooLoudBefore(job: Job, other: Job, before: readonly Job[]): boolean {
+  if (other.zone !== job.zone || !other.lowersVolume) return false;
+  return job.unmutes || (isSource(job.control) && before.includes(other) && other.state.is !== "blocked");
 }
 
 export function jobsAfter(job: Job, situation: Situation): Job[] {
@@ -105,7 +125,6 @@ function dependsOn(job: Job, earlier: Job, known: Known): boolean {
   if (control.needs && isSource(earlier.control)) return true;
   if (earlier.zone !== job.zone) return false;
   if (isPower(earlier.control) || earlier.retry?.foundZoneBusy || belongTogether(job, earlier)) return true;
-  if (earlier.lowersVolume) return isSource(control) && earlier.state.is !== "blocked";
   if (earlier.control.zone2Setting === ZONE2_SETTINGS.maxVolume) return reckonsAboveLimit(job, known);
   return control.follows === earlier.control.key;
 }
