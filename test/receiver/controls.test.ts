@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { connected, waitFor } from "../rig/virtual.ts";
+import { labelOf } from "../../src/receiver/receiver.ts";
+import { connected, waitFor, wireUp } from "../rig/virtual.ts";
 
 const BOTH_ON = { zone2: { power: true } };
 const basics = (zone, fields = ["power", "volume", "mute", "source"]) => fields.map((field) => `${zone}.${field}`);
@@ -110,6 +111,20 @@ describe("what is offered", () => {
     });
     expect(keys()).toEqual(expect.arrayContaining([...basics("zone2"), ...basics("main")]));
     expect(receiver.value("main.volume")).toBeUndefined();
+  });
+
+  it.each([true, false])("never shows a room EQ by its number before its name, main zone on: %s", async (power) => {
+    const { simulator, receiver } = await wireUp({ state: { main: { power } } });
+    const shown = new Set();
+    receiver.on("change", () => {
+      const value = receiver.value("sound.room_eq");
+      if (value !== undefined) shown.add(labelOf(receiver.control("sound.room_eq"), value));
+    });
+    receiver.start();
+    await waitFor(() => receiver.isUpToDate);
+    simulator.remote({ main: { power: true } });
+    await waitFor(() => shown.has("Sofa"));
+    expect([...shown]).toEqual(["Sofa"]);
   });
 
   it("is remembered, with the names of the room EQs, across a restart in standby", async () => {

@@ -92,9 +92,11 @@ function rows(device: Device): Row[] {
   const ofControls = table.flatMap((control) => {
     const readings = control.readings.filter(({ when }) => when(state));
     const isThere = readings.length > 0 && profile.presenceOf(control) !== "absent";
-    return isThere ? readings.map((reading) => rowOf(control, reading, device)) : [];
+    return isThere
+      ? readings.flatMap((reading) => [...namesFor(reading, device), rowOf(control, reading, device)])
+      : [];
   });
-  const others = [...unanswered(device), ...roomEqNames(device)].map((query) => ({ query, fresh: FRESH.setting }));
+  const others = unanswered(device).map((query) => ({ query, fresh: FRESH.setting }));
   return [...zone2Settings(device), ...ofControls, ...others].filter(({ query }) => profile.answerTo(query) !== "no");
 }
 
@@ -128,8 +130,8 @@ function unanswered({ profile }: Device): Request[] {
   return [READ_ZONE2_SETTINGS, IDENTIFY].filter((query) => (profile.answerTo(query) ?? "later") === "later");
 }
 
-/** The names of the room EQ slots are no control's value, but they are the choices of one. */
-function roomEqNames({ profile: { family }, state }: Device): Request[] {
+/** The names of the room EQ slots are that control's choices. They are read before it, or a slot would show by its number. */
+function namesFor({ query }: Reading, { profile: { family } }: Device): Row[] {
   const hasSlots = (family === "hda" || isAmplifier(family)) && isAllowed(READ_ROOM_EQ_NAMES, family);
-  return hasSlots && state.value("main.power") !== false ? [READ_ROOM_EQ_NAMES] : [];
+  return hasSlots && query.command === Command.roomEq ? [{ query: READ_ROOM_EQ_NAMES, fresh: FRESH.setting }] : [];
 }
