@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Command } from "../../../src/protocol/commands.ts";
 import type { Daemon } from "../../rig/daemon.ts";
 import { waitFor } from "../../rig/wait.ts";
 import { type Simulator, startSimulator } from "../../simulator/index.ts";
@@ -23,7 +24,7 @@ export class LoneDaemon {
     const daemon = await spawnDaemonOn(simulator, { options });
     await waitFor(() => simulator.connections > 0, { timeoutMs: PATIENCE_MS, what: "a daemon to connect" });
     await sleep(FIRST_READING_MS);
-    if (!simulator.faults.noPushes) simulator.remote({ main: { volume: simulator.state.main.volume + 1 } });
+    if (!simulator.faults.noPushes) await turnKnob(simulator);
     try {
       return await measure(new LoneDaemon(simulator, daemon));
     } finally {
@@ -57,4 +58,10 @@ export class LoneDaemon {
     });
     return value;
   }
+}
+
+/** A push that meets a poll of the volume would pass for its answer, and so show nothing of pushes. */
+async function turnKnob(simulator: Simulator): Promise<void> {
+  await waitFor(() => simulator.received.at(-1)?.command !== Command.volume, { what: "a poll of another value" });
+  simulator.remote({ main: { volume: simulator.state.main.volume + 1 } });
 }
