@@ -42,7 +42,7 @@ export class Referee {
   readonly #hasIntegration: boolean;
   readonly #fixed: typeof FIXED;
   #coreIsStarting = false;
-  #coreStall = { from: 0, until: 0 };
+  #stall = { from: 0, until: 0 };
   /** Those that turned unavailable in the present watch for flaps. */
   #flapped: Set<string> | undefined;
 
@@ -118,9 +118,9 @@ export class Referee {
     if (flapped.size > 0) this.fail(`flap: ${flapped.size} entities turned unavailable: ${[...flapped].join(", ")}`);
   }
 
-  /** What we sent to a Core that stands still lies in its socket, so that time does not count towards a value's age. */
-  coreStandsStillFor(ms: number): void {
-    this.#coreStall = { from: Date.now(), until: Date.now() + ms };
+  /** A value that is on its way when Core or the daemon stands still arrives afterwards, so that time is no part of its age. */
+  standsStillFor(ms: number): void {
+    this.#stall = { from: Date.now(), until: Date.now() + ms };
   }
 
   async untilRight(after: string, timeoutMs = RECOVERY_MS): Promise<void> {
@@ -192,7 +192,7 @@ export class Referee {
   }
 
   #oldestAllowed(): number {
-    const { from, until } = this.#coreStall;
+    const { from, until } = this.#stall;
     const oldest = Date.now() - AGE_MS;
     return oldest < until ? oldest - (Math.min(until, Date.now()) - from) : oldest;
   }

@@ -45,7 +45,7 @@ async function stallCore(
   await sleep(restMs);
   await referee.withoutFlaps(async () => {
     await stall(core, async () => {
-      referee.coreStandsStillFor(ms);
+      referee.standsStillFor(ms);
       await Promise.all([sleep(ms), sleep(BURST_OVER_MS).then(() => simulator.remote(BOTH_ZONES_ON))]);
     });
     const told = await fallsDue;
@@ -60,6 +60,7 @@ async function stallCore(
 /** All actions are called in the first seconds, so each is too old when the daemon wakes. */
 async function stallDaemon({ house: { daemon, simulator }, referee, traffic }: Scene): Promise<void> {
   const wokeAt = await stall(daemon, async () => {
+    referee.standsStillFor(DAEMON_STALL_MS);
     const over = sleep(DAEMON_STALL_MS);
     for (let burst = 0; burst < BURSTS_IN_A_STALL; burst++) await traffic.burst();
     await sleep(BURST_OVER_MS);
