@@ -251,6 +251,10 @@ describe("a preset", () => {
 describe.each([
   { course: "rise", volumeAt: (turn) => 10 + turn },
   { course: "fall", volumeAt: (turn) => 80 - turn },
+  {
+    course: "rise in one zone and fall in the other",
+    volumeAt: (turn, zone) => (zone === "main" ? 20 + turn : 80 - turn),
+  },
   { course: "go up and down", volumeAt: (turn) => 20 + (turn % 2) },
 ])("volumes that $course without a pause, as from a script's loop,", ({ volumeAt }) => {
   it.each([
@@ -258,13 +262,13 @@ describe.each([
     ["main.mute", false, ["main"]],
     ["main.source", "CD", ["main"]],
     ["main.source", "CD", ["zone2"]],
-    ["main.volume", 80, ["zone2"]],
+    ["main.volume", 40, ["zone2"]],
   ])("do not hold up %s %s for long, in %s", async (key, value, zones) => {
-    const volume = volumeAt(0);
-    const { receiver } = await connected({ state: { main: { mute: true, volume }, zone2: { power: true, volume } } });
+    const main = { mute: true, volume: zones.includes("main") ? volumeAt(0, "main") : 20 };
+    const { receiver } = await connected({ state: { main, zone2: { power: true, volume: volumeAt(0, "zone2") } } });
     let isDone = false;
     const loops = zones.map(async (zone) => {
-      for (let turn = 1; !isDone && turn < 70; turn++) await receiver.set(`${zone}.volume`, volumeAt(turn));
+      for (let turn = 1; !isDone && turn < 60; turn++) await receiver.set(`${zone}.volume`, volumeAt(turn, zone));
     });
     await sleep(300);
     const askedAt = performance.now();
